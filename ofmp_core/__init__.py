@@ -1,0 +1,1 @@
+"""OFMP: where should a few walls and plantings go?"""

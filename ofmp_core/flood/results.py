@@ -1,0 +1,85 @@
+"""What a simulation gives back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.site.grid import Grid
+
+Map = NDArray[np.float32]
+ARRIVAL_DEPTH = 0.01  # m
+LEDGER_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Volumes:
+    """The ledger of water in m³. Each term is measured; none follows from the others.
+
+    `inflow` holds inflows, rain, and what enters over an edge with a given level.
+    """
+
+    initial: float
+    inflow: float
+    outflow: float
+    final: float
+
+    @property
+    def error(self) -> float:
+        """The water that is unaccounted for, as a share of the water involved."""
+        involved = self.initial + self.inflow + max(-self.outflow, 0)
+        missing = self.initial + self.inflow - self.outflow - self.final
+        return abs(missing) / involved if involved else abs(missing)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    """The flow at `times`, as arrays of (time, row, column) on `grid`.
+
+    Their memory is bounded, so on a large site `grid` has larger cells than the terrain.
+    `u` points east and `v` north, in m/s.
+    """
+
+    grid: Grid
+    times: NDArray[np.float64]
+    depth: Map
+    u: Map
+    v: Map
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Flood:
+    """One simulated flood. Maps are north-up on the terrain's grid.
+
+    Depths are zero on solid ground. `arrival_time` is when the depth first passed 1 cm, and NaN
+    where it never did. `ground` includes the measures, and is NaN where solid. `objective` is
+    the water on the assets in m³, without penalties.
+    """
+
+    name: str
+    grid: Grid
+    ground: Map
+    max_depth: Map
+    arrival_time: Map
+    final_depth: Map
+    final_u: Map
+    final_v: Map
+    volumes: Volumes
+    objective: float
+    asset_objectives: Mapping[str, float]
+    steps: int
+    cell_steps: int
+    seconds: float
+    snapshots: Snapshots | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Flood {self.name!r}: {self.objective:.6g} m³ on assets, "
+            f"up to {self.max_depth.max():.3g} m deep>"
+        )
+
+    def _repr_html_(self) -> str:
+        from ofmp_core.views.notebook import flood_html
+
+        return flood_html(self)

@@ -1,0 +1,14 @@
+"""What can be built. Every module here that defines a `Measure` adds a kind."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from ofmp_core.measures.design import Design
+from ofmp_core.measures.measure import KINDS, Measure, template
+from ofmp_core.measures.revegetation import Revegetation
+from ofmp_core.measures.wall import Wall
+
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")
+
+__all__ = ["KINDS", "Design", "Measure", "Revegetation", "Wall", "template"]

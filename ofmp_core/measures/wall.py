@@ -1,0 +1,74 @@
+"""A straight wall: equation 9e of Tasseff et al. (2019)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ofmp_core.measures.measure import Measure
+from ofmp_core.site.grid import Grid
+
+
+@dataclass(frozen=True)
+class Wall(Measure):
+    """A wall `height` above the ground, whose length points `angle` degrees clockwise from east."""
+
+    kind: ClassVar[str] = "wall"
+    angle: float
+    length: float
+    width: float
+    height: float
+
+    @classmethod
+    def default_size(cls, grid: Grid) -> dict[str, float]:
+        extent = math.sqrt(grid.size * grid.cell_area)
+        length = float(f"{max(8 * grid.spacing, extent / 14):.2g}")
+        return {"length": length, "width": float(f"{grid.spacing:.2g}"), "height": 1.5}
+
+    @property
+    def rise(self) -> float:
+        return self.height
+
+    @property
+    def reach(self) -> float:
+        return math.hypot(self.length, self.width) / 2
+
+    @property
+    def direction(self) -> tuple[float, float]:
+        """The unit vector along its length, east and north."""
+        theta = math.radians(self.angle)
+        return math.cos(theta), -math.sin(theta)
+
+    def outline(self) -> shapely.Polygon:
+        ex, ey = self.direction
+        a, b = self.length / 2, self.width / 2
+        corners = [(-a, -b), (a, -b), (a, b), (-a, b)]
+        return shapely.polygons(
+            [(self.x + s * ex - t * ey, self.y + s * ey + t * ex) for s, t in corners]
+        )
+
+    def covers(self, east: NDArray[Any], north: NDArray[Any], grid: Grid) -> NDArray[np.bool_]:
+        """Cells with their centre in the rectangle, and cells that the centre line crosses.
+
+        Without the second rule a wall thinner than a cell would vanish or leak.
+        """
+        ex, ey = self.direction
+        hair = 1e-7 * grid.spacing
+        along = np.abs(east * ex + north * ey)
+        across = np.abs(north * ex - east * ey)
+        inside = (along <= self.length / 2 + hair) & (across <= self.width / 2 + hair)
+
+        # Separating axes. A line that only touches a cell does not cross it, unless it runs
+        # along the cell's side: then it takes the cells on both sides.
+        span_x, span_y = abs(ex) * self.length / 2, abs(ey) * self.length / 2
+        slack_x = hair if span_x < hair else -hair
+        slack_y = hair if span_y < hair else -hair
+        crossed = (
+            (across < (abs(ey) * grid.dx + abs(ex) * grid.dy) / 2 + max(slack_x, slack_y))
+            & (np.abs(east) < span_x + grid.dx / 2 + slack_x)
+            & (np.abs(north) < span_y + grid.dy / 2 + slack_y)
+        )
+        return inside | crossed

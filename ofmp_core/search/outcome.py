@@ -1,0 +1,35 @@
+"""How one design fares in all of a scenario's floods."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ofmp_core.flood.results import Flood, Map
+from ofmp_core.measures import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A design, its floods in the order of `Scenario.cases`, and its score in m³.
+
+    `objective` is the sum of `asset_objectives` and `penalties`. With several floods these are
+    the weighted means, or those of the worst flood. `penalties` holds only those that are set.
+    """
+
+    design: Design
+    floods: tuple[Flood, ...]
+    objective: float
+    asset_objectives: Mapping[str, float]
+    penalties: Mapping[str, float]
+
+    @cached_property
+    def max_depth(self) -> Map:
+        """The greatest depth in any of the floods."""
+        return np.maximum.reduce([flood.max_depth for flood in self.floods])
+
+    @cached_property
+    def arrival_time(self) -> Map:
+        """The earliest arrival in any of the floods."""
+        return np.fmin.reduce([flood.arrival_time for flood in self.floods])

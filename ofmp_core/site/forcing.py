@@ -1,0 +1,134 @@
+"""The water that comes: inflows, rain, and what happens at the edges."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core.errors import InputError, number, unknown
+
+SIDES = ("west", "east", "south", "north")
+EDGE_KINDS = ("critical", "open", "closed")
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Series:
+    """Values at times in seconds, joined by straight lines. A repeated time makes a jump.
+
+    Outside its times a discharge or rain is zero, and a level keeps its nearest value.
+    """
+
+    times: NDArray[np.float64]
+    values: NDArray[np.float64]
+
+    def __init__(self, times: ArrayLike, values: ArrayLike) -> None:
+        try:
+            t, v = np.array(times, dtype=float), np.array(values, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("A series needs two lists of numbers: times and values.") from None
+        if t.ndim != 1 or t.shape != v.shape or len(t) < 2:
+            raise InputError("A series needs at least two times, and one value for each.")
+        if not (np.abs(t) < 1e30).all() or not (np.abs(v) < 1e30).all():
+            raise InputError("A series holds a time or value that is not a finite number.")
+        if (backwards := np.flatnonzero(np.diff(t) < 0)).size:
+            k = backwards[0]
+            raise InputError(
+                f"Time runs backwards in a series, from {t[k]:g} s to {t[k + 1]:g} s. "
+                "Put its rows in order."
+            )
+        t.flags.writeable = v.flags.writeable = False
+        object.__setattr__(self, "times", t)
+        object.__setattr__(self, "values", v)
+
+    @classmethod
+    def constant(cls, value: float, duration: float) -> "Series":
+        return cls([0.0, duration], [value, value])
+
+    @cached_property
+    def cumulative(self) -> NDArray[np.float64]:
+        """The integral up to each of the times."""
+        pieces = np.diff(self.times) * (self.values[1:] + self.values[:-1]) / 2
+        return np.concatenate([[0.0], np.cumsum(pieces)])
+
+    def total(self, duration: float) -> float:
+        """The integral from time zero to `duration`."""
+        t = np.clip(self.times, 0, duration)
+        v = np.where(t == self.times, self.values, np.interp(t, self.times, self.values))
+        return float(np.trapezoid(v, t))
+
+    def scaled(self, factor: float) -> "Series":
+        return Series(self.times, self.values * factor)
+
+
+def checked_rate(field: str, series: object) -> Series:
+    """`series` if it is a series that is never negative."""
+    if not isinstance(series, Series):
+        raise InputError(f"{field} must be a Series(times, values), not {type(series).__name__}.")
+    if (lowest := series.values.min()) < 0:
+        raise InputError(f"{field} falls to {lowest:g}. It must be zero or more throughout.")
+    return series
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Inflow:
+    """A discharge in m³/s that enters at `(x, y)`, or evenly along a line or over an area."""
+
+    where: BaseGeometry
+    hydrograph: Series
+
+    def __init__(self, where: BaseGeometry | tuple[float, float], hydrograph: Series) -> None:
+        if isinstance(where, tuple | list) and len(where) == 2:
+            where = shapely.Point(number("inflow x", where[0]), number("inflow y", where[1]))
+        if not isinstance(where, BaseGeometry) or where.is_empty or not where.is_valid:
+            raise InputError("An inflow's place must be (x, y), or a valid point, line or polygon.")
+        object.__setattr__(self, "where", where)
+        object.__setattr__(self, "hydrograph", checked_rate("An inflow's hydrograph", hydrograph))
+
+
+Edge = str | Series
+"""One of `EDGE_KINDS`, or the water level on that edge through time, in metres."""
+
+
+def checked_boundary(boundary: object) -> dict[str, Edge]:
+    """The edge of each side, from one kind for all or a mapping by side."""
+    given = boundary if isinstance(boundary, Mapping) else dict.fromkeys(SIDES, boundary)
+    for side, edge in given.items():
+        if side not in SIDES:
+            raise unknown("side in boundary", side, SIDES)
+        if not isinstance(edge, Series) and edge not in EDGE_KINDS:
+            raise unknown("boundary", edge, EDGE_KINDS)
+    return {side: given.get(side, "critical") for side in SIDES}
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    """One of several floods that a design must face.
+
+    A field left as None is the scenario's own. `scale` multiplies the flood's inflows, rain
+    and initial depth, and the rise of its edge levels.
+    """
+
+    name: str
+    weight: float = 1.0
+    scale: float = 1.0
+    inflows: Sequence[Inflow] | None = None
+    rain: Series | float | None = None
+    initial_depth: ArrayLike | None = None
+    boundary: str | Mapping[str, Edge] | None = None
+    duration: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name:
+            raise InputError(f"A flood's name must be text that is not empty, not {self.name!r}.")
+        for field in ("weight", "scale"):
+            number(f"{field} of flood {self.name!r}", getattr(self, field), above=0)
+
+    def overrides(self) -> dict[str, Any]:
+        """The scenario fields that this flood sets."""
+        names = ("inflows", "rain", "initial_depth", "boundary", "duration")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}

@@ -1,0 +1,94 @@
+"""The same scenario on larger or smaller cells."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.site.scenario import Scenario
+
+Raster = NDArray[np.float64]
+
+
+def coarsened(scenario: Scenario, factor: int) -> Scenario:
+    """Blocks of `factor` × `factor` cells merged into one, keeping the volume of water.
+
+    A block is solid when over half of it is, unless an inflow enters there. The grid grows at
+    its southern and eastern edges to hold whole blocks.
+    """
+    grid = scenario.grid
+    extra = (0, -grid.rows % factor), (0, -grid.columns % factor)
+
+    def block_sum(values: NDArray[Any], mode: Any) -> Raster:
+        padded = np.pad(values, extra, mode)
+        return padded.reshape(-1, factor, padded.shape[1] // factor, factor).sum(axis=(1, 3))
+
+    ground = ~np.isnan(scenario.terrain)
+    entries = np.zeros(grid.shape, bool)
+    for case in (scenario, *scenario.cases.values()):
+        for cells, _ in case.inflow_cells:
+            entries.ravel()[cells] = True
+    count = block_sum(ground, "edge")
+    solid = (2 * count < factor**2) & (block_sum(entries, "constant") == 0)
+
+    def mean(values: Raster) -> Raster:
+        total = block_sum(np.where(ground, values, 0), "edge")
+        return np.where(solid, np.nan, total / np.maximum(count, 1))
+
+    def depth(values: Raster) -> Raster:
+        return block_sum(np.where(ground, values, 0), "constant") / factor**2
+
+    return _regridded(
+        scenario,
+        depth,
+        terrain=mean(scenario.terrain),
+        manning=mean(scenario.manning),
+        cell_size=(grid.dx * factor, grid.dy * factor),
+        origin=(grid.west, grid.south - extra[0][1] * grid.dy),
+    )
+
+
+def refined(scenario: Scenario, factor: int = 2) -> Scenario:
+    """Each cell split into `factor` × `factor`, keeping its mean level and its water.
+
+    Ground tilts within a cell by the gentler of its two slopes, so that hillsides stay smooth
+    while banks and crests keep their height. Cells that start wet stay flat, and so at rest.
+    """
+    terrain = scenario.terrain
+    wet = np.any([case.initial_depth > 0 for case in scenario.cases.values()], axis=0)
+
+    def split(values: Raster) -> Raster:
+        return np.repeat(np.repeat(values, factor, axis=0), factor, axis=1)
+
+    def tilt(axis: int) -> Raster:
+        before = np.diff(terrain, axis=axis, prepend=np.nan)
+        after = np.diff(terrain, axis=axis, append=np.nan)
+        gentler = np.where(np.abs(before) < np.abs(after), before, after)
+        return split(np.where((before * after > 0) & ~wet, gentler, 0.0))
+
+    offset = (np.arange(factor) + 0.5) / factor - 0.5
+    rows, columns = terrain.shape
+    return _regridded(
+        scenario,
+        split,
+        terrain=split(terrain)
+        + tilt(0) * np.tile(offset, rows)[:, None]
+        + tilt(1) * np.tile(offset, columns),
+        manning=split(scenario.manning),
+        cell_size=(scenario.grid.dx / factor, scenario.grid.dy / factor),
+    )
+
+
+def _regridded(scenario: Scenario, depth: Callable[[Raster], Raster], **changes: Any) -> Scenario:
+    floods = [
+        event
+        if event.initial_depth is None
+        else replace(
+            event,
+            initial_depth=depth(scenario.cases[event.name].initial_depth) / event.scale,
+        )
+        for event in scenario.floods
+    ]
+    return scenario.replace(initial_depth=depth(scenario.initial_depth), floods=floods, **changes)
