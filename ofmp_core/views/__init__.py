@@ -1,0 +1,1 @@
+"""Pictures and HTML of scenarios and results, with no server behind them."""
