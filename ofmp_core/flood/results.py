@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ofmp_core.site.grid import Grid
 
 Map = NDArray[np.float32]
-ARRIVAL_DEPTH = 0.01  # m
 LEDGER_TOLERANCE = 1e-5
 
 

@@ -1,0 +1,81 @@
+"""Restarting a design's flood from a similar design's.
+
+Two designs have the same flood until water comes near a cell in which they differ.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.flood.domain import Domain
+from ofmp_core.flood.kernels import layout
+from ofmp_core.flood.kernels.layout import FIELDS, State
+from ofmp_core.measures import Design
+
+MOST_CHECKPOINTS = 16
+MOST_BYTES = 64e6
+
+_CHANGING = [field for field in range(FIELDS) if field not in (layout.BED, layout.FRICTION)]
+# A cell's bed tilts its neighbours' edges, which meet water one cell further on.
+_REACH = [(j, i) for j in range(-2, 3) for i in range(-2, 3) if abs(j) + abs(i) <= 2]
+
+
+class Checkpoint(NamedTuple):
+    top: int
+    rows: NDArray[np.float32]  # the changing fields of every row that water has touched
+    wet: NDArray[np.int64]
+    clock: NDArray[Any]
+
+
+class Trail:
+    """Checkpoints along the flood of one design."""
+
+    def __init__(self, domain: Domain, design: Design) -> None:
+        self._domain, self._design = domain, design
+        self._checkpoints: list[Checkpoint] = []
+        self._bytes = 0
+        self._valid = np.zeros((domain.shape[0], domain.width), np.int8)
+        """For each cell, the number of checkpoints taken before water came within reach."""
+        self._reach = np.array([j * domain.width + i for j, i in _REACH])
+        self.due = 0.0
+        self._schedule(0.0)
+
+    def _schedule(self, time: float) -> None:
+        # Floods spread fastest at first, so checkpoints are closer together there.
+        shares = (np.arange(1, MOST_CHECKPOINTS + 1) / (MOST_CHECKPOINTS + 1)) ** 2
+        later = shares[shares * self._domain.model.duration > time]
+        full = self._bytes > MOST_BYTES or not len(later)
+        self.due = np.inf if full else later[0] * self._domain.model.duration
+
+    def record(self, state: State) -> None:
+        deepest = state.cells[:, layout.MAX_DEPTH]
+        touched = np.flatnonzero(deepest.any(axis=1))
+        top, bottom = (touched[0], touched[-1] + 1) if len(touched) else (0, 0)
+        rows = state.cells[top:bottom, _CHANGING]
+        self._checkpoints.append(Checkpoint(top, rows, state.wet.copy(), state.clock.copy()))
+        self._valid += deepest <= np.float32(layout.DRY)
+        self._bytes += rows.nbytes
+        self._schedule(state.clock[0]["time"])
+
+    def latest(self, design: Design) -> Checkpoint | None:
+        """The last checkpoint that also lies on the flood of `design`."""
+        ours, theirs = Counter(self._design), Counter(design)
+        grid = self._domain.grid
+        differing = [measure.cells(grid) for measure in (ours - theirs) + (theirs - ours)]
+        rows, columns = np.divmod(np.concatenate([np.empty(0, np.intp), *differing]), grid.columns)
+        cells = (rows + layout.MARGIN) * self._domain.width + columns + layout.MARGIN
+        near = self._valid.ravel()[cells[:, None] + self._reach]
+        count = near.min(initial=len(self._checkpoints))
+        return self._checkpoints[count - 1] if count else None
+
+
+def fast_forward(state: State, design: Design, trails: Iterable[Trail]) -> None:
+    """Move a design's first state to the latest checkpoint that any of the trails offers it."""
+    offered = [found for trail in trails if (found := trail.latest(design)) is not None]
+    if offered:
+        top, rows, wet, clock = max(offered, key=lambda found: found.clock[0]["time"])
+        state.cells[top : top + len(rows), _CHANGING] = rows
+        state.wet[:], state.clock[:] = wet, clock

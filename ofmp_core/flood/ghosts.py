@@ -1,0 +1,73 @@
+"""Setting up the ghost cells that carry a scenario's edge conditions."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.flood.kernels import layout
+from ofmp_core.flood.kernels.layout import BED, FIELDS, MARGIN
+from ofmp_core.site.forcing import Series
+from ofmp_core.site.scenario import Scenario
+
+_OUTWARD = {"west": (0, -1), "east": (0, 1), "north": (-1, 0), "south": (1, 0)}  # rows, columns
+
+
+class Ghosts(NamedTuple):
+    table: NDArray[Any]
+    first: NDArray[np.int64]
+    levels: list[Series]  # above the datum
+    lowest: NDArray[np.float64]  # the lowest ground on each level's edge
+
+
+def place_ghosts(case: Scenario, cells: NDArray[np.float32], datum: float) -> Ghosts:
+    """List the ghosts and give them their beds in `cells`. Closed edges stay solid."""
+    rows, _, width = cells.shape
+    tables, groups = [np.zeros(0, layout.GHOST)], [np.zeros(0, np.int64)]
+    levels: list[Series] = []
+    lowest = []
+    for side, edge in case.boundary.items():
+        down, across = _OUTWARD[side]
+        j, i = _edge_cells(case, down, across)
+        if edge == "closed" or not len(j):
+            continue
+        table = np.zeros(len(j), layout.GHOST)
+        table["row"], table["column"] = j + down, i + across
+        table["inner"] = j * FIELDS * width + i
+        table["cell"] = table["inner"] + down * FIELDS * width + across
+        table["normal"], table["outward"] = layout.V if down else layout.U, down + across
+
+        # Ground that falls towards the edge goes on falling, so that flow leaves undisturbed.
+        bed, inland = cells[j, BED, i], cells[j - down, BED, i - across]
+        is_land = cells[j - down, layout.FRICTION, i - across] > layout.OUTSIDE
+        fall = np.where(is_land, np.maximum(inland - bed, 0), 0)
+        group = table["row"].astype(np.int64)
+        if isinstance(edge, Series):
+            table["kind"], group[:], fall[:] = layout.LEVEL, rows + len(levels), 0
+            levels.append(Series(edge.times, edge.values - datum))
+            lowest.append(bed.min())
+        elif edge == "open":
+            # Water that stands on an open edge goes on beyond it, and must not drain away.
+            standing = cells[j, layout.H, i] > layout.DRY
+            table["kind"], fall[standing] = np.where(standing, layout.OPEN_WATER, layout.OUTLET), 0
+        else:
+            table["kind"] = layout.OVERFALL
+        cells[j + down, BED, i + across] = bed - fall
+        tables.append(table)
+        groups.append(group)
+
+    group = np.concatenate(groups)
+    order = np.argsort(group, kind="stable")
+    first = np.searchsorted(group[order], np.arange(rows + len(levels) + 1)).astype(np.int64)
+    return Ghosts(np.concatenate(tables)[order], first, levels, np.array(lowest, dtype=float))
+
+
+def _edge_cells(case: Scenario, down: int, across: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Rows and columns, in the state, of the ground along one side."""
+    rows, columns = case.grid.shape
+    j, i = np.broadcast_arrays(
+        (rows - 1 if down > 0 else 0) if down else np.arange(rows),
+        (columns - 1 if across > 0 else 0) if across else np.arange(columns),
+    )
+    ground = ~np.isnan(case.terrain[j, i])
+    return j[ground] + MARGIN, i[ground] + MARGIN

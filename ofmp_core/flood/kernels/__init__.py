@@ -1,0 +1,1 @@
+"""The compiled part of the solver, one family of formulas a file."""

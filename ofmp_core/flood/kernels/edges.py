@@ -1,0 +1,100 @@
+"""The edges of the map, through ghost cells.
+
+A ghost is set before a step and then advanced like any other cell. What it has gained
+afterwards is the water that crossed the edge.
+"""
+
+import math
+
+from ofmp_core.flood.kernels.curves import highest, value_at
+from ofmp_core.flood.kernels.lanes import address
+from ofmp_core.flood.kernels.layout import (
+    BED,
+    DRAG,
+    DRY,
+    GRAVITY,
+    LEVEL,
+    MAX_DEPTH,
+    OUTLET,
+    OVERFALL,
+    RESIDUE,
+    H,
+    Model,
+    State,
+    U,
+    V,
+)
+from ofmp_core.flood.kernels.wetness import mark_cell
+from ofmp_core.jit import routine
+
+
+@routine
+def deepest_edge(model: Model, start: float, end: float) -> float:
+    """The deepest water on any edge with a given level, between two times."""
+    depth = 0.0
+    for k in range(len(model.lowest_edge)):
+        level = highest(model.curves, len(model.inflow_peak) + 1 + k, start, end)
+        depth = max(depth, level - model.lowest_edge[k])
+    return depth
+
+
+@routine
+def _set(model: Model, state: State, first: int, last: int, level: float) -> None:
+    cells, width = address(state.cells, 0), state.cells.shape[2]
+    for entry in range(first, last):
+        ghost = model.ghosts[entry]
+        if ghost.kind == OVERFALL:
+            continue
+        cell, inner = ghost.cell, ghost.inner
+        h = level - cells[cell + BED * width] if ghost.kind == LEVEL else cells[inner + H * width]
+        if h <= DRY:
+            continue
+        normal, tangent = ghost.normal * width, (U + V - ghost.normal) * width
+        leaving, along = ghost.outward * cells[inner + normal], cells[inner + tangent]
+        if ghost.kind == OUTLET:
+            leaving = abs(leaving)  # a mirror for water that turns back: there is none beyond
+        elif ghost.kind == LEVEL and leaving < 0:
+            leaving, along = max(leaving, -math.sqrt(GRAVITY * h)), 0.0
+        cells[cell + H * width] = state.ghost_depth[entry] = h
+        cells[cell + normal], cells[cell + tangent] = ghost.outward * leaving, along
+        cells[cell + DRAG * width] = cells[inner + DRAG * width]
+        cells[cell + MAX_DEPTH * width] = h
+        mark_cell(state, ghost.row, ghost.column)
+
+
+@routine
+def _empty(model: Model, state: State, first: int, last: int) -> float:
+    """Dry these ghosts, and return the volume that they gained."""
+    cells, width = address(state.cells, 0), state.cells.shape[2]
+    gained = 0.0
+    for entry in range(first, last):
+        cell = model.ghosts[entry].cell
+        if cells[cell + H * width] > 0 or state.ghost_depth[entry] > 0:
+            gained += cells[cell + H * width]
+            gained -= state.ghost_depth[entry]
+            gained += cells[cell + RESIDUE * width]
+            state.ghost_depth[entry] = 0
+            for field in (H, U, V, DRAG, RESIDUE):
+                cells[cell + field * width] = 0
+    return gained * model.dx * model.dy
+
+
+@routine
+def set_ghosts(model: Model, state: State) -> None:
+    clock, first, rows = state.clock[0], model.ghost_first, len(state.cells)
+    top, bottom = max(clock.top - 1, 0), min(clock.bottom + 1, rows)
+    _set(model, state, first[top], first[bottom], 0.0)
+    for k in range(len(model.lowest_edge)):
+        level = value_at(model.curves, len(model.inflow_peak) + 1 + k, clock.time + clock.dt / 2)
+        _set(model, state, first[rows + k], first[rows + k + 1], level)
+
+
+@routine
+def measure_edges(model: Model, state: State) -> None:
+    """Enter in the ledger what crossed the edges in this step."""
+    clock, first, rows = state.clock[0], model.ghost_first, len(state.cells)
+    clock.outflow += _empty(model, state, first[clock.top], first[clock.bottom])
+    for k in range(len(model.lowest_edge)):
+        left = _empty(model, state, first[rows + k], first[rows + k + 1])
+        clock.outflow += max(left, 0.0)
+        clock.inflow += max(-left, 0.0)

@@ -1,0 +1,189 @@
+"""A numba type for `LANES` float32 values in one vector register.
+
+Formulas written on it are vector code by construction, with no autovectoriser to please. LLVM
+maps the vectors onto whatever the processor has. Numbers mix in freely and are broadcast.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import binding, ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 16 if "+avx512f" in binding.get_host_cpu_features().flatten() else 8
+
+# In signatures: a vector of floats, a vector of booleans, and the address of a float.
+Lanes = Mask = Pointer = Any
+
+_I32 = ir.IntType(32)
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTEGERS = ir.VectorType(_I32, LANES)
+
+
+class _LanesType(types.Type):
+    pass
+
+
+class _MaskType(types.Type):
+    pass
+
+
+_lanes, _mask = _LanesType(f"float32x{LANES}"), _MaskType(f"boolx{LANES}")
+_pointer = types.CPointer(types.float32)
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
+register_model(_MaskType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), LANES))
+)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(_INTEGERS, order))
+
+
+def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The arguments as vectors, with plain numbers broadcast."""
+    vectors = []
+    for value, kind in zip(values, signature.args, strict=True):
+        if isinstance(kind, types.Number):
+            single = context.cast(builder, value, kind, types.float32)
+            vector = builder.insert_element(ir.Constant(_FLOATS, None), single, _I32(0))
+            value = _shuffle(builder, vector, vector, [0] * LANES)
+        vectors.append(value)
+    return vectors
+
+
+def _lanewise(result: Any, emit: Callable[..., Any], *kinds: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *_operands(context, builder, signature, values))
+
+    return result(*kinds), generate
+
+
+def _call(builder: Any, name: str, value: Any, result: Any = _FLOATS) -> Any:
+    kind = ir.FunctionType(result, [_FLOATS])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
+    return builder.call(function, [value])
+
+
+def _define(operation: Any, result: Any, emit: Callable[..., Any], on: Any = _lanes) -> None:
+    @type_callable(operation)
+    def typing(context: Any) -> Any:
+        return lambda a, b: result if on in (a, b) else None
+
+    for pair in ((on, on), (on, types.Number), (types.Number, on)):
+        lower_builtin(operation, *pair)(_lanewise(result, emit)[1])
+
+
+# "contract" allows fused multiply-adds and nothing else: sums keep their order.
+_define(operator.add, _lanes, lambda b, x, y: b.fadd(x, y, flags=["contract"]))
+_define(operator.sub, _lanes, lambda b, x, y: b.fsub(x, y, flags=["contract"]))
+_define(operator.mul, _lanes, lambda b, x, y: b.fmul(x, y, flags=["contract"]))
+_define(operator.truediv, _lanes, lambda b, x, y: b.fdiv(x, y))
+_define(operator.gt, _mask, lambda b, x, y: b.fcmp_ordered(">", x, y))
+_define(operator.le, _mask, lambda b, x, y: b.fcmp_ordered("<=", x, y))
+_define(operator.and_, _mask, lambda b, x, y: b.and_(x, y), on=_mask)
+
+
+@intrinsic
+def broadcast(_: Any, value: Any) -> Any:
+    return _lanewise(_lanes, lambda b, x: x, value)
+
+
+@intrinsic
+def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+    return _lanewise(_lanes, lambda b, m, x, y: b.select(m, x, y), mask, yes, no)
+
+
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Any:
+    return _lanewise(_lanes, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y), a, b)
+
+
+@intrinsic
+def smaller(_: Any, a: Any, b: Any) -> Any:
+    return _lanewise(_lanes, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y), a, b)
+
+
+@intrinsic
+def magnitude(_: Any, value: Any) -> Any:
+    return _lanewise(_lanes, lambda b, x: _call(b, "fabs", x), value)
+
+
+@intrinsic
+def root(_: Any, value: Any) -> Any:
+    return _lanewise(_lanes, lambda b, x: _call(b, "sqrt", x), value)
+
+
+@intrinsic
+def largest(_: Any, value: Any) -> Any:
+    """The maximum over the lanes."""
+    emit = lambda b, x: _call(b, "vector.reduce.fmax", x, ir.FloatType())  # noqa: E731
+    return _lanewise(types.float32, emit, value)
+
+
+@intrinsic
+def bits(_: Any, mask: Any) -> Any:
+    """A mask as an integer, with lane 0 in the lowest bit."""
+    emit = lambda b, m: b.zext(b.bitcast(m, ir.IntType(LANES)), ir.IntType(64))  # noqa: E731
+    return _lanewise(types.int64, emit, mask)
+
+
+@intrinsic
+def shift_in(_: Any, before: Any, value: Any) -> Any:
+    """Each lane's left neighbour, the first being the last lane of `before`."""
+    order = list(range(LANES - 1, 2 * LANES - 1))
+    return _lanewise(_lanes, lambda b, x, y: _shuffle(b, x, y, order), before, value)
+
+
+@intrinsic
+def bit_pattern(_: Any, value: Any) -> Any:
+    """The integer that stores each float: a straight line in its logarithm, nearly."""
+    return _lanewise(_lanes, lambda b, x: b.sitofp(b.bitcast(x, _INTEGERS), _FLOATS), value)
+
+
+@intrinsic
+def from_bit_pattern(_: Any, value: Any) -> Any:
+    return _lanewise(_lanes, lambda b, x: b.bitcast(b.fptosi(x, _INTEGERS), _FLOATS), value)
+
+
+def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [index]), _FLOATS.as_pointer())
+
+
+@intrinsic
+def load(_: Any, pointer: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_vector_address(builder, *values), align=4, typ=_FLOATS)
+
+    return _lanes(_pointer, types.intp), generate
+
+
+@intrinsic
+def store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _vector_address(builder, *values[:2]), align=4)
+
+    return types.void(_pointer, types.intp, _lanes), generate
+
+
+@intrinsic
+def address(_: Any, array: Any, index: Any) -> Any:
+    """A pointer to a flat index of a contiguous float32 array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        return builder.gep(data, [values[1]])
+
+    return _pointer(array, types.intp), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The position of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), generate

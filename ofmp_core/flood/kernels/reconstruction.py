@@ -1,0 +1,67 @@
+"""Second-order values on a cell's edges, half a step ahead: MUSCL-Hancock with minmod."""
+
+from ofmp_core.flood.kernels.lanes import Lanes, Pointer, larger, load, smaller, where
+from ofmp_core.flood.kernels.layout import BED, DRAG, DRY, GRAVITY, H, U, V
+from ofmp_core.jit import formula
+
+Four = tuple[Lanes, Lanes, Lanes, Lanes]
+
+
+@formula
+def minmod(a: Lanes, b: Lanes) -> Lanes:
+    return larger(smaller(a, b), smaller(larger(a, b), 0))
+
+
+@formula
+def primitives(row: Pointer, width: int, i: int) -> Four:
+    """Depth, bed and both velocities of the block that starts at column `i`."""
+    return (
+        load(row, H * width + i),
+        load(row, BED * width + i),
+        load(row, U * width + i),
+        load(row, V * width + i),
+    )
+
+
+@formula
+def slopes(before: Four, cell: Four, after: Four) -> Four:
+    """The change in depth, level and velocities across a cell.
+
+    The level is never formed: summing differences keeps thin films exact on high ground.
+    """
+    h_in, h_out = cell[0] - before[0], after[0] - cell[0]
+    return (
+        minmod(h_in, h_out),
+        minmod(h_in + (cell[1] - before[1]), h_out + (after[1] - cell[1])),
+        minmod(cell[2] - before[2], after[2] - cell[2]),
+        minmod(cell[3] - before[3], after[3] - cell[3]),
+    )
+
+
+@formula
+def drag(row: Pointer, width: int, i: int, dt: Lanes) -> Lanes:
+    """The factor by which friction slows the flow in half a step."""
+    return 1 / (1 + (0.5 * dt) * load(row, DRAG * width + i))
+
+
+@formula
+def half_step(cell: Four, sx: Four, sy: Four, kx: Lanes, ky: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Depth and velocities after dt / 2, without friction. `kx` is dt / dx."""
+    h, _, u, v = cell
+    ax, ay = 0.5 * kx, 0.5 * ky
+    return (
+        h - (ax * (u * sx[0] + h * sx[2]) + ay * (v * sy[0] + h * sy[3])),
+        u - (ax * (u * sx[2] + GRAVITY * sx[1]) + ay * (v * sy[2])),
+        v - (ay * (v * sy[3] + GRAVITY * sy[1]) + ax * (u * sx[3])),
+    )
+
+
+@formula
+def edges(depth: Lanes, ahead: tuple[Lanes, Lanes, Lanes], slope: Four) -> tuple[Four, Four]:
+    """On a cell's near and far edge: depth, the bed's rise from centre to far edge, velocities."""
+    h, u, v = ahead
+    wet = depth > DRY
+    rise = 0.5 * (slope[1] - slope[0])
+    near = where(wet, h - 0.5 * slope[0], 0), rise, u - 0.5 * slope[2], v - 0.5 * slope[3]
+    far = where(wet, h + 0.5 * slope[0], 0), rise, u + 0.5 * slope[2], v + 0.5 * slope[3]
+    return near, far
