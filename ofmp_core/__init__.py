@@ -1,6 +1,9 @@
 """OFMP: where should a few walls and plantings go?"""
 
 from ofmp_core.errors import InputError, OfmpError, SimulationError
+from ofmp_core.files.design import load_design, save_design
+from ofmp_core.files.scenario import load_scenario
+from ofmp_core.files.scenario_writer import save_scenario
 from ofmp_core.flood.results import Flood
 from ofmp_core.flood.simulation import simulate
 from ofmp_core.measures import Design, Revegetation, Wall
@@ -21,5 +24,9 @@ __all__ = [
     "Series",
     "SimulationError",
     "Wall",
+    "load_design",
+    "load_scenario",
+    "save_design",
+    "save_scenario",
     "simulate",
 ]

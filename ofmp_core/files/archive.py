@@ -1,0 +1,105 @@
+"""Zip archives, which are never trusted."""
+
+import lzma
+import shutil
+import stat
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from tempfile import TemporaryDirectory
+from typing import BinaryIO
+
+from ofmp_core import limits
+from ofmp_core.errors import InputError
+from ofmp_core.files.text import check_size, excerpt, read_start
+
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+_UTF8_FLAG, _ENCRYPTED_FLAG = 0x800, 0x1
+
+
+def is_zip(path: Path) -> bool:
+    return read_start(path, 4) in (b"PK\x03\x04", b"PK\x05\x06")
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """A temporary folder that holds the archive's files."""
+    with TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True) as folder:
+        unpack(path, Path(folder))
+        yield Path(folder)
+
+
+def unpack(path: Path, folder: Path) -> None:
+    """Writes the archive's files into `folder`, once all their names and sizes have passed."""
+    with opened(path, limits.MAX_UNPACKED_BYTES) as archive:
+        members = {_place(path, member): member for member in archive.infolist()}
+        for place, member in members.items():
+            is_folder = member.filename.endswith(("/", "\\"))
+            if is_folder or "__MACOSX" in place.parts or place.name.startswith("._"):
+                continue
+            target = folder / place
+            target.parent.mkdir(parents=True, exist_ok=True)
+            # zipfile stops at the size that the member declares, so the sum is a true bound.
+            with archive.open(member) as source, target.open("wb") as stream:
+                shutil.copyfileobj(source, stream)
+
+
+@contextmanager
+def opened(path: Path, limit: int) -> Iterator[zipfile.ZipFile]:
+    """The archive, if it unpacks to at most `limit` bytes. Damage becomes an `InputError`."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+            if len(members) > limits.MAX_ARCHIVE_FILES:
+                raise InputError(
+                    f"{path.name} holds {len(members):,} files, and the limit is "
+                    f"{limits.MAX_ARCHIVE_FILES:,}. Keep only what the site needs."
+                )
+            check_size(f"{path.name}, unpacked,", sum(m.file_size for m in members), limit)
+            if any(member.flag_bits & _ENCRYPTED_FLAG for member in members):
+                raise InputError(f"{path.name} has a password. Zip it again without one.")
+            # Python unpacks the other methods without a bound on memory.
+            if {m.compress_type for m in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+                raise InputError(
+                    f"{path.name} uses an unusual compression. Zip it again with Deflate."
+                )
+            yield archive
+    except InputError:
+        raise
+    except (*DAMAGE, NotImplementedError) as error:
+        raise InputError(
+            f"{path.name} cannot be unpacked ({error}). It may be cut short: copy it again."
+        ) from None
+
+
+def _place(archive: Path, member: zipfile.ZipInfo) -> PurePosixPath:
+    name = member.filename
+    if not member.flag_bits & _UTF8_FLAG:
+        try:  # macOS and Linux write UTF-8 without saying so
+            name = name.encode("cp437").decode("utf-8")
+        except UnicodeError:
+            name = name.encode("cp437", errors="replace").decode("cp850")
+    place = PurePosixPath(name.replace("\\", "/"))
+    climbs = any(not part.strip(". ") or ":" in part for part in place.parts)
+    if climbs or PureWindowsPath(name).anchor or stat.S_ISLNK(member.external_attr >> 16):
+        raise InputError(
+            f"{archive.name} holds {excerpt(name)}, which leads outside its own folder. "
+            "Zip the files again, without links or parent folders."
+        )
+    return place
+
+
+def files_in(folder: Path, *suffixes: str) -> list[Path]:
+    """The files at any depth that end in one of `suffixes`, in any letter case."""
+    return sorted(p for p in folder.rglob("*") if p.suffix.lower() in suffixes and p.is_file())
+
+
+def pack(stream: BinaryIO, files: Mapping[str, bytes]) -> None:
+    """Writes `files` as a zip whose bytes depend on nothing else."""
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in files.items():
+            member = zipfile.ZipInfo(name)
+            member.external_attr = (stat.S_IFREG | 0o644) << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)

@@ -1,0 +1,29 @@
+"""The scenarios that come with OFMP."""
+
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+class Builtin(NamedTuple):
+    title: str
+    description: str
+    path: Path
+
+
+def builtin_scenarios() -> dict[str, Builtin]:
+    """Each built-in by name, in teaching order. No raster is read."""
+    in_wheel, in_checkout = _PACKAGE / "scenarios", _PACKAGE.parent / "assets" / "scenarios"
+    folder = in_wheel if in_wheel.is_dir() else in_checkout
+    found = {}
+    for name in _toml(folder / "index.toml")["order"]:
+        path = folder / name / "scenario.toml"
+        keys = _toml(path)
+        found[name] = Builtin(keys["name"], keys["description"], path)
+    return found
+
+
+def _toml(path: Path) -> dict[str, Any]:
+    return tomllib.loads(path.read_text(encoding="utf-8"))

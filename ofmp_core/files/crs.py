@@ -1,0 +1,156 @@
+"""Coordinate reference systems, through the PROJ database that rasterio ships: no network."""
+
+import math
+import re
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import rasterio
+import rasterio.warp
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from rasterio._err import CPLE_BaseError
+from rasterio.crs import CRS
+from rasterio.errors import CRSError, RasterioError
+
+from ofmp_core.errors import InputError
+from ofmp_core.files.text import excerpt
+
+LONLAT = "EPSG:4326"
+LOCAL = "local"
+"""Metres from an origin of the user's own, with no place on Earth."""
+LOCAL_WKT = 'LOCAL_CS["Local",UNIT["metre",1]]'
+GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
+
+_CODE = re.compile(
+    r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
+    r"(?:(EPSG|ESRI|OGC|IGNF)\s*[:/ ](?:[\d.]*[:/])?\s*(\w+)|(\d+))",
+    re.IGNORECASE,
+)
+# A definition can name correction grids, and PROJ would open whatever path or URL it gave.
+_NAMES_A_FILE = re.compile(
+    r"(grids|init|file|model)\s*=\s*\S*[/\\]|(PARAMETERFILE|PROJ4_GRIDS)[^\]]*[/\\]", re.IGNORECASE
+)
+
+
+def checked_crs(text: str, source: str) -> str:
+    """A code, WKT or PROJ string in a form that is safe to hand on, or `LOCAL`."""
+    text = text.strip()
+    if text.lower() == LOCAL:
+        return LOCAL
+    if _NAMES_A_FILE.search(text):
+        raise InputError(f"The CRS of {source} points to another file. Give an EPSG code instead.")
+    if code := _CODE.fullmatch(text):
+        text = f"{(code[1] or 'EPSG').upper()}:{code[2] or code[3]}"
+        text = LONLAT if text.upper() == "OGC:CRS84" else text
+    try:
+        crs = parsed(text)
+    except (*GDAL_ERRORS, ValueError, OverflowError):
+        raise InputError(
+            f"The CRS of {source}, {excerpt(text)}, is not one that PROJ knows. Give a code such "
+            'as "EPSG:27700", or "local" for metres with no place on Earth.'
+        ) from None
+    if not (crs.is_geographic or crs.is_projected):
+        return LOCAL
+    return text if code else str(crs.to_wkt())
+
+
+@lru_cache(maxsize=64)
+def parsed(text: str) -> CRS:
+    # CRS.from_user_input would also take the text for a file name or a URL.
+    with rasterio.Env():
+        if re.fullmatch(r"[A-Za-z]+:\w+", text):
+            return CRS.from_authority(*text.split(":"))
+        return CRS.from_proj4(text) if text.startswith("+") else CRS.from_wkt(text)
+
+
+def is_placed(crs: str | None) -> bool:
+    """Whether coordinates in `crs` have a place on Earth."""
+    return crs not in (None, LOCAL)
+
+
+def same_crs(first: str | None, second: str | None) -> bool:
+    """Whether coordinates carry over unchanged, as they do when either side has no CRS."""
+    if not (is_placed(first) and is_placed(second)):
+        return True
+    return first == second or bool(parsed(first) == parsed(second))
+
+
+def crs_name(crs: str) -> str:
+    """Such as 'OSGB36 / British National Grid (EPSG:27700)'."""
+    wkt = parsed(crs).to_wkt()
+    name = wkt.split('"')[1].replace("_", " ")
+    code = re.search(r'AUTHORITY\["(\w+)","(\w+)"\]\]$', wkt)
+    return f"{name} ({code[1]}:{code[2]})" if code else name
+
+
+def transformed(points: ArrayLike, source: str | None, target: str | None) -> NDArray[np.float64]:
+    """Rows of x and y in another CRS. All are NaN if any has no place there."""
+    xy = np.asarray(points, dtype=float).reshape(-1, 2)
+    if same_crs(source, target) or not len(xy):
+        return xy
+    try:
+        with rasterio.Env():
+            moved = np.transpose(rasterio.warp.transform(parsed(source), parsed(target), *xy.T))
+    except (*GDAL_ERRORS, SystemError):
+        return np.full_like(xy, np.nan)
+    return moved if np.isfinite(moved).all() else np.full_like(xy, np.nan)
+
+
+def reprojected(shapes: Any, source: str | None, target: str | None) -> Any:
+    """A geometry, or an array of them, in another CRS. None if any point has no place there."""
+    points = transformed(shapely.get_coordinates(shapes), source, target)
+    return shapely.transform(shapes, lambda _: points) if np.isfinite(points).all() else None
+
+
+def true_metres(longitude: float, latitude: float) -> str:
+    """A transverse Mercator around a site: true to scale there, and with north straight up."""
+    longitude = (longitude + 180) % 360 - 180
+    definition = (
+        f"+proj=tmerc +lon_0={longitude:.2f} +lat_0={latitude:.2f} +k=1 +x_0=500000 +y_0=1000000 "
+        "+datum=WGS84 +units=m"
+    )
+    name = f"Transverse Mercator around latitude {latitude:.2f}, longitude {longitude:.2f}"
+    return str(parsed(definition).to_wkt()).replace('"unknown"', f'"{name}"', 1)
+
+
+def in_metres(crs: str) -> str:
+    """The same projection as `crs`, with its axes in metres."""
+    import pyproj
+
+    plain = pyproj.CRS(crs).to_2d()
+    definition = (plain.source_crs if plain.is_bound and plain.source_crs else plain).to_json_dict()
+    definition.pop("id", None)
+    definition["name"] += " in metres"
+    for axis in definition["coordinate_system"]["axis"]:
+        axis["unit"] = "metre"
+    if plain.is_bound:
+        definition = plain.to_json_dict() | {"source_crs": definition}
+    return str(parsed(pyproj.CRS.from_json_dict(definition).to_wkt()).to_wkt())
+
+
+def height_unit(crs: str | None) -> float | None:
+    """Metres in a unit of height, if `crs` has a vertical part."""
+    if not is_placed(crs):
+        return None
+    found = re.search(r'VERT_?CS\[.*?UNIT\["[^"]*",([\d.]+)', parsed(crs).to_wkt())
+    return float(found[1]) if found else None
+
+
+def length_unit(crs: str | None) -> float:
+    """Metres in a unit of a projected CRS, and 1 for any other."""
+    projected = is_placed(crs) and parsed(crs).is_projected
+    return float(parsed(crs).linear_units_factor[1]) if projected else 1.0
+
+
+def is_distorted(crs: str, x: float, y: float) -> bool:
+    """Whether lengths in `crs` are far from lengths on the ground, around a point."""
+    if parsed(crs).is_geographic or parsed(crs).to_dict().get("proj") in ("merc", "webmerc"):
+        return True
+    step = 100 / length_unit(crs)
+    lonlat = np.radians(transformed([(x, y), (x + step, y), (x, y + step)], crs, LONLAT))
+    east, north = (lonlat[1:] - lonlat[0]).T
+    east = (east + math.pi) % math.tau - math.pi
+    scale = 6_371_000 * np.hypot(east * math.cos(lonlat[0, 1]), north) / 100
+    return bool((np.abs(scale - 1) > 0.02).any())

@@ -1,0 +1,1 @@
+"""Terrain, roughness and depth from GeoTIFF and Esri ASCII files."""

@@ -1,0 +1,166 @@
+"""GeoTIFF, read and written through GDAL's GTiff driver and no other."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+from numpy.typing import NDArray
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import NotGeoreferencedWarning
+from rasterio.io import DatasetReader, MemoryFile
+
+from ofmp_core import limits
+from ofmp_core.errors import InputError
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.crs import GDAL_ERRORS, parsed
+from ofmp_core.files.folder import sidecar
+from ofmp_core.files.rasters import sidecars
+from ofmp_core.files.rasters.raster import STRIP_CELLS, Cells, Raster, without
+from ofmp_core.files.schema import RasterKeys
+from ofmp_core.files.text import check_size, read_start
+from ofmp_core.site.grid import Grid
+
+# No sidecars, so no overview or mask file that is really a VRT. Reads are always at full
+# resolution, so GDAL never follows a file's own pointer to overviews either.
+_SEALED = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+    "GDAL_PAM_ENABLED": "NO",
+    "GTIFF_REPORT_COMPD_CS": "YES",
+    "GDAL_CACHEMAX": 256_000_000,
+}
+
+
+def geotiff_bytes(values: NDArray[np.floating], grid: Grid, unit: str = "") -> bytes:
+    """A north-up GeoTIFF on the grid and in its CRS, in the array's type, with NaN as no-data."""
+    with warnings.catch_warnings(), MemoryFile() as file:
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        with file.open(
+            driver="GTiff",
+            width=grid.columns,
+            height=grid.rows,
+            count=1,
+            dtype=values.dtype,
+            crs=parsed(grid.crs) if grid.crs else None,
+            transform=Affine(grid.dx, 0, grid.west, 0, -grid.dy, grid.north),
+            nodata=np.nan,
+            compress="deflate",
+            predictor=3,
+        ) as dataset:
+            dataset.write(values, 1)
+            dataset.units = [unit]
+            # The southern edge does not always come back from the northern to the last digit.
+            dataset.update_tags(SOUTH=repr(grid.south))
+        return bytes(file.read())
+
+
+def is_tiff(path: Path) -> bool:
+    return read_start(path, 4) in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+
+
+@contextmanager
+def open_geotiff(path: Path, keys: RasterKeys) -> Iterator[Raster]:
+    with ExitStack() as stack:
+        with _reading(path):
+            dataset = stack.enter_context(_opened(path))
+            mask_file = sidecar(path, ".msk")
+            mask = stack.enter_context(_opened(mask_file)) if mask_file else None
+            band = _band(path, dataset, keys)
+            own_crs = dataset.crs.to_wkt() if dataset.crs else None
+            unit, south = dataset.units[band - 1] or "", dataset.tags().get("SOUTH")
+            masked = {MaskFlags.per_dataset, MaskFlags.alpha} & {*dataset.mask_flag_enums[band - 1]}
+            roles = list(dataset.colorinterp)
+        alpha = roles.index(ColorInterp.alpha) + 1 if ColorInterp.alpha in roles else None
+        if mask is not None and mask.shape != dataset.shape:
+            raise InputError(f"The mask beside {path.name} has another size. Export it again.")
+        markers = [dataset.nodatavals[band - 1], sidecars.auxiliary_number(path, "NoDataValue")]
+
+        def strips(rows: range, columns: range) -> Iterator[Cells]:
+            step = max(STRIP_CELLS // len(columns), 1)
+            for top in rows[::step]:
+                window = (top, min(top + step, rows.stop)), (columns.start, columns.stop)
+                with _reading(path):
+                    cells = dataset.read(band, window=window, out_dtype=np.float64)
+                    if mask is not None:
+                        cells[mask.read(1, window=window) == 0] = np.nan
+                    elif alpha:
+                        cells[dataset.read(alpha, window=window) == 0] = np.nan
+                    elif masked:
+                        cells[dataset.read_masks(band, window=window) == 0] = np.nan
+                yield without(without(cells, markers[0]), markers[1])
+
+        yield Raster(
+            path.name,
+            dataset.height,
+            dataset.width,
+            _transform(path, dataset),
+            strips,
+            sidecars.sidecar_crs(path, keys, own_crs),
+            declares_nodata=markers != [None, None],
+            scale=sidecars.auxiliary_number(path, "Scale") or dataset.scales[band - 1],
+            offset=sidecars.auxiliary_number(path, "Offset") or dataset.offsets[band - 1],
+            unit=sidecars.auxiliary(path, "UnitType") or unit,
+            exact_south=_number(south),
+        )
+
+
+def _number(text: str | None) -> float:
+    try:
+        return float(text or "nan")
+    except ValueError:
+        return math.nan
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        with rasterio.Env(**_SEALED), warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            yield
+    except GDAL_ERRORS:
+        raise InputError(
+            f"{path.name} is cut short or damaged, so its cells cannot be read. "
+            "Copy or export it again."
+        ) from None
+
+
+def _opened(path: Path) -> Any:
+    # Given as a plain string, a name such as 'a!b.tif' would be parsed as an archive's member.
+    dataset = DatasetReader(rasterio._path._UnparsedPath(str(path.absolute())), driver="GTiff")
+    height, width = dataset.block_shapes[0]
+    try:
+        if "complex" in dataset.dtypes[0]:
+            raise InputError(f"{path.name} holds complex numbers. Export real levels.")
+        size = height * width * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
+        check_size(f"One strip or tile of {path.name}", size, limits.MAX_BLOCK_BYTES)
+    except InputError:
+        dataset.close()
+        raise
+    return dataset
+
+
+def _band(path: Path, dataset: Any, keys: RasterKeys) -> int:
+    roles = list(dataset.colorinterp)
+    bands = [k for k, role in enumerate(roles, 1) if role != ColorInterp.alpha] or [1]
+    if keys.band in bands:
+        return keys.band
+    if keys.band is None and len(bands) == 1:
+        return bands[0]
+    picture = " It looks like a picture, not a model of the ground." * (ColorInterp.red in roles)
+    cause = f"has no band {keys.band}" if keys.band else f"has {len(bands)} bands"
+    raise Ambiguity(f"{path.name} {cause}.{picture}", "band", bands)
+
+
+def _transform(path: Path, dataset: Any) -> Affine:
+    transform = sidecars.sidecar_transform(path) if dataset.transform.is_identity else None
+    if transform is None and dataset.transform.is_identity:
+        raise InputError(
+            f"{path.name} does not say where it lies or how large its cells are. Export it as a "
+            "GeoTIFF, or put its world file (.tfw) beside it."
+        )
+    return transform or dataset.transform

@@ -1,0 +1,77 @@
+"""The small files that describe a raster from beside it.
+
+GDAL is kept from looking for them, since it would open some of them with any of its drivers.
+"""
+
+import html
+import re
+from pathlib import Path
+
+from affine import Affine
+
+from ofmp_core.errors import InputError
+from ofmp_core.files.crs import checked_crs
+from ofmp_core.files.folder import sidecar
+from ofmp_core.files.schema import RasterKeys
+from ofmp_core.files.text import read_text
+
+_LIMIT = 10_000_000  # bytes
+
+
+def auxiliary(path: Path, *tags: str) -> str | None:
+    """An element of the .aux.xml in which QGIS and ArcGIS keep what was set after export."""
+    if file := sidecar(path, ".aux.xml"):
+        text = read_text(file, _LIMIT)
+        for tag in tags:
+            if found := re.search(rf"<{tag}(?: [^<>]*)?>([^<]+)<", text):
+                return html.unescape(found[1])
+    return None
+
+
+def auxiliary_number(path: Path, tag: str) -> float | None:
+    text = auxiliary(path, tag)
+    return None if text is None else _numbers(f"{path.name}.aux.xml", [text], 1)[0]
+
+
+def sidecar_crs(path: Path, keys: RasterKeys, own: str | None = None) -> str | None:
+    """The CRS that the scenario gives, or else the one that the raster or its sidecars give."""
+    if keys.crs:
+        return checked_crs(keys.crs, path.name)
+    if text := auxiliary(path, "SRS", "WKT") or own:
+        return checked_crs(text, path.name)
+    file = sidecar(path, ".prj")
+    if file and (text := read_text(file, _LIMIT).strip()):
+        return checked_crs(_from_arcinfo(text), file.name)
+    return None
+
+
+def _from_arcinfo(text: str) -> str:
+    """WKT for the older form of .prj, which lists 'Projection UTM', 'Zone 30' and so on."""
+    if not text.lower().startswith("projection"):
+        return text
+    from rasterio.io import MemoryFile
+
+    grid = b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n"
+    with MemoryFile(grid, filename="grid.asc") as file:
+        folder = Path(file.name).parent.name
+        with MemoryFile(text.encode(), folder, "grid.prj"), file.open(driver="AAIGrid") as dataset:
+            return str(dataset.crs.to_wkt()) if dataset.crs else text
+
+
+def sidecar_transform(path: Path) -> Affine | None:
+    if text := auxiliary(path, "GeoTransform"):
+        return Affine.from_gdal(*_numbers(f"{path.name}.aux.xml", text.split(","), 6))
+    if file := sidecar(path, ".tfw", ".tifw", ".wld"):
+        words = read_text(file, _LIMIT).replace(",", ".").split()
+        a, d, b, e, x, y = _numbers(file.name, words, 6)
+        return Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)  # it gives a cell's centre
+    return None
+
+
+def _numbers(name: str, words: list[str], count: int) -> list[float]:
+    try:
+        if len(words) == count:
+            return [float(word) for word in words]
+    except ValueError:
+        pass
+    raise InputError(f"{name} is damaged: it should give {count} numbers. Export the raster again.")

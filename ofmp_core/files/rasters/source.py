@@ -1,0 +1,106 @@
+"""Opening a raster: only GeoTIFF and Esri ASCII, whatever the file is called."""
+
+import math
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ofmp_core import limits
+from ofmp_core.errors import InputError
+from ofmp_core.files import archive
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.rasters.ascii_grid import is_ascii_grid, open_ascii_grid
+from ofmp_core.files.rasters.geotiff import is_tiff, open_geotiff
+from ofmp_core.files.rasters.raster import Cells, Raster, without
+from ofmp_core.files.schema import RasterKeys
+from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
+
+SUFFIXES = (".tif", ".tiff", ".asc")
+_MARKERS = (-9999, -32768, -32767, -99999, 9999, 32767, 65535)
+# These could be real depths of the sea, so they count only when they stand far below the rest.
+_POSSIBLE_MARKERS = (-8888, -999.9, -999, -99.9, -99)
+
+
+@contextmanager
+def open_raster(path: Path, keys: RasterKeys) -> Iterator[Raster]:
+    """The raster in a file, or alone in a zip, with its values scaled and checked as they come."""
+    with ExitStack() as stack:
+        if archive.is_zip(path):
+            found = archive.files_in(stack.enter_context(archive.unpacked(path)), *SUFFIXES)
+            if len(found) != 1:
+                raise InputError(
+                    f"{path.name} holds {len(found)} rasters (.tif or .asc), and must hold one. "
+                    "Merge tiles into one file first."
+                )
+            path = found[0]
+        if is_tiff(path):
+            raster = stack.enter_context(open_geotiff(path, keys))
+        elif is_ascii_grid(path):
+            raster = open_ascii_grid(path, keys)
+        else:
+            raise InputError(
+                f"{path.name} is neither a GeoTIFF nor an Esri ASCII grid. Export it as one of them."
+            )
+        _check_header(raster)
+        yield _checked(replace(raster, unit=keys.unit or raster.unit), keys.nodata)
+
+
+def _check_header(raster: Raster) -> None:
+    if max(raster.rows, raster.columns) > limits.MAX_RASTER_SIDE:
+        raise InputError(
+            f"{raster.name} has {raster.columns:,} × {raster.rows:,} cells, and the limit is "
+            f"{limits.MAX_RASTER_SIDE:,} a side. Cut the site out of it in a GIS."
+        )
+    transform = raster.transform
+    if not (
+        all(abs(term) < 1e9 for term in tuple(transform)) and abs(transform.determinant) > 1e-20
+    ):
+        raise InputError(f"{raster.name} has an impossible origin or cell size. Export it again.")
+    if not (math.isfinite(raster.scale + raster.offset) and raster.scale):
+        raise InputError(f"{raster.name} has an impossible scale or offset. Export it again.")
+
+
+def _checked(raster: Raster, nodata: float | None) -> Raster:
+    """No-data must be caught before cells are averaged, which would hide it."""
+
+    def strips(rows: range, columns: range) -> Iterator[Cells]:
+        if (count := len(rows) * len(columns)) > limits.MAX_SURVEY_CELLS:
+            raise InputError(
+                f"{raster.name}: {count:,} cells would be read, and the limit is "
+                f"{limits.MAX_SURVEY_CELLS:,}. Give a smaller crop."
+            )
+        for stored in raster.strips(rows, columns):
+            cells = without(stored, nodata)
+            _refuse_markers(raster, cells, raster.declares_nodata or nodata is not None)
+            yield cells if (raster.scale, raster.offset) == (1, 0) else _scaled(raster, cells)
+
+    return replace(raster, strips=strips)
+
+
+def _scaled(raster: Raster, cells: Cells) -> Cells:
+    with np.errstate(over="ignore"):
+        return cells * raster.scale + raster.offset
+
+
+def _refuse_markers(raster: Raster, cells: Cells, declared: bool) -> None:
+    per_metre = {"cm": 100, "mm": 1000}.get(raster.unit, 1)
+    plain = (raster.scale, raster.offset, per_metre) == (1, 0, 1)
+    for extreme in (np.fmin.reduce(cells, axis=None), np.fmax.reduce(cells, axis=None)):
+        level = (float(extreme) * raster.scale + raster.offset) / per_metre
+        # Four times the bounds leaves room for feet; the terrain is checked again in metres.
+        suspect = level < 4 * LOWEST_GROUND or level > 4 * HIGHEST_GROUND
+        lone = _POSSIBLE_MARKERS if plain else (*_POSSIBLE_MARKERS, *_MARKERS)
+        if (plain and extreme in _MARKERS) or (not declared and round(extreme, 3) in lone):
+            others = np.abs(cells[cells != extreme] - extreme)
+            gap = np.fmin.reduce(others, initial=np.inf) * abs(raster.scale) / per_metre
+            suspect |= gap > 50
+        if suspect:
+            raise Ambiguity(
+                f"{raster.name} holds {extreme:g}, which looks like a mark for missing data, but "
+                "the file does not declare it.",
+                "nodata",
+                [float(f"{np.clip(extreme, -3.4e38, 3.4e38):.7g}")],
+            )

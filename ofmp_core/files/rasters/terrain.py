@@ -1,0 +1,209 @@
+"""From a raster in any CRS and unit to north-up ground levels in true metres."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from affine import Affine
+
+from ofmp_core import limits
+from ofmp_core.errors import InputError
+from ofmp_core.files import crs as systems
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.rasters.raster import Bounds, Cells, Raster
+from ofmp_core.files.rasters.regrid import SNAP, outline, regridded
+from ofmp_core.files.text import excerpt
+from ofmp_core.site.grid import Grid
+from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
+
+_UNITS = {
+    r"m|met(er|re)s?|m ?(aod|od|asl|amsl|nap|nhn|ngf)": 1.0,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"mm|millimet(er|re)s?": 0.001,
+    r"ft|foot|feet|international f(oo|ee)t": 0.3048,
+    r"us ?(survey )?f(oo|ee)?t|f(oo|ee)?t ?us": 1200 / 3937,
+}
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """Ground levels on `grid`. Coordinates in the scenario file are in `file_crs`."""
+
+    levels: Cells
+    grid: Grid
+    file_crs: str | None
+    file_extent: str
+    reprojected: bool
+
+
+def read_terrain(
+    raster: Raster, crop: Sequence[float] | None, cell_size: float | None, notes: list[str]
+) -> Terrain:
+    grid = plan_grid(raster, crop, cell_size)
+    if grid.size > limits.MAX_CELLS:
+        enough = grid.spacing * math.sqrt(grid.size / 1e6)
+        raise InputError(
+            f"{raster.name} would have {grid.columns:,} × {grid.rows:,} cells, and the limit is "
+            f"{limits.MAX_CELLS:,}. Add crop = [west, south, east, north], or a larger cell size "
+            f"such as cell_size = {float(f'{enough:.1g}'):g}."
+        )
+    unit = metres_per_unit(raster, notes)
+    source = raster
+    if _is_distorted(raster):
+        notes.append(
+            f"{raster.name} is in {systems.crs_name(str(raster.crs))}, where lengths are not true "
+            f"metres. It was reprojected to cells of {grid.spacing:g} m."
+        )
+    elif systems.length_unit(raster.crs) != 1:
+        source = in_metres(raster)
+        notes.append(f"The coordinates of {raster.name} were converted from feet to metres.")
+    levels, share = regridded(source, grid, smooth=True)
+    levels[share < 0.5] = np.nan
+    levels *= unit
+    if np.isnan(levels).all():
+        where = " inside crop" if crop else ""
+        raise InputError(f"{raster.name} holds only no-data{where}. Check the file and its extent.")
+    for level in (np.nanmin(levels), np.nanmax(levels)):
+        if not LOWEST_GROUND < level < HIGHEST_GROUND:
+            cause = f"{raster.name} holds {level:g}, which is no ground level in metres."
+            raise Ambiguity(cause, "unit", ["cm", "mm", "ft"])
+    corners = systems.transformed(grid.bounds, grid.crs, raster.crs)
+    extent = "x {:.9g} to {:.9g}, y {:.9g} to {:.9g}".format(*corners.T.ravel())
+    return Terrain(levels, grid, raster.crs, extent, _is_distorted(raster))
+
+
+def metres_per_unit(raster: Raster, notes: list[str]) -> float:
+    """What the raster's values must be multiplied by to give metres."""
+    name = re.sub(r"[\s_-]+", " ", raster.unit.strip().lower())
+    stated = next((size for unit, size in _UNITS.items() if re.fullmatch(unit, name)), None)
+    if stated is None and name not in ("", "unknown", "none", "unspecified"):
+        cause = f"{raster.name} gives its unit as {excerpt(raster.unit)}, which is no known length."
+        raise Ambiguity(cause, "unit", ["m", "ft", "us-ft", "cm", "mm"])
+    stated = stated or systems.height_unit(raster.crs)
+    size = stated or systems.length_unit(raster.crs)
+    if size != 1:
+        unit = "feet" if 0.3 < size < 0.31 else f"units of {size:g} m"
+        doubt = (
+            " The file gives only its coordinates that unit: if the heights are in metres, "
+            'add unit = "m" to its entry in the scenario file.'
+        )
+        notes.append(
+            f"The heights in {raster.name} were converted from {unit} to metres."
+            + ("" if stated else doubt)
+        )
+    return size
+
+
+def plan_grid(raster: Raster, crop: Sequence[float] | None, cell_size: float | None) -> Grid:
+    """The grid that the raster will be read onto, from its header alone."""
+    _check_crs(raster)
+    window = _window(raster, crop)
+    if _is_distorted(raster):
+        return _reprojected_grid(raster, window, cell_size)
+    unit = systems.length_unit(raster.crs)
+    crs = raster.crs if systems.is_placed(raster.crs) else None
+    a, b, _, d, e, _ = tuple(raster.transform)[:6]
+    dx, dy = (cell_size or unit * math.hypot(*side) for side in ((a, d), (b, e)))
+    west, south, east, north = (unit * edge for edge in window)
+    columns, rows = _count((east - west) / dx), _count((north - south) / dy)
+    if abs(north - rows * dy - south) > SNAP * dy:
+        south = north - rows * dy
+    if abs(raster.exact_south - south) < 1e-9 * max(dy, abs(south) / 1000):
+        south = raster.exact_south
+    return Grid(
+        rows, columns, dx, dy, west, south, crs if unit == 1 else systems.in_metres(crs or "")
+    )
+
+
+def _count(cells: float) -> int:
+    return max(math.ceil(min(cells, 1e15) - SNAP), 1)
+
+
+def _check_crs(raster: Raster) -> None:
+    west, south, east, north = raster.bounds
+    could_be_degrees = west > -181 and east < 361 and south > -91 and north < 91
+    if raster.crs is None:
+        cell = abs(raster.transform.determinant) ** 0.5
+        # A laboratory flume has cells as small, but starts at the origin.
+        if could_be_degrees and cell < 0.02 and (west, south) != (0, 0):
+            raise Ambiguity(
+                f"{raster.name} has no CRS, and its cells of {cell:.3g} look like degrees.",
+                "crs",
+                [systems.LONLAT, systems.LOCAL],
+            )
+    elif systems.is_placed(raster.crs):
+        geographic = systems.parsed(raster.crs).is_geographic
+        centre = systems.transformed(
+            [(west + east) / 2, (south + north) / 2], raster.crs, "EPSG:4326"
+        )
+        tiny = could_be_degrees and abs(raster.transform.determinant) < 0.02**2
+        if np.isnan(centre).any() or (not could_be_degrees if geographic else tiny):
+            raise Ambiguity(
+                f"{raster.name} is said to be in {systems.crs_name(raster.crs)}, but its "
+                f"coordinates (x {west:.9g}, y {south:.9g}) cannot be.",
+                "crs",
+            )
+
+
+def _is_distorted(raster: Raster) -> bool:
+    west, south, east, north = raster.bounds
+    centre = (west + east) / 2, (south + north) / 2
+    return systems.is_placed(raster.crs) and systems.is_distorted(str(raster.crs), *centre)
+
+
+def _window(raster: Raster, crop: Sequence[float] | None) -> Bounds:
+    """The part of the raster inside `crop`, grown to whole cells."""
+    west, south, east, north = raster.bounds
+    if crop is None:
+        return raster.bounds
+    if not (crop[0] < crop[2] and crop[1] < crop[3]):
+        raise InputError(
+            "crop must be [west, south, east, north], with west < east, south < north."
+        )
+    if crop[0] >= east or crop[2] <= west or crop[1] >= north or crop[3] <= south:
+        raise InputError(
+            f"crop lies outside {raster.name} (x {west:.9g} to {east:.9g}, y {south:.9g} to "
+            f"{north:.9g}). Give [west, south, east, north] in the file's own coordinates."
+        )
+
+    def snapped(low: float, high: float, start: float, end: float, size: float) -> list[float]:
+        first = math.floor((max(low, start) - start) / size + SNAP)
+        last = max(_count((min(high, end) - start) / size), first + 1)
+        return [start + first * size, start + last * size]
+
+    a, b, _, d, e, _ = tuple(raster.transform)[:6]
+    west, east = snapped(crop[0], crop[2], west, east, math.hypot(a, d))
+    south, north = snapped(crop[1], crop[3], south, north, math.hypot(b, e))
+    return west, south, east, north
+
+
+def _reprojected_grid(raster: Raster, window: Bounds, cell_size: float | None) -> Grid:
+    """The largest grid inside the window. Slivers of no-data would wall in the open edges."""
+    whole = systems.transformed(raster.bounds, raster.crs, systems.LONLAT)
+    # Every crop of one tile gets the same CRS, so that designs carry over between them.
+    around = raster.bounds if np.abs(whole[1] - whole[0]).max() < 3 else window
+    middle = np.reshape(around, (2, 2)).mean(axis=0)
+    crs = systems.true_metres(*systems.transformed(middle, raster.crs, systems.LONLAT)[0])
+    sides = systems.transformed(outline(window), raster.crs, crs).reshape(4, -1, 2)
+    west, south = sides[0, :, 0].max(), sides[1, :, 1].max()
+    east, north = sides[2, :, 0].min(), sides[3, :, 1].min()
+    if not (0 < east - west < 2e6 and 0 < north - south < 2e6):
+        raise InputError(
+            f"{raster.name} covers too much of the Earth to be flattened. "
+            "Add crop = [west, south, east, north], in the file's own coordinates."
+        )
+    cells = (window[2] - window[0]) * (window[3] - window[1]) / abs(raster.transform.determinant)
+    size = cell_size or float(f"{math.sqrt((east - west) * (north - south) / cells):.3g}")
+    columns, rows = (
+        max(round(min(side / size, 1e15) - 0.25), 1) for side in (east - west, north - south)
+    )
+    west, south = (west + east - columns * size) / 2, (south + north - rows * size) / 2
+    return Grid(rows, columns, size, size, round(float(west), 3), round(float(south), 3), crs)
+
+
+def in_metres(raster: Raster) -> Raster:
+    unit = systems.length_unit(raster.crs)
+    transform = Affine(*(term * unit for term in tuple(raster.transform)[:6]))
+    return replace(raster, transform=transform, crs=None)

@@ -1,0 +1,135 @@
+"""Reading a scenario from its file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from ofmp_core.errors import InputError
+from ofmp_core.files import archive
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_core.files.folder import Folder
+from ofmp_core.files.scenario_text import checked_keys, read_toml
+from ofmp_core.files.site_reader import SiteReader
+from ofmp_core.files.water import read_water
+from ofmp_core.measures import template
+from ofmp_core.site.forcing import Event
+from ofmp_core.site.scenario import Scenario
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a TOML file, in a folder or zip that holds one, or with a built-in's name."""
+    path = _located(source)
+    if path.is_file() and archive.is_zip(path):
+        with archive.unpacked(path) as folder:
+            return load_confined(folder, path.name)
+    return _load(scenario_file(path, str(path)) if path.is_dir() else path, None)
+
+
+def load_confined(folder: Path, label: str) -> Scenario:
+    """The scenario in a folder that came from someone else, whose paths may not leave it."""
+    return _load(scenario_file(folder, label), folder, Path(label).stem)
+
+
+def _located(source: object) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A scenario is a path or a built-in's name, not {type(source).__name__}.")
+    name = os.fspath(source)
+    # A folder of results that is named after a built-in must not hide it.
+    if os.path.isfile(name) or os.path.isfile(Path(name, "scenario.toml")):  # noqa: PTH113
+        return Path(name)
+    builtins = builtin_scenarios()
+    if name in builtins:
+        return builtins[name].path
+    if name and os.path.isdir(name):  # noqa: PTH112 (unlike Path's, it never raises)
+        return Path(name)
+    near = get_close_matches(name, builtins, n=1)
+    raise InputError(
+        f"There is no file or built-in scenario {name!r}. "
+        + (f"Did you mean {near[0]!r}? " if near else "")
+        + f"The built-ins are: {', '.join(builtins)}."
+    )
+
+
+def scenario_file(folder: Path, label: str) -> Path:
+    """The one scenario file in a folder, or in the single folder that zipping wrapped around it."""
+    found = [path for pattern in ("*", "*/*", "*/*/*") for path in _tomls(folder, pattern)]
+    found = [path for path in found if len(path.parts) == len(found[0].parts)]
+    chosen = [path for path in found if path.name.lower() == "scenario.toml"] or found
+    if not chosen:
+        raise InputError(f"{label} holds no scenario file. Add one, named scenario.toml.")
+    if len(chosen) > 1:
+        names = ", ".join(path.relative_to(folder).as_posix() for path in chosen[:8])
+        raise InputError(
+            f"{label} holds several scenario files ({names}). Open one of them, or name only "
+            "the one that you want scenario.toml."
+        )
+    return chosen[0]
+
+
+def _tomls(folder: Path, pattern: str) -> list[Path]:
+    return sorted(p for p in folder.glob(pattern) if p.suffix.lower() == ".toml" and p.is_file())
+
+
+def _load(path: Path, fence: Path | None, fallback_name: str = "") -> Scenario:
+    if path.suffix.lower() in (".tif", ".tiff", ".asc"):
+        raise InputError(
+            f"{path.name} is a raster, not a scenario file. Write a TOML file with "
+            f'terrain = "{path.name}" and a duration, or open it with Open your own… in the '
+            "dashboard."
+        )
+    given = read_toml(path)
+    name = path.stem if path.stem != "scenario" else fallback_name or path.resolve().parent.name
+    with _prefixed(path.name):
+        return build_scenario({"name": name} | given, Folder(path.parent, fence))
+
+
+def build_scenario(given: dict[str, Any], folder: Folder) -> Scenario:
+    """The scenario that the keys of a scenario file describe."""
+    keys, sizes = checked_keys(given)
+    site = SiteReader(keys, folder)
+    fields = read_water(site, keys, keys)
+    floods = []
+    for flood in keys.flood:
+        with _prefixed(f"Flood {flood.name!r}"):
+            water = read_water(site, flood, keys)
+        floods.append(Event(flood.name, flood.weight, flood.scale, **water))
+    if keys.manning is not None:
+        fields["manning"] = site.layer("manning", keys.manning)
+    if keys.penalties:
+        fields["overtopping_penalty"] = keys.penalties.overtopping
+        fields["deepening_penalty"] = keys.penalties.deepening
+    grid = site.grid
+    scenario = Scenario(
+        site.terrain.levels,
+        cell_size=(grid.dx, grid.dy),
+        origin=(grid.west, grid.south),
+        crs=grid.crs,
+        floods=floods,
+        combine=keys.combine,
+        assets=site.assets(keys.assets) if keys.assets else (),
+        no_build=site.zones(keys.no_build) if keys.no_build else (),
+        existing=site.measures(keys.existing) if keys.existing else (),
+        sizes=sizes,
+        snapshot_interval=keys.snapshot_interval,
+        name=keys.name or "Scenario",
+        description=keys.description,
+        notes=list(dict.fromkeys(site.notes)),
+        **fields,
+    )
+    for kind in sizes:
+        template(scenario, kind)  # refuses a size that the kind does not have
+    return scenario
+
+
+@contextmanager
+def _prefixed(place: str) -> Iterator[None]:
+    try:
+        yield
+    except Ambiguity:
+        raise
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,163 @@
+"""Writing a scenario so that it reads back exactly."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+import tomli_w
+from numpy.typing import ArrayLike
+
+from ofmp_core.files import archive
+from ofmp_core.files.atomic import atomic_write
+from ofmp_core.files.crs import LOCAL
+from ofmp_core.files.design import design_geojson
+from ofmp_core.files.rasters.geotiff import geotiff_bytes
+from ofmp_core.files.vectors.geojson import geojson_bytes
+from ofmp_core.files.versions import FORMAT
+from ofmp_core.site.forcing import Event, Inflow, Series, checked_boundary
+from ofmp_core.site.scenario import Scenario
+
+_LONGEST_INLINE = 12  # rows of a series that still read well inside the scenario file
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Writes scenario.toml and its files into a folder, or into a zip if `path` ends in .zip.
+
+    A `path` that ends in .toml names the scenario file, and the others take its name as a prefix.
+    """
+    target = Path(path)
+    if target.suffix.lower() == ".zip":
+        with atomic_write(target) as stream:
+            archive.pack(stream, scenario_files(scenario))
+        return
+    named = target.suffix.lower() == ".toml"
+    files = _Writer(scenario, f"{target.stem}_" if named else "").files
+    files[target.name if named else "scenario.toml"] = files.pop("scenario.toml")
+    for name, content in files.items():
+        with atomic_write((target.parent if named else target) / name) as stream:
+            stream.write(content)
+
+
+def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+    """The content of scenario.toml, and of each file that it names."""
+    return _Writer(scenario, "").files
+
+
+class _Writer:
+    def __init__(self, scenario: Scenario, prefix: str) -> None:
+        self.grid, self.prefix = scenario.grid, prefix
+        self.files: dict[str, bytes] = {}
+        keys: dict[str, Any] = {"format": FORMAT, "name": scenario.name}
+        if scenario.description:
+            keys["description"] = scenario.description
+        keys["terrain"] = self.raster("terrain", scenario.terrain)
+        keys["crs"] = scenario.crs or LOCAL
+        keys["manning"] = self.layer("manning", scenario.manning, scenario)
+        if scenario.snapshot_interval is not None:
+            keys["snapshot_interval"] = scenario.snapshot_interval
+        keys |= self.water(scenario, scenario, "")
+        keys |= self.vectors(scenario)
+        keys |= {
+            kind: {name: float(value) for name, value in sizes.items()}
+            for kind, sizes in scenario.sizes.items()
+        }
+        if scenario.overtopping_penalty or scenario.deepening_penalty:
+            keys["penalties"] = {
+                "overtopping": scenario.overtopping_penalty,
+                "deepening": scenario.deepening_penalty,
+            }
+        if scenario.floods or scenario.combine != "mean":
+            keys["combine"] = scenario.combine
+            keys["flood"] = [
+                {"name": event.name, "weight": float(event.weight), "scale": float(event.scale)}
+                | self.water(event, scenario, f"flood_{position}_")
+                for position, event in enumerate(scenario.floods, 1)
+            ]
+        self.files["scenario.toml"] = tomli_w.dumps(keys).encode(errors="replace")
+
+    def add(self, name: str, content: bytes) -> str:
+        self.files[self.prefix + name] = content
+        return self.prefix + name
+
+    def raster(self, name: str, values: np.ndarray, unit: str = "metre") -> str:
+        single = values.astype(np.float32)
+        exact = single if np.array_equal(single, values, equal_nan=True) else values
+        return self.add(f"{name}.tif", geotiff_bytes(exact, self.grid, unit))
+
+    def layer(self, name: str, given: ArrayLike, scenario: Scenario) -> str | float:
+        values = np.broadcast_to(np.asarray(given, dtype=float), self.grid.shape)
+        on_ground = values[~np.isnan(scenario.terrain)]
+        if on_ground.min() == on_ground.max():
+            return float(on_ground[0])
+        return self.raster(name, values, "" if name == "manning" else "metre")
+
+    def series(self, name: str, heading: str, series: Series | float) -> Any:
+        if not isinstance(series, Series):
+            return float(series)
+        rows = np.column_stack([series.times, series.values]).tolist()
+        if len(rows) <= _LONGEST_INLINE and series.times[0] == series.times[-1]:
+            return rows
+        lines = [f"time_s,{heading}", *(f"{time!r},{value!r}" for time, value in rows), ""]
+        return self.add(f"{name}.csv", "\n".join(lines).encode())
+
+    def water(self, source: Scenario | Event, scenario: Scenario, prefix: str) -> dict[str, Any]:
+        keys: dict[str, Any] = {}
+        if source.duration is not None:
+            keys["duration"] = float(source.duration)
+        if source.initial_depth is not None:
+            depth = self.layer(f"{prefix}initial_depth", source.initial_depth, scenario)
+            if depth or isinstance(source, Event):
+                keys["initial_depth"] = depth
+        if source.rain is not None:
+            keys["rain"] = self.series(f"{prefix}rain", "rain_mm_h", source.rain)
+        if source.boundary is not None:
+            sides: dict[str, Any] = checked_boundary(source.boundary)
+            for side, edge in sides.items():
+                if isinstance(edge, Series):
+                    sides[side] = {"level": self.series(f"{prefix}level_{side}", "level_m", edge)}
+            alike = all(edge == sides["west"] for edge in sides.values())
+            keys["boundary"] = sides["west"] if alike else sides
+        if source.inflows or (isinstance(source, Event) and source.inflows is not None):
+            keys["inflow"] = [
+                place_keys(inflow)
+                | {
+                    "hydrograph": self.series(
+                        f"{prefix}hydrograph_{position}", "discharge_m3s", inflow.hydrograph
+                    )
+                }
+                for position, inflow in enumerate(source.inflows or (), 1)
+            ]
+        return keys
+
+    def vectors(self, scenario: Scenario) -> dict[str, str]:
+        keys, crs = {}, self.grid.crs
+        if scenario.assets:
+            assets = [
+                (
+                    a.geometry,
+                    {"name": a.name, "weight": a.weight, "harmless_depth": a.harmless_depth},
+                )
+                for a in scenario.assets
+            ]
+            keys["assets"] = self.add("assets.geojson", geojson_bytes(assets, crs, format=FORMAT))
+        if scenario.no_build:
+            zones = geojson_bytes([(zone, {}) for zone in scenario.no_build], crs, format=FORMAT)
+            keys["no_build"] = self.add("no_build.geojson", zones)
+        if scenario.existing:
+            existing = design_geojson(scenario.existing, scenario)
+            keys["existing"] = self.add("existing.geojson", existing)
+        return keys
+
+
+def place_keys(inflow: Inflow) -> dict[str, Any]:
+    where = inflow.where
+    points = shapely.get_coordinates(where).tolist()
+    if isinstance(where, shapely.Point):
+        return {"x": where.x, "y": where.y}
+    if isinstance(where, shapely.LineString):
+        return {"line": points}
+    if isinstance(where, shapely.Polygon) and not where.interiors:
+        return {"area": points[:-1]}
+    return {"wkt": shapely.to_wkt(where, rounding_precision=-1)}

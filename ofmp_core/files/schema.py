@@ -1,0 +1,174 @@
+"""The keys of the scenario file. docs/scenario-file.md describes them."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from ofmp_core import limits
+from ofmp_core.errors import unknown
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
+Points = Annotated[list[Pair], Field(min_length=2), Tag("<list>")]
+Number = Annotated[NotNegative, Tag("<number>")]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if isinstance(given, str) and "file" in cls.model_fields:
+            return {"file": given}
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise unknown("key", key, cls.model_fields)
+        return given
+
+
+class RasterKeys(Table):
+    file: str
+    crs: str | None = None
+    band: Annotated[int, Field(ge=1)] | None = None
+    nodata: Annotated[float, Field(allow_inf_nan=True)] | None = None
+    unit: Literal["m", "cm", "mm", "ft", "us-ft"] | None = None
+
+
+class LayerKeys(RasterKeys):
+    fill: NotNegative | None = None
+
+
+class VectorKeys(Table):
+    file: str
+    crs: str | None = None
+    layer: str | None = None
+
+
+class AssetKeys(VectorKeys):
+    name_field: str | None = None
+    off_map: Literal["refuse", "skip"] | None = None
+
+
+class SeriesKeys(Table):
+    file: str
+    sheet: str | None = None
+    column: str | None = None
+    time_column: str | None = None
+    unit: str | None = None
+    time_unit: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    gaps: Literal["refuse", "interpolate"] = "refuse"
+
+
+def _form(value: object) -> str:
+    """Which form a value has, so that an error speaks of that form alone."""
+    if isinstance(value, list):
+        return "<list>"
+    return "<file>" if isinstance(value, str | dict) else "<number>"
+
+
+def _one_of(forms: str, choose: Any = _form) -> Discriminator:
+    return Discriminator(choose, custom_error_type="form", custom_error_message=f"must be {forms}")
+
+
+SeriesFile = Annotated[SeriesKeys, Tag("<file>")]
+SeriesSource = Annotated[SeriesFile | Points, _one_of("a file name or [[time, value], …]")]
+SeriesOrNumber = Annotated[
+    SeriesFile | Points | Number, _one_of("a number, a file name or [[time, value], …]")
+]
+Layer = Annotated[Annotated[LayerKeys, Tag("<file>")] | Number, _one_of("a number or a file name")]
+
+
+class InflowKeys(Table):
+    x: float | None = None
+    y: float | None = None
+    line: Points | None = None
+    area: Annotated[list[Pair], Field(min_length=3)] | None = None
+    wkt: str | None = None
+    crs: str | None = None
+    hydrograph: SeriesOrNumber
+
+    @model_validator(mode="after")
+    def _one_place(self) -> "InflowKeys":
+        places = [self.x, self.line, self.area, self.wkt]
+        if (self.x is None) != (self.y is None) or sum(p is not None for p in places) != 1:
+            raise ValueError("Give one place for it: both x and y, or a line, or an area.")
+        return self
+
+
+class LevelKeys(Table):
+    level: Annotated[
+        SeriesFile | Points | Annotated[float, Tag("<number>")],
+        _one_of("a number, a file name or [[time, level], …]"),
+    ]
+
+
+def _word_or_table(value: object) -> str | None:
+    return {str: "<word>", dict: "<table>"}.get(type(value))
+
+
+Word = Annotated[str, Tag("<word>")]
+Side = Annotated[
+    Word | Annotated[LevelKeys, Tag("<table>")],
+    _one_of('a kind of edge or { level = "tide.csv" }', _word_or_table),
+]
+
+
+class SideKeys(Table):
+    west: Side = "critical"
+    east: Side = "critical"
+    south: Side = "critical"
+    north: Side = "critical"
+
+
+Boundary = Annotated[
+    Word | Annotated[SideKeys, Tag("<table>")],
+    _one_of("a kind of edge or a table by side", _word_or_table),
+]
+
+
+class WaterKeys(Table):
+    """What the scenario and each of its floods can both set."""
+
+    duration: Positive | None = None
+    start: datetime | None = None
+    initial_depth: Layer | None = None
+    inflow: Annotated[list[InflowKeys], Field(max_length=limits.MAX_INFLOWS)] | None = None
+    rain: SeriesOrNumber | None = None
+    boundary: Boundary | None = None
+
+
+class FloodKeys(WaterKeys):
+    name: str
+    weight: Positive = 1.0
+    scale: Positive = 1.0
+
+
+class PenaltyKeys(Table):
+    overtopping: NotNegative = 0.0
+    deepening: NotNegative = 0.0
+
+
+class ScenarioKeys(WaterKeys):
+    """The whole file, apart from the table of sizes that each kind of measure may have."""
+
+    format: int = 1
+    name: str | None = None
+    description: str = ""
+    terrain: RasterKeys
+    crs: str | None = None
+    crop: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
+    cell_size: Positive | None = None
+    duration: Positive
+    snapshot_interval: Positive | None = None
+    manning: Layer | None = None
+    assets: AssetKeys | None = None
+    no_build: VectorKeys | None = None
+    existing: VectorKeys | None = None
+    combine: str = "mean"
+    penalties: PenaltyKeys | None = None
+    flood: Annotated[list[FloodKeys], Field(max_length=limits.MAX_FLOODS)] = []

@@ -1,0 +1,1 @@
+"""Hydrographs, rain and tides from CSV files and spreadsheets."""

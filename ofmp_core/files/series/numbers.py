@@ -1,0 +1,61 @@
+"""Numbers with a decimal point or a decimal comma, and perhaps thousands separators."""
+
+import re
+from collections.abc import Iterable
+
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.series.table import Cell
+
+_SPACES = "[ \xa0\u202f\u2009'’]"
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]|{_SPACES})\d{{3}})+"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+−]?(?:{digits})(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_FORMS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return any(form.fullmatch(cell) for form in _FORMS.values())
+    return isinstance(cell, int | float)
+
+
+def decimal_mark(name: str, cells: Iterable[tuple[int, Cell]], delimiter: str) -> str:
+    """The mark that the numbers show. '1,200' alone shows neither."""
+    doubtful = None
+    for line, cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
+            if len(marks) == 1:
+                return marks[0]
+            # Where commas divide the cells, a point is a decimal point.
+            if marks and ("," in cell or delimiter == ";"):
+                doubtful = doubtful or (line, cell)
+    if doubtful:
+        line, cell = doubtful
+        small, large = cell.replace(",", "."), re.sub("[.,]", "", cell)
+        raise Ambiguity(
+            f"{name}, line {line}: {cell} could be {float(small.replace('−', '-')):g} or {large}, "
+            "depending on which is the decimal mark.",
+            "decimal",
+            [",", "."],
+        )
+    return "."
+
+
+def as_number(cell: Cell, decimal: str) -> float | None:
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int | float) and abs(cell) < 1e300 else None
+    if not _FORMS[decimal].fullmatch(cell):
+        return None
+    if decimal == "." and cell.isascii():
+        try:
+            return float(cell)
+        except ValueError:
+            pass
+    digits = re.sub(rf"{_SPACES}|[{',' if decimal == '.' else '.'}]", "", cell)
+    return float(digits.replace(",", ".").replace("−", "-"))

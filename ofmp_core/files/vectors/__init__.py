@@ -1,0 +1,1 @@
+"""Assets, zones and measures from GeoJSON, GeoPackage and Shapefile."""

@@ -1,0 +1,17 @@
+"""The version of OFMP's own file formats."""
+
+from ofmp_core.errors import InputError
+from ofmp_core.files.text import excerpt
+
+FORMAT = 1
+
+
+def check_format(name: str, declared: object) -> None:
+    """Refuses a file that a later release wrote."""
+    if isinstance(declared, bool) or not isinstance(declared, int) or declared < 1:
+        raise InputError(f"{name}: format must be a whole number from 1, not {excerpt(declared)}.")
+    if declared > FORMAT:
+        raise InputError(
+            f"{name} has format {declared}, from a newer OFMP. This one reads format {FORMAT}. "
+            "Upgrade OFMP to open it."
+        )
