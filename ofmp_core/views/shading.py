@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ofmp_core.flood.results import ARRIVAL_DEPTH
+from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 from ofmp_core.site.grid import Grid
 
 _FLAT = 0.72  # the brightness of level ground
