@@ -1,31 +1,52 @@
 """OFMP: where should a few walls and plantings go?"""
 
+from ofmp_core.assessment import Assessment, assess
+from ofmp_core.comparison import Comparison, compare
 from ofmp_core.errors import InputError, OfmpError, SimulationError
 from ofmp_core.files.design import load_design, save_design
+from ofmp_core.files.saved_run import load_run
 from ofmp_core.files.scenario import load_scenario
 from ofmp_core.files.scenario_writer import save_scenario
 from ofmp_core.flood.results import Flood
 from ofmp_core.flood.simulation import simulate
 from ofmp_core.measures import Design, Revegetation, Wall
+from ofmp_core.search.background import Progress, Search
+from ofmp_core.search.optimize import optimize
+from ofmp_core.search.outcome import Outcome
+from ofmp_core.search.problem import evaluate
+from ofmp_core.search.run import Run
+from ofmp_core.search.settings import Settings
 from ofmp_core.site.assets import Asset
 from ofmp_core.site.forcing import Event, Inflow, Series
 from ofmp_core.site.scenario import Scenario
 
 __all__ = [
+    "Assessment",
     "Asset",
+    "Comparison",
     "Design",
     "Event",
     "Flood",
     "Inflow",
     "InputError",
     "OfmpError",
+    "Outcome",
+    "Progress",
     "Revegetation",
+    "Run",
     "Scenario",
+    "Search",
     "Series",
+    "Settings",
     "SimulationError",
     "Wall",
+    "assess",
+    "compare",
+    "evaluate",
     "load_design",
+    "load_run",
     "load_scenario",
+    "optimize",
     "save_design",
     "save_scenario",
     "simulate",

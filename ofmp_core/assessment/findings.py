@@ -1,0 +1,162 @@
+"""What the checks on a design found, and which of it deserves a warning."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.site.scenario import DEEPER
+
+# A benefit has changed when the share removed moves by ten points, or by a quarter of itself.
+_POINTS, _PART, _NOISE = 0.10, 0.25, 0.01
+_FLOOD_CHANGE = 0.25
+
+
+@dataclass(frozen=True)
+class Benefit:
+    """The objective in m³ without and with a design, under the same conditions."""
+
+    baseline_objective: float
+    objective: float
+
+    @property
+    def share_removed(self) -> float:
+        return 1 - self.objective / self.baseline_objective if self.baseline_objective else 0.0
+
+
+@dataclass(frozen=True)
+class WorseOff:
+    """An asset that takes more water with the design than without, in one flood, m³."""
+
+    asset: str
+    flood: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class MeasureCheck:
+    """One measure of the design.
+
+    `loss` is how far the objective rises without it, m³. `freeboard` is the least height of its
+    crest above the water in any flood, m: negative when overtopped, and None when it has no
+    crest or no water reaches it.
+    """
+
+    name: str
+    has_crest: bool
+    freeboard: float | None
+    loss: float
+    useless: bool
+
+    @property
+    def overtopped(self) -> bool:
+        return self.freeboard is not None and self.freeboard < 0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """The answers to an engineer's questions about a design. docs/verifying.md explains them.
+
+    `finer` is None when cells of half the size would pass the limit on cells. `shifted` is by
+    compass direction. `wetter` marks the cells that are over 10 cm deeper in any flood, and
+    `wetter_area` is their area in m².
+    """
+
+    as_designed: Benefit
+    finer: Benefit | None
+    shifted: Mapping[str, Benefit]
+    larger: Benefit
+    wetter: NDArray[np.bool_]
+    wetter_area: float
+    worse_off: tuple[WorseOff, ...]
+    measures: tuple[MeasureCheck, ...]
+
+    @property
+    def worst_shift(self) -> tuple[str, Benefit]:
+        return max(self.shifted.items(), key=lambda shift: shift[1].objective)
+
+    @property
+    def depends_on_grid(self) -> bool:
+        """Whether smaller cells change the benefit, or a shift of half a cell lowers it."""
+        return self._changes_on_finer_cells or self._fall(self.worst_shift[1]) > self._margin
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What someone should know before acting on the design, in plain sentences."""
+        return (*self._doubts(), *self._harms())
+
+    @property
+    def _margin(self) -> float:
+        return max(min(_POINTS, _PART * abs(self.as_designed.share_removed)), _NOISE)
+
+    @property
+    def _changes_on_finer_cells(self) -> bool:
+        return self.finer is not None and abs(self._fall(self.finer)) > self._margin
+
+    def _fall(self, benefit: Benefit) -> float:
+        return self.as_designed.share_removed - benefit.share_removed
+
+    def _doubts(self) -> list[str]:
+        def against(benefit: Benefit) -> str:
+            share, claimed = benefit.share_removed, self.as_designed.share_removed
+            if share < -_NOISE:
+                return f"adds {-share:.0%} to the water on assets"
+            return f"removes {abs(share):.0%} instead of {claimed:.0%}"
+
+        found = []
+        if self.finer is None:
+            found.append("The grid is too large to check on cells of half the size. Crop it.")
+        else:
+            if self._changes_on_finer_cells:
+                found.append(
+                    "The benefit depends on the grid: on cells of half the size the design "
+                    f"{against(self.finer)}."
+                )
+            coarse, fine = self.as_designed.baseline_objective, self.finer.baseline_objective
+            if coarse and abs(fine / coarse - 1) > _FLOOD_CHANGE:
+                found.append(
+                    "The flood itself depends on the grid: on cells of half the size the water "
+                    f"on assets with no measures changes by {fine / coarse - 1:+.0%}."
+                )
+        direction, shifted = self.worst_shift
+        if self._fall(shifted) > self._margin:
+            found.append(
+                f"The benefit depends on the grid: moved half a cell {direction}, the design "
+                f"{against(shifted)}."
+            )
+        if self._fall(self.larger) > self._margin:
+            found.append(f"In a flood a fifth larger the design {against(self.larger)}.")
+        return found
+
+    def _harms(self) -> list[str]:
+        found = []
+        if assets := list(dict.fromkeys(entry.asset for entry in self.worse_off)):
+            found.append(f"Worse off with this design: {_some(assets)}.")
+        if self.wetter_area:
+            size = self.wetter_area
+            extent = f"{size / 1e4:,.1f} ha" if size >= 1e4 else f"{size:,.0f} m²"
+            found.append(f"The design deepens {extent} of land by more than {DEEPER * 100:g} cm.")
+        if overtopped := [check.name for check in self.measures if check.overtopped]:
+            found.append(f"Water passes over {_some(overtopped)}.")
+        if useless := [check.name for check in self.measures if check.useless]:
+            advice = " Each was left out alone: drop one, then check again." * (len(useless) > 1)
+            found.append(f"Useless, as next to nothing is lost without: {_some(useless)}.{advice}")
+        return found
+
+    def __repr__(self) -> str:
+        return (
+            f"<Assessment: {self.as_designed.share_removed:.0%} removed as designed, "
+            f"{len(self.warnings)} warnings>"
+        )
+
+    def _repr_html_(self) -> str:
+        from ofmp_core.views.assessment import assessment_html
+
+        return assessment_html(self)
+
+
+def _some(names: list[str], most: int = 6) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

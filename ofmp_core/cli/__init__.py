@@ -1,0 +1,5 @@
+"""The `ofmp` command."""
+
+from ofmp_core.cli.app import main
+
+__all__ = ["main"]

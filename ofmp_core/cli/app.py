@@ -1,0 +1,70 @@
+"""The commands put together, and how their failures reach the user."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated, NoReturn
+
+import typer
+
+from ofmp_core.cli.check import check
+from ofmp_core.cli.compare import compare
+from ofmp_core.cli.dashboard import dashboard
+from ofmp_core.cli.optimize import optimize
+from ofmp_core.cli.simulate import simulate
+from ofmp_core.cli.terminal import warn
+from ofmp_core.errors import InputError, OfmpError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (dashboard, check, simulate, optimize, compare):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ofmp {version('ofmp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _ofmp(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find where a few walls and plantings best keep a flood off the places you want to protect.
+
+    New here? Run `ofmp dashboard` and press Start.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: with 2 for bad input, 1 for a failure, 130 when interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # an old console has no m³
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="ofmp")
+    except InputError as error:
+        _fail(str(error), 2)
+    except OfmpError as error:
+        _fail(str(error), 1)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), 1)
+    except MemoryError:
+        _fail("Out of memory. Crop or coarsen the terrain, or use fewer --workers.", 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    first, *rest = message.splitlines() or [""]
+    for line in (f"Error: {first}", *rest):
+        warn(line)
+    sys.exit(status)

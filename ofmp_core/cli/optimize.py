@@ -1,0 +1,84 @@
+"""`ofmp optimize`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ofmp_core.cli import options
+from ofmp_core.cli.finish import finish
+from ofmp_core.cli.terminal import progress_bar
+from ofmp_core.errors import InputError
+from ofmp_core.files.results import check_writable
+from ofmp_core.search.background import Progress
+from ofmp_core.search.optimize import optimize as run_search
+from ofmp_core.search.settings import DEFAULT_WALLS, Settings
+from ofmp_core.search.strategies import solver_names
+from ofmp_core.views import wording
+
+
+def optimize(
+    source: options.Source,
+    out: options.Out,
+    walls: Annotated[
+        int | None,
+        Option(metavar="N", help=f"Walls to place. Default: {DEFAULT_WALLS}, if nothing else is."),
+    ] = None,
+    revegetation: Annotated[int, Option(metavar="N", help="Plantings to place.")] = 0,
+    measure: Annotated[
+        list[str] | None, Option(metavar="KIND=N", help="Measures of any kind. May be repeated.")
+    ] = None,
+    solver: Annotated[
+        str, Option(metavar="NAME", help=f"One of {', '.join(solver_names())}.")
+    ] = Settings.solver,
+    alpha: options.Alpha = None,
+    seconds: options.Seconds = None,
+    simulations: options.Simulations = None,
+    seed: Annotated[int, Option(metavar="K", help="Seed of the random choices.")] = 0,
+    workers: options.Workers = None,
+    coarsen: options.Coarsen = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="Improve this design instead of starting afresh.")
+    ] = None,
+    scheduler: options.Scheduler = None,
+    verify: options.Verify = False,
+) -> None:
+    """Find where the measures should go.
+
+    The search ends at whichever budget is reached first. Ctrl-C ends it early, and the best design
+    so far is written all the same.
+    """
+    measures = {}
+    for kind, numbers in options.counts_by_kind(measure).items():
+        if len(numbers) > 1:
+            raise InputError(f"--measure {kind} takes one number here. `ofmp compare` takes more.")
+        measures[kind] = numbers[0]
+    scenario = options.open_scenario(source)
+    first = None if start is None else options.open_design(start, scenario)
+    check_writable(out)
+    with options.cluster(scheduler) as client, progress_bar("Searching") as show:
+        run = run_search(
+            scenario,
+            walls,
+            revegetation,
+            measures=measures or None,
+            solver=solver,
+            alpha=alpha,
+            seconds=seconds,
+            simulations=simulations,
+            seed=seed,
+            workers=workers,
+            coarsen=coarsen,
+            start=first,
+            client=client,
+            progress=lambda progress: show(progress.fraction, _state(progress)),
+        )
+    finish(run, out, verify, workers)
+
+
+def _state(progress: Progress) -> str:
+    run = progress.run
+    if run is None:
+        return progress.message
+    gain = wording.headline(run.scenario, run.baseline_objective, run.objective)
+    return f"{gain}, {wording.counted(run.simulations, 'simulation')}"

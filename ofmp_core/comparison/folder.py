@@ -1,0 +1,100 @@
+"""A comparison's folder: the searches finished so far, and the files made from them."""
+
+import json
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core.comparison.scores import Comparison, Score
+from ofmp_core.errors import InputError
+from ofmp_core.files.results import check_writable, write_file
+from ofmp_core.files.spreadsheet import csv_bytes
+from ofmp_core.measures import KINDS
+from ofmp_core.search.settings import Settings
+from ofmp_core.site.scenario import Scenario
+
+_COSMETIC = ("name", "description", "notes")
+
+
+@dataclass(frozen=True)
+class _Index:
+    format: Literal[1]
+    conditions: dict[str, Any]
+
+
+class Folder:
+    """Refuses to open on searches made under other `conditions`: they would not be comparable."""
+
+    def __init__(self, path: Path, conditions: dict[str, Any]) -> None:
+        self.path = path
+        check_writable(path)
+        index = path / "comparison.json"
+        if not any(path.glob("searches/*.json")):
+            write_file(index, json.dumps(asdict(_Index(1, conditions)), indent=2).encode())
+            return
+        try:
+            earlier = TypeAdapter(_Index).validate_json(index.read_bytes()).conditions
+        except (OSError, ValidationError):
+            raise InputError(
+                f"{index} is missing, damaged or from a newer OFMP, so the searches beside it "
+                "cannot be resumed. Choose another folder."
+            ) from None
+        for name, value in conditions.items():
+            if earlier.get(name) != value:
+                what = f"{name} = {earlier.get(name) or 'unset'}, not {value or 'unset'}"
+                raise InputError(
+                    f"{path} holds a comparison with "
+                    f"{'a different scenario' if name == 'scenario' else what}. "
+                    "Repeat its settings to resume it, or choose another folder."
+                )
+
+    def load(self, settings: Settings) -> Score | None:
+        """The score of this search, if it was finished. A damaged one is simply run again."""
+        try:
+            return TypeAdapter(Score).validate_json(self._file(settings).read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None
+
+    def keep(self, settings: Settings, score: Score) -> None:
+        write_file(self._file(settings), json.dumps(asdict(score)).encode())
+
+    def publish(self, comparison: Comparison) -> None:
+        columns = ("seed", "objective", "baseline_objective", "simulations", "seconds")
+        rows = [
+            (
+                score.solver,
+                sum(score.measures.values()),
+                *(score.measures.get(kind, 0) for kind in KINDS),
+                *(getattr(score, column) for column in columns),
+            )
+            for score in comparison.scores
+        ]
+        header = ("solver", "measures", *KINDS, *columns)
+        write_file(self.path / "results.csv", csv_bytes(header, rows))
+        write_file(self.path / "table.md", f"{comparison.table().markdown()}\n".encode())
+        write_file(self.path / "convergence.png", comparison.plot(by_seconds=False).png)
+        write_file(self.path / "convergence_seconds.png", comparison.plot(by_seconds=True).png)
+
+    def _file(self, settings: Settings) -> Path:
+        measures = "_".join(f"{kind}{count}" for kind, count in sorted(settings.measures.items()))
+        return self.path / "searches" / f"{settings.solver}_{measures}_seed{settings.seed}.json"
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """A digest of everything in a scenario that bears on a search."""
+    content = {name: value for name, value in _plain(scenario).items() if name not in _COSMETIC}
+    return sha256(json.dumps(content, default=_plain, sort_keys=True).encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, BaseGeometry):
+        return value.wkb_hex
+    array = np.ascontiguousarray(value, dtype=float)
+    return [array.shape, sha256(array).hexdigest()]

@@ -1,0 +1,58 @@
+"""Results as CSV files, in which text stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from ofmp_core.assessment.appraisal import Result
+from ofmp_core.measures.measure import PLACEMENT
+from ofmp_core.search.history import Trial
+
+_FORMULA = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8, with a byte-order mark only where Excel needs one to read the letters right."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    writer.writerows([_inert(cell) for cell in row] for row in rows)
+    content = text.getvalue()
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", "replace")
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    if not isinstance(cell, str):
+        return cell
+    if cell.lstrip().startswith(_FORMULA) or cell.startswith(("\t", "\r", "\n")):
+        cell = f"'{cell}"
+    return cell
+
+
+def history_csv(history: Sequence[Trial]) -> bytes:
+    """A row for each design tried."""
+    most = max((len(trial.design) for trial in history), default=0)
+    header = ["trial", "simulations", "seconds", "status", "objective", "best", "coarsening"]
+    header += ["measures"]
+    header += [f"{name}_{k}" for k in range(1, most + 1) for name in ("kind", *PLACEMENT)]
+
+    def row(number: int, trial: Trial) -> list[object]:
+        cells: list[object] = [number, trial.simulations, round(trial.seconds, 4), trial.status]
+        cells += [trial.objective, trial.best, trial.coarsening, len(trial.design)]
+        for measure in trial.design:
+            cells += [measure.kind, *(getattr(measure, name, None) for name in PLACEMENT)]
+        return cells + [None] * (len(header) - len(cells))
+
+    return csv_bytes(header, (row(number, trial) for number, trial in enumerate(history, 1)))
+
+
+def assets_csv(result: Result) -> bytes:
+    """A row for each asset in each flood."""
+    floods = zip(result.scenario.cases, result.baseline.floods, result.outcome.floods, strict=True)
+    rows = [
+        (asset, name, before.asset_objectives[asset], objective)
+        for name, before, after in floods
+        for asset, objective in after.asset_objectives.items()
+    ]
+    return csv_bytes(("asset", "flood", "baseline_objective", "objective"), rows)
