@@ -34,7 +34,7 @@ class Volumes:
 
 @dataclass(frozen=True, eq=False)
 class Snapshots:
-    """The flow at `times`, as arrays of (time, row, column) on `grid`.
+    """The flow at `times`: `depth`, `u` and `v` as arrays of (time, row, column) on `grid`.
 
     Their memory is bounded, so on a large site `grid` has larger cells than the terrain.
     `u` points east and `v` north, in m/s.
@@ -42,9 +42,19 @@ class Snapshots:
 
     grid: Grid
     times: NDArray[np.float64]
-    depth: Map
-    u: Map
-    v: Map
+    flow: Map  # time, (depth, u, v), row, column
+
+    @property
+    def depth(self) -> Map:
+        return self.flow[:, 0]
+
+    @property
+    def u(self) -> Map:
+        return self.flow[:, 1]
+
+    @property
+    def v(self) -> Map:
+        return self.flow[:, 2]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

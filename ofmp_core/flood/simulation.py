@@ -124,7 +124,7 @@ class Simulation:
             steps=int(clock["steps"]),
             cell_steps=self.cell_steps,
             seconds=self._seconds,
-            snapshots=recorder and recorder.snapshots(),
+            snapshots=recorder.snapshots() if recorder else None,
         )
 
     def _failure(self, what: str) -> SimulationError:
@@ -161,7 +161,7 @@ def simulate(
     simulation = Simulation(domain, Design(design))
     simulation.run(
         observers=[recorder] if recorder else [],
-        workers=available_cores() if workers is None else whole_number("workers", workers, 1),
+        workers=checked_workers(workers),
         should_stop=should_stop,
     )
     return simulation.flood(recorder)
@@ -174,3 +174,7 @@ def checked_scenario(scenario: object) -> Scenario:
             "Open a file or a built-in with load_scenario first."
         )
     return scenario
+
+
+def checked_workers(workers: int | None) -> int:
+    return available_cores() if workers is None else whole_number("workers", workers, 1)

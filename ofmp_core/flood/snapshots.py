@@ -52,11 +52,10 @@ class Recorder:
     def snapshots(self) -> Snapshots:
         grid, (rows, columns) = self._grid, self._shape()
         dx, dy = grid.dx * self._stride, grid.dy * self._stride
-        depth, u, southward = self._frames[: len(self._times)].swapaxes(0, 1)
+        flow = self._frames[: len(self._times)]
+        flow[:, 2] *= -1  # the solver's rows count southwards
         return Snapshots(
             replace(grid, rows=rows, columns=columns, dx=dx, dy=dy, south=grid.north - rows * dy),
             np.array(self._times),
-            depth,
-            u,
-            np.negative(southward, out=southward),
+            flow,
         )

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -33,10 +33,10 @@ class Measure(ABC):
         KINDS[cls.kind] = cls
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            above = None if field.name in PLACEMENT else 0
-            value = number(f"{self.kind} {field.name}", getattr(self, field.name), above=above)
-            object.__setattr__(self, field.name, value)
+        for name, value in self.properties().items():
+            if type(value) is not float or not 0 < value < 1e30:
+                above = None if name in PLACEMENT else 0
+                object.__setattr__(self, name, number(f"{self.kind} {name}", value, above=above))
 
     @classmethod
     @abstractmethod
@@ -48,8 +48,9 @@ class Measure(ABC):
     def reach(self) -> float:
         """How far it extends from its centre, m."""
 
+    @property
     @abstractmethod
-    def outline(self) -> Polygon:
+    def polygon(self) -> Polygon:
         """Its footprint."""
 
     @abstractmethod
@@ -70,26 +71,13 @@ class Measure(ABC):
     def turns(self) -> bool:
         return hasattr(self, "angle")
 
-    @cached_property
-    def polygon(self) -> Polygon:
-        return self.outline()
-
     def cells(self, grid: Grid) -> NDArray[np.intp]:
         """The flat indices of the cells that it changes, in order."""
-        # A search asks again and again about the measures that it did not move.
-        known = self.__dict__.get("_cells")
-        if known is None or known[0] is not grid:
-            x, y, reach = self.x, self.y, self.reach
-            down, across = grid.window(x - reach, y - reach, x + reach, y + reach)
-            rows = np.arange(down.start, max(down.start, down.stop))[:, None]
-            columns = np.arange(across.start, max(across.start, across.stop))
-            covered = self.covers(grid.x(columns) - x, grid.y(rows) - y, grid)
-            known = self.__dict__["_cells"] = grid, (rows * grid.columns + columns)[covered]
-        return known[1]
+        return _cells(self, grid)
 
     def properties(self) -> dict[str, float]:
         """Its placement and sizes by name."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in self.__match_args__}
 
     def placed(self, x: float, y: float, angle: float | None = None) -> Self:
         """The same measure somewhere else. `angle` is ignored by kinds that do not turn."""
@@ -98,8 +86,18 @@ class Measure(ABC):
             values["angle"] = angle % 180
         return type(self)(**values)
 
-    def __reduce__(self) -> tuple[type[Self], tuple[float, ...]]:
-        return type(self), tuple(self.properties().values())
+
+@lru_cache(maxsize=1024)  # a search asks again and again about measures that it did not move
+def _cells(measure: Measure, grid: Grid) -> NDArray[np.intp]:
+    x, y, reach = measure.x, measure.y, measure.reach
+    down, across = grid.window(x - reach, y - reach, x + reach, y + reach)
+    if not down or not across:
+        return np.empty(0, np.intp)
+    rows, columns = np.arange(down.start, down.stop)[:, None], np.arange(across.start, across.stop)
+    covered = measure.covers(grid.x(columns) - x, grid.y(rows) - y, grid)
+    cells = (rows * grid.columns + columns)[covered]
+    cells.flags.writeable = False
+    return cells
 
 
 def template(scenario: Scenario, kind: str) -> Measure:

@@ -37,7 +37,8 @@ class Revegetation(Measure):
     def reach(self) -> float:
         return self.radius
 
-    def outline(self) -> shapely.Polygon:
+    @property
+    def polygon(self) -> shapely.Polygon:
         return shapely.polygons(_CIRCLE * self.radius + (self.x, self.y))
 
     def covers(self, east: NDArray[Any], north: NDArray[Any], grid: Grid) -> NDArray[np.bool_]:

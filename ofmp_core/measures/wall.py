@@ -42,7 +42,8 @@ class Wall(Measure):
         theta = math.radians(self.angle)
         return math.cos(theta), -math.sin(theta)
 
-    def outline(self) -> shapely.Polygon:
+    @property
+    def polygon(self) -> shapely.Polygon:
         ex, ey = self.direction
         a, b = self.length / 2, self.width / 2
         corners = [(-a, -b), (a, -b), (a, b), (-a, b)]

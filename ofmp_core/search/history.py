@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from shapely.geometry.base import BaseGeometry
+
 from ofmp_core.measures import Design
+from ofmp_core.search.outcome import Outcome
 
 Status = Literal["simulated", "cut short", "infeasible"]
 
@@ -25,3 +28,23 @@ class Trial:
     simulations: int
     seconds: float
     coarsening: int = 1
+
+
+def beats(challenger: Outcome, holder: Outcome) -> bool:
+    """A lower objective wins. Among equals that help, so does the design nearer to complete."""
+    if challenger.objective == holder.objective:
+        return 0 < len(holder.design) < len(challenger.design)
+    return challenger.objective < holder.objective
+
+
+class History:
+    """What a search has found. One thread writes it; any may read it."""
+
+    def __init__(self, baseline: Outcome) -> None:
+        self.baseline = self.best = baseline
+        self.trials: list[Trial] = []
+        self.notes: tuple[str, ...] = ()
+        self.restriction: BaseGeometry | None = None
+
+    def note(self, *notes: str) -> None:
+        self.notes = tuple(dict.fromkeys(self.notes + notes))

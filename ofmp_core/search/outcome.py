@@ -1,7 +1,7 @@
 """How one design fares in all of a scenario's floods."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,3 +33,6 @@ class Outcome:
     def arrival_time(self) -> Map:
         """The earliest arrival in any of the floods."""
         return np.fmin.reduce([flood.arrival_time for flood in self.floods])
+
+    def without_snapshots(self) -> "Outcome":
+        return replace(self, floods=tuple(replace(f, snapshots=None) for f in self.floods))

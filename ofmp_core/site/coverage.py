@@ -72,7 +72,7 @@ def spread(grid: Grid, shape: BaseGeometry) -> tuple[NDArray[np.intp], NDArray[n
         rows, columns = grid.locate(*points[on_grid].T)
         cells, shares = rows * grid.columns + columns, shares[on_grid]
     unique, inverse = np.unique(cells, return_inverse=True)
-    return unique, np.bincount(inverse, shares, len(unique))
+    return unique, np.bincount(inverse, shares, len(unique)).astype(np.float64)
 
 
 def _samples(grid: Grid, shape: BaseGeometry) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

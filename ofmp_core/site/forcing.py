@@ -96,6 +96,7 @@ Edge = str | Series
 
 def checked_boundary(boundary: object) -> dict[str, Edge]:
     """The edge of each side, from one kind for all or a mapping by side."""
+    given: Mapping[str, Any]
     given = boundary if isinstance(boundary, Mapping) else dict.fromkeys(SIDES, boundary)
     for side, edge in given.items():
         if side not in SIDES:

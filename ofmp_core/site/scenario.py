@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -178,7 +178,7 @@ class Scenario:
     def scaled(self, factor: float) -> "Scenario":
         """The same site with every flood `factor` times as large."""
         if self.floods:
-            larger = [Event(**(vars(e) | {"scale": e.scale * factor})) for e in self.floods]
+            larger = [replace(event, scale=event.scale * factor) for event in self.floods]
             return self.replace(floods=larger)
         boundary = dict(self.boundary)
         for side, edge in boundary.items():

@@ -6,16 +6,20 @@ maps the vectors onto whatever the processor has. Numbers mix in freely and are 
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import binding, ir
+from numba import extending
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 LANES = 16 if "+avx512f" in binding.get_host_cpu_features().flatten() else 8
 
-# In signatures: a vector of floats, a vector of booleans, and the address of a float.
-Lanes = Mask = Pointer = Any
+# In signatures: a vector of floats, and the address of a float.
+Lanes: TypeAlias = Any
+Pointer: TypeAlias = Any
+
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 _I32 = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)

@@ -1,0 +1,55 @@
+"""How long a search may go on."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Finished(Exception):
+    """Unwinds a strategy: its budget is spent, it was stopped, or it has nothing left to do."""
+
+
+class Budget:
+    """Limits in seconds and simulations. The clock runs only while the search works."""
+
+    def __init__(self, seconds: float | None, simulations: int | None) -> None:
+        self.most_seconds = math.inf if seconds is None else seconds
+        self.most_simulations = math.inf if simulations is None else simulations
+        self.simulations = 0
+        self.stopped = False
+        self._clock: tuple[float, float | None] = 0.0, None  # seconds banked, running since
+
+    @property
+    def seconds(self) -> float:
+        banked, since = self._clock
+        return banked if since is None else banked + time.perf_counter() - since
+
+    @property
+    def spent(self) -> float:
+        """The larger of the shares used of the two limits."""
+        return max(self.seconds / self.most_seconds, self.simulations / self.most_simulations)
+
+    @contextmanager
+    def clock(self, running: bool) -> Iterator[None]:
+        """Run or hold the clock for a while."""
+        was_running = self._clock[1] is not None
+        self._clock = self.seconds, time.perf_counter() if running else None
+        try:
+            yield
+        finally:
+            self._clock = self.seconds, time.perf_counter() if was_running else None
+
+    def extend(self, seconds: float | None, simulations: int | None, running: bool) -> None:
+        """Allow this much more: beyond the limits while running, and else from here on.
+
+        A limit that is not extended is lifted, or it would end the search at once.
+        """
+        base_seconds, base_simulations = self.seconds, float(self.simulations)
+        if running and self.most_seconds < math.inf:
+            base_seconds = self.most_seconds
+        if running and self.most_simulations < math.inf:
+            base_simulations = self.most_simulations
+        self.most_seconds = math.inf if seconds is None else base_seconds + seconds
+        self.most_simulations = math.inf if simulations is None else base_simulations + simulations
+        self.stopped = False

@@ -1,0 +1,179 @@
+"""One search from start to end: algorithm 1 of Tasseff et al. (2019)."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ofmp_core.errors import InputError
+from ofmp_core.flood.compilation import warm_up
+from ofmp_core.flood.simulation import checked_scenario, checked_workers
+from ofmp_core.measures import Design, template
+from ofmp_core.restriction import default_alpha, trace_pathlines
+from ofmp_core.search.budget import Budget, Finished
+from ofmp_core.search.cluster import Cluster
+from ofmp_core.search.feasibility import Rules, conflicts
+from ofmp_core.search.history import History
+from ofmp_core.search.outcome import Outcome
+from ofmp_core.search.problem import Problem
+from ofmp_core.search.run import Run
+from ofmp_core.search.screening import Screening, coarsening_for
+from ofmp_core.search.settings import Settings
+from ofmp_core.search.strategies import STRATEGIES, Strategy
+from ofmp_core.search.study import Resources, Study
+from ofmp_core.search.workers import Threads, Workers
+from ofmp_core.site.scenario import Scenario
+
+
+class Engine:
+    """Sets a search up, and runs it for as long as its budget lasts, as often as asked."""
+
+    def __init__(
+        self, scenario: Scenario, settings: Settings, start: Design | None, client: Any
+    ) -> None:
+        self.scenario, self.settings = checked_scenario(scenario), settings
+        self.budget = Budget(settings.seconds, settings.simulations)
+        self._client, self._start = client, None if start is None else Design(start) or None
+        self._templates = Design(
+            template(scenario, kind)
+            for kind, count in settings.measures.items()
+            for _ in range(count)
+        )
+        if not scenario.assets:
+            raise InputError(
+                f"{scenario.name!r} has no assets, so there is nothing to protect. "
+                "Add polygons with the key 'assets'."
+            )
+        if self._start:
+            _check_start(scenario, settings, self._start)
+        self._history: History | None = None
+        self._search: Callable[[], None] | None = None
+        self._cleanup = ExitStack()
+
+    def work(self, say: Callable[[str], None]) -> None:
+        """Search until the budget is spent. `say` is told what is going on."""
+        self._search = self._search or self._set_up(say)
+        with self.budget.clock(running=True), suppress(Finished):
+            self._search()
+
+    def _set_up(self, say: Callable[[str], None]) -> Callable[[], None]:
+        scenario, settings, budget = self.scenario, self.settings, self.budget
+        warm_up(say)
+        say("Simulating the flood with no measures.")
+        threads = Threads(checked_workers(settings.workers))
+        self._cleanup.callback(threads.close)
+        workers: Workers = threads if self._client is None else Cluster(self._client)
+        self._cleanup.callback(workers.close)
+        problem = Problem(scenario)
+        how = {"snapshots": True, "checkpoints": True, "workers": threads.size}
+        with budget.clock(running=True):
+            baseline = threads.submit(
+                problem, Design(), math.inf, lambda: budget.stopped, **how
+            ).result()[1]
+        assert baseline is not None
+        if baseline.objective <= 0:
+            raise _nothing_to_do(scenario, baseline)
+        problem.baseline = baseline
+        trace_pathlines(scenario, baseline.floods[:1])  # compiles the tracer off the clock
+        history = History(baseline.without_snapshots())
+        resources = Resources(
+            budget,
+            history,
+            threads,
+            workers,
+            Rules(scenario),
+            np.random.default_rng(settings.seed),
+            settings.alpha or default_alpha(scenario.grid),
+            self._start or self._templates,
+        )
+        self._history, full = history, Study(resources, problem)
+        if self._start:
+            with budget.clock(running=True), suppress(Finished):
+                full.start_from(self._start)
+        if (factor := settings.coarsen or coarsening_for(full)) > 1:
+            if settings.alpha is None:
+                resources.alpha *= factor
+            return Screening(resources, full, factor, self._search_once).run
+        strategy = self._strategy(full)
+        self._cleanup.callback(strategy.close)
+
+        def search() -> None:
+            full.begin()
+            strategy.run()
+
+        return search
+
+    def _strategy(self, study: Study) -> Strategy:
+        strategy = STRATEGIES[self.settings.solver](study)
+        with self.budget.clock(running=False), suppress(Finished):
+            strategy.prepare()
+        return strategy
+
+    def _search_once(self, study: Study) -> None:
+        strategy = self._strategy(study)
+        try:
+            strategy.run()
+        finally:
+            strategy.close()
+
+    def run(self, finished: bool) -> Run | None:
+        """All that is known so far; nothing before the flood with no measures is."""
+        if (history := self._history) is None:
+            return None
+        budget, trials, best = self.budget, tuple(history.trials), history.best
+        seconds = budget.most_seconds if budget.most_seconds < math.inf else None
+        simulations = int(budget.most_simulations) if budget.most_simulations < math.inf else None
+        return Run(
+            self.scenario,
+            replace(self.settings, seconds=seconds, simulations=simulations),
+            best,
+            history.baseline,
+            trials,
+            trials[-1].simulations if trials else 0,
+            budget.seconds,
+            history.restriction,
+            history.notes + (_closing_notes(best, len(self._templates)) if finished else ()),
+        )
+
+    def close(self) -> None:
+        self._search = None
+        self._cleanup.close()
+
+
+def _check_start(scenario: Scenario, settings: Settings, start: Design) -> None:
+    counts = dict(Counter(measure.kind for measure in start))
+    if counts != settings.measures:
+        raise InputError(
+            f"The design to start from has {counts}, but {dict(settings.measures)} were asked "
+            "for. Ask for the same numbers."
+        )
+    if problems := conflicts(scenario, start):
+        raise InputError(f"The design to start from may not be built. {' '.join(problems)}")
+
+
+def _nothing_to_do(scenario: Scenario, baseline: Outcome) -> InputError:
+    if not baseline.max_depth.any():
+        cause = "no water enters the map. Add an inflow, rain, an edge level or an initial depth"
+    elif baseline.max_depth.ravel()[scenario.exposure.cell].any():
+        cause = "water reaches only assets that it does not harm. Check weight and harmless_depth"
+    else:
+        cause = (
+            f"the flood reaches no asset in {scenario.duration:g} s. "
+            "Check where the assets lie, or try a longer duration or a larger flood"
+        )
+    return InputError(f"There is nothing to optimise in {scenario.name!r}: {cause}.")
+
+
+def _closing_notes(best: Outcome, wanted: int) -> tuple[str, ...]:
+    placed = len(best.design)
+    if best.objective == 0:
+        return (f"With {placed} of {wanted} measures no harm is left, so the search ended.",)
+    if not placed:
+        return ("No design tried was better than building nothing. Try a larger budget.",)
+    if placed < wanted:
+        return (f"The best design found uses {placed} of the {wanted} measures.",)
+    return ()

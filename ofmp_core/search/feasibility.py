@@ -1,0 +1,87 @@
+"""Where measures may stand: constraints 9c, 9d and 9g, and the no-build zones."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from ofmp_core.measures import Measure
+from ofmp_core.site.coverage import cover
+from ofmp_core.site.scenario import Scenario
+
+
+class Rules:
+    """Tells whether a measure may be built, and how badly it offends if not."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        from scipy.ndimage import distance_transform_edt
+
+        grid = self._grid = scenario.grid
+        self._scenario = scenario
+        self._sites = np.array([*(asset.geometry for asset in scenario.assets), *scenario.no_build])
+        self._tree = shapely.STRtree(self._sites)
+        free = scenario.exposure.occupied == 0
+        free[cover(grid, scenario.no_build).cell] = False
+        # Sites may go on beyond the map, where there are no cells to mark them.
+        west, south, east, north = shapely.total_bounds([*self._sites, shapely.box(*grid.bounds)])
+        inside = grid.contains(west, south) and grid.contains(east, north)
+        padded = np.pad(free.reshape(grid.shape), 1, constant_values=inside)
+        distance = distance_transform_edt(padded, (grid.dy, grid.dx))[1:-1, 1:-1]
+        self._clearance = (distance - 2 * math.hypot(grid.dx, grid.dy)).astype(np.float32)
+
+    def penalty(self, measure: Measure) -> float:
+        """Zero where the measure may stand, and else the paper's penalty p2 (equation 21c).
+
+        A centre off the map adds its distance from it.
+        """
+        grid, x, y = self._grid, measure.x, measure.y
+        if not grid.contains(x, y):
+            return float(shapely.distance(shapely.box(*grid.bounds), shapely.Point(x, y)))
+        row = min(int((grid.north - y) / grid.dy), grid.rows - 1)
+        column = min(int((x - grid.west) / grid.dx), grid.columns - 1)
+        if self._clearance[row, column] > measure.reach:
+            return 0.0
+        # Raising a cell that an asset shares would lift the asset, so cells count as well.
+        area = float(self._scenario.exposure.occupied[measure.cells(grid)].sum())
+        area = area or sum(self._overlaps(measure).values())
+        return area * (measure.rise + measure.roughness) / grid.spacing**2
+
+    def _overlaps(self, measure: Measure) -> dict[int, float]:
+        """The area that the measure shares with each site that it enters."""
+        polygon = measure.polygon
+        hits = self._tree.query(polygon, "intersects")
+        if not len(hits):
+            return {}
+        areas = shapely.area(shapely.intersection(self._sites[hits], polygon))
+        least = 1e-9 * self._grid.cell_area
+        return {int(k): float(area) for k, area in zip(hits, areas, strict=True) if area > least}
+
+    def objection(self, measure: Measure) -> str | None:
+        """Why the measure may not stand, as the rest of a sentence about it."""
+        if not self.penalty(measure):
+            return None
+        if not self._grid.contains(measure.x, measure.y):
+            return "has its centre off the map"
+        assets, exposure = self._scenario.assets, self._scenario.exposure
+        for site in self._overlaps(measure):
+            return (
+                f"stands on {assets[site].name!r}"
+                if site < len(assets)
+                else "is in a no-build zone"
+            )
+        owner = exposure.owner[np.isin(exposure.cell, measure.cells(self._grid))][0]
+        return f"is so close to {assets[owner].name!r} that they share a cell"
+
+
+def conflicts(scenario: Scenario, design: Iterable[Measure]) -> list[str]:
+    """Plain sentences on why a design may not be built; none if it may."""
+    measures = list(design)
+    if not measures:
+        return []
+    rules = Rules(scenario)
+    return [
+        f"{measure.kind.capitalize()} {position} {objection}."
+        for position, measure in enumerate(measures, 1)
+        if (objection := rules.objection(measure))
+    ]

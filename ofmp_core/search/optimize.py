@@ -1,0 +1,61 @@
+"""The search as one call."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from typing import Any
+
+from ofmp_core.flood.compilation import warm_up
+from ofmp_core.measures import Design
+from ofmp_core.search.background import Progress, Search
+from ofmp_core.search.run import Run
+from ofmp_core.search.settings import DEFAULT_WALLS, Settings
+from ofmp_core.site.scenario import Scenario
+
+
+def optimize(
+    scenario: Scenario,
+    walls: int | None = None,
+    revegetation: int = 0,
+    *,
+    measures: Mapping[str, int] | None = None,
+    solver: str = "guided",
+    alpha: float | None = None,
+    seconds: float | None = None,
+    simulations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    coarsen: int | None = None,
+    start: Design | None = None,
+    client: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Run:
+    """Find where the measures should go. Ctrl-C returns the best design so far.
+
+    `measures` gives the numbers of any kinds by name. With no numbers at all, the search places
+    those of `start`, or else four walls. It ends at the first budget reached, by default 60 s.
+    `progress` is called about ten times a second. See `Settings` and `Search` for the rest.
+    """
+    counts = {"wall": walls or 0, "revegetation": revegetation, **(measures or {})}
+    if walls is None and not any(counts.values()):
+        kinds = Counter(measure.kind for measure in Design(start or ()))
+        counts = dict(kinds) or {"wall": DEFAULT_WALLS}
+    settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen)
+    if progress is None:
+        warm_up()
+    with closing(Search(scenario, settings, start=start, client=client)) as search:
+        try:
+            while True:
+                if progress is not None:
+                    progress(search.progress)
+                with suppress(TimeoutError):
+                    search.wait(0.1)
+                    break
+        except KeyboardInterrupt:
+            if search.progress.run is None:
+                raise
+            search.stop()
+        run = search.wait()
+        if progress is not None:
+            progress(search.progress)
+        return run

@@ -1,0 +1,157 @@
+"""The objective of a design: equation 8a over all floods, with the optional penalties."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ofmp_core.flood.checkpoints import Trail
+from ofmp_core.flood.domain import Domain
+from ofmp_core.flood.results import Flood
+from ofmp_core.flood.simulation import (
+    Observer,
+    ShouldStop,
+    Simulation,
+    checked_scenario,
+    checked_workers,
+)
+from ofmp_core.flood.snapshots import Recorder
+from ofmp_core.flood.walls import overtopping
+from ofmp_core.measures import Design, Measure
+from ofmp_core.search.outcome import Outcome
+from ofmp_core.site.scenario import DEEPER, Scenario
+
+
+class Attempt(NamedTuple):
+    """An exact objective with its outcome, or a lower bound with none if cut short."""
+
+    objective: float
+    outcome: Outcome | None
+    cell_steps: int
+
+
+class Problem:
+    """A scenario made ready to score many designs, from any number of threads."""
+
+    def __init__(self, scenario: Scenario, baseline: Outcome | None = None) -> None:
+        self.scenario = checked_scenario(scenario)
+        self.baseline = baseline
+        self._domains = [Domain(case) for case in scenario.cases.values()]
+        # For each flood, the checkpoints of no measures and of the design last watched.
+        self._trails: list[dict[bool, Trail]] = [{} for _ in self._domains]
+
+    def attempt(
+        self,
+        design: Design,
+        bound: float = math.inf,
+        *,
+        snapshots: bool = False,
+        checkpoints: bool = False,
+        workers: int = 1,
+        should_stop: ShouldStop | None = None,
+    ) -> Attempt:
+        """Simulate a design's floods, giving up once its objective must exceed `bound`."""
+        worst = self.scenario.combine == "worst"
+        weights = self.scenario.flood_weights
+        floods: list[Flood] = []
+        penalties: list[dict[str, float]] = []
+        total, work = 0.0, 0
+        for k, domain in enumerate(self._domains):
+            recorder = Recorder(domain) if snapshots else None
+            trail = Trail(domain, design) if checkpoints else None
+            observers: list[Observer] = [one for one in (recorder, trail) if one]
+            trails = self._trails[k]
+            simulation = Simulation(domain, design, () if observers else trails.values())
+            finished = simulation.run(
+                bound if worst else (bound - total) / weights[k],
+                observers=observers,
+                workers=workers,
+                should_stop=should_stop,
+            )
+            work += simulation.cell_steps
+            if not finished:
+                part = simulation.objective
+                return Attempt(part if worst else total + weights[k] * part, None, work)
+            if trail:
+                self._trails[k] = trails | {bool(design): trail}
+            floods.append(simulation.flood(recorder))
+            penalties.append(self._penalties(design, floods[k], k))
+            total += weights[k] * (floods[k].objective + sum(penalties[k].values()))
+        outcome = self._combine(design, floods, penalties)
+        return Attempt(outcome.objective, outcome, work)
+
+    def solve(
+        self,
+        design: Design,
+        *,
+        snapshots: bool = False,
+        checkpoints: bool = False,
+        workers: int = 1,
+        should_stop: ShouldStop | None = None,
+    ) -> Outcome:
+        """Simulate a design's floods to their end."""
+        if design and self.baseline is None and self.scenario.deepening_penalty:
+            self.baseline = self.solve(Design(), workers=workers, should_stop=should_stop)
+        outcome = self.attempt(
+            design,
+            snapshots=snapshots,
+            checkpoints=checkpoints,
+            workers=workers,
+            should_stop=should_stop,
+        ).outcome
+        assert outcome is not None
+        return outcome
+
+    def _penalties(self, design: Design, flood: Flood, k: int) -> dict[str, float]:
+        scenario, grid, penalties = self.scenario, self.scenario.grid, {}
+        if scenario.overtopping_penalty:
+            over = sum(measure.polygon.area * overtopping(measure, flood) for measure in design)
+            penalties["overtopping"] = scenario.overtopping_penalty * over
+        if scenario.deepening_penalty:
+            before = self.baseline.floods[k] if self.baseline else flood
+            excess = np.maximum(flood.max_depth - before.max_depth - DEEPER, 0).ravel()
+            land = np.maximum(grid.cell_area - scenario.exposure.occupied, 0)
+            volume = float((excess * land).sum(dtype=np.float64))
+            penalties["deepening"] = scenario.deepening_penalty * volume
+        return penalties
+
+    def _combine(
+        self, design: Design, floods: Sequence[Flood], penalties: Sequence[dict[str, float]]
+    ) -> Outcome:
+        scores = [f.objective + sum(p.values()) for f, p in zip(floods, penalties, strict=True)]
+        if self.scenario.combine == "worst" or len(floods) == 1:
+            k = scores.index(max(scores))
+            return Outcome(
+                design, tuple(floods), scores[k], floods[k].asset_objectives, penalties[k]
+            )
+        weights = np.array(self.scenario.flood_weights)
+
+        def mean(tables: Sequence[dict[str, float]]) -> dict[str, float]:
+            values = np.array([list(table.values()) for table in tables])
+            return dict(zip(tables[0], (weights[:, None] * values).sum(0).tolist(), strict=True))
+
+        assets = mean([dict(flood.asset_objectives) for flood in floods])
+        objective = float((weights * scores).sum())
+        return Outcome(design, tuple(floods), objective, assets, mean(penalties))
+
+
+def evaluate(
+    scenario: Scenario,
+    design: Iterable[Measure] = (),
+    *,
+    baseline: Outcome | None = None,
+    snapshots: bool = False,
+    workers: int | None = None,
+    should_stop: ShouldStop | None = None,
+) -> Outcome:
+    """Score a design as the search does: over all of the scenario's floods, with its penalties.
+
+    `baseline`, the outcome of no measures, saves a simulation when deepening is penalised.
+    """
+    return Problem(scenario, baseline).solve(
+        Design(design),
+        snapshots=snapshots,
+        workers=checked_workers(workers),
+        should_stop=should_stop,
+    )

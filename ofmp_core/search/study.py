@@ -1,0 +1,252 @@
+"""What a strategy works with: it proposes designs, and the study tries and records them."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ofmp_core.errors import Interrupted
+from ofmp_core.measures import Design, Measure
+from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
+from ofmp_core.search.budget import Budget, Finished
+from ofmp_core.search.feasibility import Rules
+from ofmp_core.search.history import History, Status, Trial, beats
+from ofmp_core.search.outcome import Outcome
+from ofmp_core.search.problem import Attempt, Problem
+from ofmp_core.search.workers import Threads, Workers
+
+MOST_INFEASIBLE = 20_000  # in a row, before the search gives up
+
+
+class Proposal(NamedTuple):
+    """A design to try.
+
+    Its simulation stops once the objective passes `bound`. `outside` is how far its centres lie
+    outside the strategy's restriction, in all: the paper's penalty p1. `tag` is the strategy's.
+    """
+
+    design: Design
+    bound: float = math.inf
+    outside: float = 0.0
+    tag: Any = None
+
+
+@dataclass
+class Resources:
+    """What lasts through a whole search, on whatever grids it works."""
+
+    budget: Budget
+    history: History
+    threads: Threads
+    workers: Workers
+    rules: Rules
+    rng: np.random.Generator
+    alpha: float
+    templates: Design
+
+
+class Study:
+    """The search on one grid, until the share `until` of the budget is spent.
+
+    `templates` has a measure of the right kind and size for each one to place. `start`, if not
+    None, is a design to improve. `best` is the best outcome on this grid so far.
+    """
+
+    def __init__(self, resources: Resources, problem: Problem, coarsening: int = 1) -> None:
+        assert problem.baseline is not None
+        self._shared, self.problem, self.coarsening = resources, problem, coarsening
+        self.scenario = problem.scenario
+        self.baseline = self.best = problem.baseline
+        self.rng, self.templates = resources.rng, resources.templates
+        self.start: Design | None = None
+        self.cell_steps = 0
+        self.after_trial: Callable[[], None] = lambda: None
+        self._rules = [resources.rules] + ([Rules(self.scenario)] if coarsening > 1 else [])
+        self._penalties: dict[Measure, float] = {}
+        self._since, self._until = 0.0, 1.0
+        self._infeasible = 0
+
+    def begin(self, until: float = 1.0) -> None:
+        """Start a spell of work that lasts until this share of the whole budget is spent."""
+        self._since, self._until, self._infeasible = self._shared.budget.spent, until, 0
+
+    def start_from(self, design: Design) -> None:
+        """Try a design that the rules of the scenario's own grid allow, and improve on it."""
+        self.start = self.templates = design
+        if design != self.best.design:
+            self.try_one(Proposal(design))
+
+    @property
+    def spent(self) -> float:
+        """The share of this spell's budget that is used, from 0 to 1."""
+        share = (self._shared.budget.spent - self._since) / max(self._until - self._since, 1e-9)
+        return min(max(share, 0.0), 1.0)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the result must not depend on the number of workers."""
+        return self._shared.budget.most_simulations < math.inf
+
+    @property
+    def workers(self) -> int:
+        return self._shared.workers.size
+
+    def note(self, *notes: str) -> None:
+        """Tell the user something, once."""
+        self._shared.history.note(*notes)
+
+    def check(self) -> None:
+        """Raise Finished if the search should end. Call it during any long wait."""
+        if self._out_of_time() or self._room() < 1 or self._shared.history.best.objective == 0:
+            raise Finished
+
+    def _out_of_time(self) -> bool:
+        budget = self._shared.budget
+        return budget.stopped or budget.seconds >= self._until * budget.most_seconds
+
+    def _room(self) -> float:
+        budget = self._shared.budget
+        return self._until * budget.most_simulations - budget.simulations
+
+    def penalty(self, measure: Measure) -> float:
+        """Zero if the measure may be built."""
+        if measure not in self._penalties:
+            if len(self._penalties) > 2000:
+                self._penalties.clear()
+            given = self.start is not None and measure in self.start
+            self._penalties[measure] = 0 if given else sum(r.penalty(measure) for r in self._rules)
+        return self._penalties[measure]
+
+    def try_one(self, proposal: Proposal) -> Trial:
+        """Try one design, with all of this machine's workers if its flood is large."""
+        return next(self.try_all([proposal], ahead=1))[1]
+
+    def try_all(
+        self, proposals: Iterable[Proposal], ahead: int | None = None
+    ) -> Iterator[tuple[Proposal, Trial]]:
+        """Try designs in parallel, and yield their trials in the order proposed.
+
+        Proposals are drawn lazily, up to `ahead` simulations before the one awaited. Leaving
+        the loop abandons those. Raises Finished when the budget is spent.
+        """
+        ahead = ahead or 3 * self.workers
+        source = iter(proposals)
+        queue: deque[tuple[Proposal, Future[Attempt] | float]] = deque()
+        running, abandoned = 0, False
+
+        def should_stop() -> bool:
+            return abandoned or self._out_of_time()
+
+        try:
+            while True:
+                while running < min(ahead, self._room()) and len(queue) < 20 * ahead:
+                    if (proposal := next(source, None)) is None:
+                        break
+                    if penalty := proposal.outside + sum(map(self.penalty, proposal.design)):
+                        queue.append((proposal, penalty))
+                    else:
+                        queue.append((proposal, self._submit(proposal, should_stop, ahead == 1)))
+                        running += 1
+                if not queue and self._room() > 0:
+                    return
+                self.check()
+                proposal, pending = queue.popleft()
+                if isinstance(pending, Future):
+                    running -= 1
+                    trial = self._record(proposal.design, self._await(pending))
+                else:
+                    trial = self._reject(proposal.design, pending)
+                self.after_trial()
+                yield proposal, trial
+        finally:
+            abandoned = True
+            for _, pending in queue:
+                if isinstance(pending, Future):
+                    pending.cancel()
+
+    def _submit(
+        self, proposal: Proposal, should_stop: Callable[[], bool], alone: bool
+    ) -> Future[Attempt]:
+        threads, task = self._shared.threads, (self.problem, proposal.design, proposal.bound)
+        if alone and self._shared.workers is threads:
+            return threads.submit(*task, should_stop, workers=threads.size)
+        return self._shared.workers.submit(*task, should_stop)
+
+    def _await(self, pending: Future[Attempt]) -> Attempt:
+        while not pending.done():
+            if not wait([pending], 0.05).done:
+                self.check()
+        try:
+            return pending.result()
+        except Interrupted:
+            raise Finished from None
+
+    def _record(self, design: Design, attempt: Attempt) -> Trial:
+        self._shared.budget.simulations += 1
+        self.cell_steps += attempt.cell_steps
+        self._infeasible = 0
+        if attempt.outcome is not None and beats(attempt.outcome, self.best):
+            self.best = attempt.outcome
+            if self.coarsening == 1:
+                self._shared.history.best = self.best
+        return self._log(design, attempt.objective, "simulated" if attempt.outcome else "cut short")
+
+    def _reject(self, design: Design, penalty: float) -> Trial:
+        self._infeasible += 1
+        if self._infeasible > MOST_INFEASIBLE:
+            self.give_up()
+        return self._log(design, self.baseline.objective + penalty, "infeasible")
+
+    def give_up(self) -> None:
+        """End the search because it finds no design to simulate."""
+        self.note(
+            "The search ended early: it found no further place where the measures may stand. "
+            "Try smaller or fewer measures, or a larger alpha."
+        )
+        raise Finished
+
+    def _log(self, design: Design, objective: float, status: Status) -> Trial:
+        budget, history = self._shared.budget, self._shared.history
+        totals = history.best.objective, budget.simulations, budget.seconds
+        history.trials.append(Trial(design, objective, status, *totals, self.coarsening))
+        return history.trials[-1]
+
+    def watch(self, design: Design, problem: Problem | None = None) -> Outcome:
+        """Simulate a design again to see its flow. This takes time, but counts as no trial."""
+        if not design and problem is None:
+            return self.baseline
+        threads = self._shared.threads
+        how = {"snapshots": True, "checkpoints": True, "workers": threads.size}
+        attempt = self._await(
+            threads.submit(problem or self.problem, design, math.inf, self._out_of_time, **how)
+        )
+        assert attempt.outcome is not None
+        return attempt.outcome
+
+    def restriction(
+        self, flow: Design | Pathlines, grown_from: Restriction | None = None
+    ) -> Restriction:
+        """The region around a design's pathlines, or given ones, which the user is then shown.
+
+        It always holds the centres of the design to start from.
+        """
+        scenario, history = self.scenario, self._shared.history
+        pathlines = (
+            trace_pathlines(scenario, self.watch(flow).floods) if isinstance(flow, Design) else flow
+        )
+        region = restrict(scenario, pathlines, self._shared.alpha)
+        if grown_from is not None:
+            region = grown_from.joined(region.geometry)
+        elif self.start:
+            centres = shapely.multipoints([(measure.x, measure.y) for measure in self.start])
+            region = region.joined(centres.buffer(scenario.grid.spacing, 2))
+        if history.restriction is None:
+            self.note(*region.notes)
+        shown = [region.geometry] + ([history.restriction] if history.restriction else [])
+        history.restriction = shapely.union_all(shown)
+        return region

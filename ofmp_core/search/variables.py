@@ -1,0 +1,55 @@
+"""Designs as vectors, for optimisers that know only numbers."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.measures import Design, Measure
+from ofmp_core.restriction import Restriction
+from ofmp_core.site.grid import Grid
+
+Vectors = NDArray[np.float64]
+
+
+class Variables:
+    """Each measure's x, y and, if it turns, angle, within the bounds of equation 9g."""
+
+    def __init__(self, templates: Sequence[Measure], grid: Grid) -> None:
+        self._templates = templates
+        sizes = [3 if measure.turns else 2 for measure in templates]
+        self._first = np.cumsum([0, *sizes])
+        self._centres = self._first[:-1, None] + [0, 1]
+        self.lower = np.concatenate([[grid.west, grid.south, 0.0][:size] for size in sizes])
+        self.upper = np.concatenate([[grid.east, grid.north, 180.0][:size] for size in sizes])
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def design(self, vector: Vectors) -> Design:
+        values, first = np.clip(vector, self.lower, self.upper).tolist(), self._first.tolist()
+        return Design(
+            measure.placed(*values[first[k] : first[k + 1]])
+            for k, measure in enumerate(self._templates)
+        )
+
+    def vector(self, design: Iterable[Measure]) -> Vectors:
+        return np.concatenate(
+            [[m.x, m.y, m.properties()["angle"] % 180] if m.turns else [m.x, m.y] for m in design]
+        )
+
+    def outside(self, vectors: Vectors, region: Restriction | None) -> NDArray[np.float64]:
+        """For each vector, the distances of its centres from the region, summed (equation 21b)."""
+        if region is None:
+            return np.zeros(len(vectors))
+        return region.distance(vectors[:, self._centres]).sum(axis=1)
+
+    def sample(self, rng: np.random.Generator, count: int, region: Restriction | None) -> Vectors:
+        """A Latin hypercube over the map, or with centres drawn uniformly from the region."""
+        strata = rng.permuted(np.tile(np.arange(count), (len(self), 1)), axis=1).T
+        unit = (strata + rng.random(strata.shape)) / count
+        vectors = self.lower + unit * (self.upper - self.lower)
+        if region is not None:
+            centres = region.sample(rng, count * len(self._templates))
+            vectors[:, self._centres] = centres.reshape(count, -1, 2)
+        return vectors
