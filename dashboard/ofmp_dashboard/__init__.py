@@ -1,1 +1,5 @@
-"""The OFMP dashboard."""
+"""OFMP's dashboard: `Dashboard(scenario)` shows itself in a notebook."""
+
+from ofmp_dashboard.app import Dashboard
+
+__all__ = ["Dashboard"]

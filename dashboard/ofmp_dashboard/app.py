@@ -1,0 +1,110 @@
+"""The dashboard, assembled."""
+
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewer
+
+from ofmp_core import Run, Scenario, load_run, load_scenario
+from ofmp_core.errors import InputError
+from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_dashboard.hosts import embed, host_in_session
+from ofmp_dashboard.map.view import MapView
+from ofmp_dashboard.state.display import OPTIMISER
+from ofmp_dashboard.state.workbench import Source, Workbench
+from ofmp_dashboard.style import LAYOUT, THEME
+from ofmp_dashboard.views.details import Details
+from ofmp_dashboard.views.header import Header, Notice
+from ofmp_dashboard.views.headline import Headline
+from ofmp_dashboard.views.map_bar import MapBar
+from ofmp_dashboard.views.parts import box, control, follow
+from ofmp_dashboard.views.search_form import SearchForm
+from ofmp_dashboard.views.sketch_form import SketchForm
+from ofmp_dashboard.views.tab import BrowserTab
+
+
+def read_source(source: Scenario | Run | str | PathLike[str] | None) -> Source:
+    """Load what a path names. A built-in stays a name, so that all visitors share one copy."""
+    if source is None or isinstance(source, Scenario | Run):
+        return source
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            "A dashboard shows a scenario, a run, a built-in's name or a file's path, "
+            f"not {type(source).__name__}."
+        )
+    if isinstance(source, str) and source in builtin_scenarios() and not Path(source).is_file():
+        return source
+    path = Path(source)
+    if (path / "run.ofmp").is_file():
+        path /= "run.ofmp"
+    return load_run(path) if path.suffix.lower() == ".ofmp" else load_scenario(source)
+
+
+class Dashboard(Viewer):
+    """The app, on a scenario, a run, a built-in's name or the path of either kind of file.
+
+    It shows itself in a notebook, and `.servable()` makes it the page of `panel serve`.
+    """
+
+    def __init__(self, source: Scenario | Run | str | PathLike[str] | None = None) -> None:
+        super().__init__()
+        self._bench = Workbench()
+        self._bench.open(read_source(source))
+
+    @property
+    def run(self) -> Run | None:
+        """The optimiser's run on screen, as far as it has got."""
+        return self._bench.searches.run
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        bench, document = self._bench, pn.state.curdoc
+        served = bool(document and document.session_context)
+        tab = BrowserTab(whole_page=served, margin=0)
+        bench.param.watch(lambda event: tab.save_file(*event.new), "download", onlychanged=False)
+        page = box("page" if served else "embedded", Header(bench), Notice(bench))
+        page.extend([*self._work_or_editor(), tab])
+        page.stylesheets = [THEME, LAYOUT]
+        if document and served:
+            host_in_session(bench, tab, document)
+        return page
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return embed(self._bench, self.__panel__, include, exclude)
+
+    def _work_or_editor(self) -> list[pn.Column]:
+        bench, display = self._bench, self._bench.display
+        search, sketch = SearchForm(bench).__panel__(), SketchForm(bench).__panel__()
+        modes = control(pn.widgets.RadioButtonGroup, display.param.mode, "modes")
+        work = box(
+            "work",
+            box("sidebar", modes, search, sketch),
+            box("lead", Headline(bench)),
+            box("map", MapView(bench), MapBar(bench)),
+            Details(bench),
+        )
+        body, editor = box("body", work), box("editor")
+
+        def switch_form() -> None:
+            search.visible, sketch.visible = display.mode == OPTIMISER, display.mode != OPTIMISER
+
+        def switch_editor() -> None:
+            body.visible, editor.visible = not display.opening, bool(display.opening)
+            editor.objects = [self._editor()] if display.opening else []
+
+        follow(switch_form, display.param.mode)
+        follow(switch_editor, display.param.opening)
+        return [body, editor]
+
+    def _editor(self) -> Viewer:
+        from ofmp_dashboard.own_site import OwnSite
+
+        bench = self._bench
+        editing = bench.display.opening == "edit"
+        return OwnSite(
+            on_open=partial(bench.tasks.guard, bench.open),
+            on_cancel=lambda: setattr(bench.display, "opening", None),
+            scenario=bench.controls.applied(bench.site.scenario) if editing else None,
+        )

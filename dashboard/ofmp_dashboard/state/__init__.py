@@ -1,0 +1,1 @@
+"""What a visitor has chosen and found. Nothing here needs a browser."""

@@ -1,0 +1,76 @@
+"""The scenario on screen, and what it does with no new measures."""
+
+import param
+
+from ofmp_core import Scenario
+from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_core.files.check import check_scenario
+from ofmp_core.restriction import Pathlines, restrict
+from ofmp_core.search.outcome import Outcome
+from ofmp_dashboard.state.controls import Controls
+from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of
+from ofmp_dashboard.state.tasks import Tasks
+
+
+class Site(param.Parameterized):
+    """Each of the results is None until its job has delivered."""
+
+    catalogue = param.Dict(doc="By title: a built-in's name, or a scenario that was opened.")
+    title = param.String("")
+    scenario = param.Parameter()
+    check = param.Parameter()
+    baseline = param.Parameter()
+    pathlines = param.Parameter()
+    restriction = param.Parameter()
+
+    def __init__(self, tasks: Tasks, controls: Controls) -> None:
+        super().__init__(catalogue={b.title: name for name, b in builtin_scenarios().items()})
+        self._tasks, self._controls = tasks, controls
+        controls.param.watch(lambda _: self._restrict(), "alpha")
+
+    def choose(self, title: str) -> None:
+        """Show an entry of the catalogue."""
+        entry = self.catalogue[title]
+        scenario = builtin(entry) if isinstance(entry, str) else entry
+        if scenario is self.scenario:
+            return
+        tasks = self._tasks
+        tasks.cancel("pathlines", "restriction")
+        tasks.error = ""
+        self.pathlines = None
+        self._controls.suit(scenario)
+        self.param.update(
+            title=title, scenario=scenario, check=None, baseline=None, restriction=None
+        )
+        tasks.submit("baseline", lambda stop: baseline_of(scenario, stop), self._simulated)
+        tasks.submit(
+            "check", lambda _: check_scenario(scenario), lambda c: self.param.update(check=c)
+        )
+
+    def add(self, scenario: Scenario) -> None:
+        """List a scenario under a title of its own, and show it."""
+        title, copies = scenario.name or "Scenario", 1
+        while self.catalogue.get(title, scenario) is not scenario:
+            copies += 1
+            title = f"{scenario.name} ({copies})"
+        self.catalogue = self.catalogue | {title: scenario}
+        self.choose(title)
+
+    def _simulated(self, baseline: Outcome) -> None:
+        scenario = self.scenario
+        self.baseline = baseline
+        if scenario.assets:
+            self._tasks.submit("pathlines", lambda stop: pathlines_of(scenario, stop), self._traced)
+
+    def _traced(self, pathlines: Pathlines) -> None:
+        self.pathlines = pathlines
+        self._restrict()
+
+    def _restrict(self) -> None:
+        scenario, pathlines, alpha = self.scenario, self.pathlines, self._controls.alpha
+        if pathlines is not None:
+            self._tasks.submit(
+                "restriction",
+                lambda _: restrict(scenario, pathlines, alpha),
+                lambda restriction: self.param.update(restriction=restriction),
+            )

@@ -1,0 +1,53 @@
+"""What is known about a scenario before any search. Visitors share it: it is the same for all."""
+
+import threading
+from dataclasses import replace
+from functools import cache
+from weakref import WeakKeyDictionary
+
+from ofmp_core import Scenario, evaluate, load_scenario
+from ofmp_core.restriction import Pathlines, trace_pathlines
+from ofmp_core.search.outcome import Outcome
+from ofmp_dashboard.state.tasks import ShouldStop
+
+
+class _Survey:
+    def __init__(self) -> None:
+        # Ten visitors who open one scenario wait for one simulation.
+        self.lock = threading.RLock()
+        self.baseline: Outcome | None = None
+        self.filmed: Outcome | None = None
+        self.pathlines: Pathlines | None = None
+
+
+_surveys: WeakKeyDictionary[Scenario, _Survey] = WeakKeyDictionary()
+
+
+@cache
+def builtin(name: str) -> Scenario:
+    return load_scenario(name)
+
+
+def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
+    """The floods with no new measures."""
+    survey = _surveys.setdefault(scenario, _Survey())
+    if survey.baseline is not None:
+        return survey.baseline
+    with survey.lock:
+        if survey.baseline is None:
+            filmed = survey.filmed = evaluate(scenario, snapshots=True, should_stop=should_stop)
+            floods = tuple(replace(flood, snapshots=None) for flood in filmed.floods)
+            survey.baseline = replace(filmed, floods=floods)
+        return survey.baseline
+
+
+def pathlines_of(scenario: Scenario, should_stop: ShouldStop) -> Pathlines:
+    """The paths by which those floods reach the assets."""
+    baseline_of(scenario, should_stop)
+    survey = _surveys[scenario]
+    with survey.lock:
+        if survey.pathlines is None:
+            assert survey.filmed is not None
+            survey.pathlines = trace_pathlines(scenario, survey.filmed.floods)
+            survey.filmed = None
+        return survey.pathlines

@@ -1,0 +1,1 @@
+"""The parts of the page around the map. Each reads the state, and none knows another."""

@@ -1,0 +1,103 @@
+"""The column beside the map: results at first, and on request the assessment or the site."""
+
+from html import escape
+
+import panel as pn
+from panel.viewable import Viewer
+
+from ofmp_core.views.assessment import assessment_html
+from ofmp_core.views.markup import bullets, element
+from ofmp_core.views.wording import area
+from ofmp_dashboard.state.display import ASSESSMENT, RESULTS, SITE
+from ofmp_dashboard.state.workbench import Workbench
+from ofmp_dashboard.views.convergence import Convergence
+from ofmp_dashboard.views.parts import Card, action, box, follow
+from ofmp_dashboard.views.results import Results
+
+MOST_FACTS = 60
+_WHAT_VERIFY_DOES = (
+    "Verify simulates the design on the map again: on finer cells, shifted a little, in a larger "
+    "flood and without each measure. It also shows who gets wetter."
+)
+
+
+class Details(Viewer):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._tabs = Card(on_action=lambda name: bench.tasks.guard(self._act, name))
+        self._page = Card(on_action=lambda name: bench.tasks.guard(self._act, name))
+        self._results = box("group", Convergence(bench), Results(bench))
+        self._drawn: object = None
+        follow(
+            self._draw,
+            *(bench.display.param.tab, bench.site.param.check, bench.tasks.param.busy),
+            *(bench.param.outcome, bench.param.assessment, bench.searches.param.changed),
+        )
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return box("details", self._tabs, box("scroll", self._results, self._page))
+
+    def _act(self, name: str) -> None:
+        bench = self._bench
+        if name == "verify":
+            bench.verify()
+        elif name == "keep":
+            bench.keep_as_existing()
+        elif name == "edit":
+            bench.display.opening = "edit"
+        else:
+            bench.display.tab = name
+
+    def _draw(self) -> None:
+        bench = self._bench
+        tab, check, verifying = bench.display.tab, bench.site.check, "verify" in bench.tasks.busy
+        if self._drawn == (now := (tab, id(check), verifying, bench.settled, id(bench.assessment))):
+            return
+        self._drawn = now
+        warnings = len(check.warnings) if check else 0
+        labels = {RESULTS: RESULTS, SITE: f"{SITE} ⚠ {warnings}" if warnings else SITE}
+        assessed = bench.assessment or verifying or tab == ASSESSMENT
+        if assessed:
+            labels[ASSESSMENT] = ASSESSMENT
+        tabs = "".join(
+            action(name, label, "tab chosen" if name == tab else "tab")
+            for name, label in labels.items()
+        )
+        verify = (
+            "" if bench.assessment or verifying else action("verify", "Verify", "", bench.settled)
+        )
+        self._tabs.html = f"<nav>{tabs}{verify}</nav>"
+        self._results.visible = tab == RESULTS
+        pages = {SITE: self._site, ASSESSMENT: self._assessment}
+        self._page.html = pages[tab]() if tab in pages else ""
+
+    def _assessment(self) -> str:
+        assessment = self._bench.assessment
+        if assessment is None:
+            waiting = "<progress></progress>" if "verify" in self._bench.tasks.busy else ""
+            return waiting + element("p", _WHAT_VERIFY_DOES)
+        wetter = (
+            f"{area(assessment.wetter_area)} is over 10 cm deeper: hatched on the map."
+            if assessment.wetter_area
+            else "No land is over 10 cm deeper."
+        )
+        return f"<h2>Who gets wetter</h2><p>{wetter}</p>{assessment_html(assessment)}"
+
+    def _site(self) -> str:
+        site = self._bench.site
+        facts = site.check.facts if site.check else []
+        rows = "".join(
+            f"<dt>{escape(label)}</dt><dd>{escape(text)}</dd>" for label, text in facts[:MOST_FACTS]
+        )
+        more = len(facts) - MOST_FACTS
+        return (
+            bullets(site.check.warnings if site.check else (), "warnings")
+            + '<div class="stack">'
+            + action("edit", "Edit this site…")
+            + element("p", "Draw assets, no-build zones and existing measures.", "help")
+            + action("keep", "Keep this design as existing", "", self._bench.settled)
+            + element("p", "Opens a copy of the site with it built, to add more.", "help")
+            + f"</div><h2>What was understood</h2><dl>{rows}</dl>"
+            + element("p", f"ofmp check lists the other {more:,}." * (more > 0), "help")
+        )

@@ -1,0 +1,86 @@
+"""The top of the page: which site, and getting things in and out."""
+
+from html import escape
+
+import panel as pn
+from panel.viewable import Viewer
+
+from ofmp_dashboard.state.workbench import Workbench
+from ofmp_dashboard.views.parts import Card, action, box, follow, widget
+
+_EXPORTS = (  # file, what it holds, its format, what it needs
+    ("design.geojson", "Design", "GeoJSON", "design"),
+    ("max_depth.tif", "Depth with measures", "GeoTIFF", "design"),
+    ("baseline_max_depth.tif", "Depth without", "GeoTIFF", "flood"),
+    ("arrival_time.tif", "Arrival time", "GeoTIFF", "flood"),
+    ("history.csv", "History", "CSV", "search"),
+    ("report.html", "Report", "HTML", "search"),
+    ("run.ofmp", "Run, to open again", ".ofmp", "search"),
+    ("scenario.zip", "Scenario", "zip", "flood"),
+)
+
+
+class Header(Viewer):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, site = bench, bench.site
+        self._choice = widget(pn.widgets.Select, "scenario", label="Scenario")
+        self._open = Card(action("new", "Open your own…"), self._open_editor)
+        self._menu = Card(on_action=lambda name: bench.tasks.guard(bench.export, name))
+        follow(self._list_sites, site.param.catalogue, site.param.title)
+        self._choice.param.watch(lambda event: bench.tasks.guard(self._choose, event.new), "value")
+        follow(self._list_exports, site.param.baseline, bench.param.outcome, bench.tasks.param.busy)
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        brand = Card("<h1>OFMP</h1>")
+        return box("header", brand, self._choice, self._open, self._menu)
+
+    def _list_sites(self) -> None:
+        site = self._bench.site
+        if site.title in site.catalogue:
+            self._choice.param.update(options=list(site.catalogue), value=site.title)
+
+    def _choose(self, title: str) -> None:
+        if title != self._bench.site.title:
+            self._bench.site.choose(title)
+            self._bench.display.opening = None
+
+    def _open_editor(self, how: str) -> None:
+        self._bench.display.opening = how
+
+    def _list_exports(self) -> None:
+        bench = self._bench
+        has = {
+            "flood": bench.site.baseline,
+            "design": bench.outcome,
+            "search": bench.outcome and bench.run,
+        }
+        items = "".join(
+            f'<button data-action="{name}"{"" if has[needs] else " disabled"}>'
+            f"{label} <small>{form}</small></button>"
+            for name, label, form, needs in _EXPORTS
+        )
+        writing = any(job.startswith("export") for job in bench.tasks.busy)
+        title = "Exporting…" if writing else "Export"
+        self._menu.html = (
+            f'<details class="menu"><summary>{title}</summary><div>{items}</div></details>'
+        )
+
+
+class Notice(Viewer):
+    """The last failure, until it is dismissed."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._tasks = bench.tasks
+        self._card = Card(on_action=lambda _: bench.tasks.param.update(error=""))
+        follow(self._draw, bench.tasks.param.error)
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self._card
+
+    def _draw(self) -> None:
+        error = self._tasks.error
+        self._card.html = error and (
+            f'<div class="error" role="alert"><p>{escape(error)}</p>{action("ok", "Dismiss")}</div>'
+        )

@@ -1,0 +1,95 @@
+"""What the views are built from."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from ofmp_dashboard.style import CARDS, LAYOUT, STATIC, WIDGETS
+
+
+class Card(JSComponent):
+    """A piece of HTML whose buttons (see `action`) call back.
+
+    Unlike Panel's own HTML pane, a change does not make Bokeh lay out the whole page again.
+    """
+
+    html = param.String("")
+
+    _esm = STATIC / "card.js"
+    _stylesheets = [CARDS]  # noqa: RUF012
+
+    def __init__(self, html: str = "", on_action: Callable[[str], object] | None = None) -> None:
+        super().__init__(html=html, margin=0)
+        if on_action is not None:
+            self.on_msg(lambda event: on_action(event.data))
+
+
+def action(name: str, label: str, kind: str = "", enabled: bool = True) -> str:
+    """A button for a `Card`."""
+    state = "" if enabled else " disabled"
+    return f'<button data-action="{escape(name)}" class="{kind}"{state}>{escape(label)}</button>'
+
+
+def follow(update: Callable[[], None], *parameters: param.Parameter) -> None:
+    """Call `update` now, and whenever any of the parameters changes."""
+    owners: dict[param.Parameterized, list[str]] = {}
+    for parameter in parameters:
+        owners.setdefault(parameter.owner, []).append(str(parameter.name))
+    for owner, names in owners.items():
+        owner.param.watch(lambda *_: update(), names)
+    update()
+
+
+def box(name: str, *children: Any) -> pn.Column:
+    """A container that static/layout.css arranges by its name."""
+    return pn.Column(*children, css_classes=[name], stylesheets=[LAYOUT], margin=0)
+
+
+def widget(kind: type, *classes: str, **options: Any) -> Any:
+    """A widget in the page's style."""
+    return kind(stylesheets=[WIDGETS], css_classes=list(classes), margin=0, width=None, **options)
+
+
+def control(kind: type, parameter: param.Parameter, *classes: str, **options: Any) -> Any:
+    """A widget tied both ways to a parameter. A value that is refused, as a blank is, is undone."""
+    owner, name = parameter.owner, str(parameter.name)
+    given = {"label": parameter.label, "value": getattr(owner, name)}
+    if isinstance(parameter, param.Selector):
+        given["options"] = list(parameter.objects)
+    elif isinstance(parameter, param.Number) and parameter.bounds:
+        given["start"], given["end"] = parameter.bounds
+    made = widget(kind, *classes, **(given | options))
+
+    def take(event: param.parameterized.Event) -> None:
+        try:
+            setattr(owner, name, event.new)
+        except ValueError:
+            made.value = getattr(owner, name)
+
+    made.param.watch(take, "value")
+    owner.param.watch(lambda event: setattr(made, "value", event.new), name)
+    return made
+
+
+def button(label: str, on_click: Callable[[], None], *classes: str) -> pn.widgets.Button:
+    color = "primary" if "primary" in classes else "default"
+    return widget(
+        pn.widgets.Button, *classes, label=label, color=color, on_click=lambda _: on_click()
+    )
+
+
+def fold(title: str, content: Callable[[], list[Any]]) -> pn.Column:
+    """Rarely used controls. They are only built when asked for, so the page opens sooner."""
+    toggle = widget(pn.widgets.Toggle, "fold", label=title)
+    body = box("folded")
+    body.visible = False
+
+    def turn(event: param.parameterized.Event) -> None:
+        body.param.update(objects=body.objects or content(), visible=event.new)
+
+    toggle.param.watch(turn, "value")
+    return box("group", toggle, body)

@@ -1,0 +1,52 @@
+"""Settings and results in the page's words. Those shared with the report are in ofmp_core."""
+
+from collections import Counter
+
+from ofmp_core import Design, Scenario, Settings
+from ofmp_core.measures import template
+from ofmp_core.restriction import default_alpha
+from ofmp_core.search.outcome import Outcome
+from ofmp_core.views.wording import describe_measures, length
+
+
+def noun(kind: str) -> str:
+    """As in "planting"."""
+    return describe_measures({kind: 1}).removeprefix("1 ")
+
+
+def describe_design(design: Design) -> str:
+    return describe_measures(Counter(measure.kind for measure in design))
+
+
+def clock(seconds: float, longest: float) -> str:
+    """A time in the unit that suits a flood of `longest` seconds."""
+    if longest <= 1800:
+        return f"{seconds:.0f} s" if longest >= 50 else f"{seconds:.1f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if longest > 7200 else f"{seconds / 60:.0f} min"
+
+
+def on_assets(outcome: Outcome) -> float:
+    """The objective without its penalties, m³: what any two designs can be compared by."""
+    return sum(outcome.asset_objectives.values())
+
+
+def describe_settings(settings: Settings, scenario: Scenario, site: Scenario) -> str:
+    """What sets a run apart: its measures and solver, and whatever else is not the default."""
+    parts = [describe_measures(settings.measures), settings.solver]
+    if settings.alpha not in (None, default_alpha(site.grid)):
+        parts.append(f"alpha {length(settings.alpha or 0)}")
+    for kind in settings.measures:
+        usual = template(site, kind).properties()
+        parts += [
+            f"{noun(kind)} {name.replace('_', ' ')} {value:g}"
+            for name, value in template(scenario, kind).properties().items()
+            if value != usual[name]
+        ]
+    extras = {
+        "seed": settings.seed,
+        "coarsening": settings.coarsen,
+        "overtopping penalty": scenario.overtopping_penalty,
+        "deepening penalty": scenario.deepening_penalty,
+    }
+    return " · ".join(parts + [f"{name} {value:.10g}" for name, value in extras.items() if value])

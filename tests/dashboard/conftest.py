@@ -1,0 +1,92 @@
+import shutil
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.dashboard.helpers import PATIENCE, dashboard_server, wait_for_map
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = next(filter(None, map(shutil.which, NAMES)), None)
+    if path is None:
+        pytest.skip("there is no Chromium on the PATH")
+    return path
+
+
+# Playwright holds an event loop while it is open, which other modules' tests must not meet.
+@pytest.fixture(scope="module")
+def browser(chromium):
+    expect.set_options(timeout=PATIENCE / 2)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=[OFFLINE])
+
+
+@pytest.fixture(scope="session")
+def server(chromium):
+    with dashboard_server() as started:
+        yield started
+
+
+@pytest.fixture
+def url(server):
+    """The address of a server that tests share. The test fails if it logs an exception."""
+    process, address = server
+    seen = len(process.output)
+    yield address
+    logged = "".join(process.output[seen:])
+    assert "Traceback" not in logged, logged
+
+
+@pytest.fixture
+def serve(chromium):
+    """Starts `ofmp dashboard` with the given arguments, and returns its address."""
+    with ExitStack() as stack:
+        yield lambda *arguments: stack.enter_context(dashboard_server(*arguments))[1]
+
+
+@pytest.fixture
+def new_page(browser):
+    """Opens a visitor's browser. A console error or a request to another host fails the test."""
+    faults, contexts = [], []
+
+    def check(request):
+        if urlsplit(request.url).hostname not in (None, "localhost"):
+            faults.append(f"request to {request.url}")
+
+    def open_page(**options):
+        context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        contexts.append(context)
+        context.set_default_timeout(PATIENCE / 2)
+        context.on("request", check)
+        context.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        context.on("weberror", lambda failure: faults.append(str(failure.error)))
+        return context.new_page()
+
+    yield open_page
+    found = list(faults)
+    for context in contexts:
+        context.close()
+    assert not found
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
+
+
+@pytest.fixture
+def visit(page, request):
+    """Opens the shared server's dashboard, or that at an address, and waits for its map."""
+
+    def go(address=None):
+        page.goto(address or request.getfixturevalue("url"))
+        wait_for_map(page)
+        return page
+
+    return go

@@ -1,0 +1,69 @@
+"""Starting a dashboard and driving its page. The benchmark uses these too."""
+
+import re
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+PATIENCE = 90_000  # ms: enough for a first compilation on a busy machine
+
+
+@contextmanager
+def running(command, pattern, **options):
+    """A process and its first line of output that matches. `output` then gathers the rest."""
+    process = subprocess.Popen(
+        [sys.executable, "-u", *map(str, command)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        **options,
+    )
+    process.output = []
+    try:
+        for line in process.stdout:
+            process.output.append(line)
+            if found := re.search(pattern, line):
+                break
+        else:
+            raise RuntimeError("The server did not start:\n" + "".join(process.output))
+        threading.Thread(target=process.output.extend, args=[process.stdout], daemon=True).start()
+        yield process, found.group()
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def dashboard_server(*arguments, **options):
+    """`ofmp dashboard` on a free port, as a context that gives its process and address."""
+    command = ["-c", "from ofmp_core.cli import main; main()", "dashboard", *arguments]
+    return running([*command, "--port", "0", "--no-browser"], r"http://localhost:\d+/", **options)
+
+
+def wait_for_map(page):
+    page.locator("image.water[href]:visible").wait_for(timeout=PATIENCE)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def fill(page, label, value):
+    field = page.get_by_label(label, exact=True)
+    field.fill(str(value))
+    field.press("Tab")
+
+
+def choose_scenario(page, title):
+    """Returns once the new site's flood is on the map."""
+    before = page.locator("image.water").get_attribute("href")
+    page.get_by_label("Scenario").select_option(label=title)
+    expect(page.locator("image.water")).not_to_have_attribute("href", before, timeout=PATIENCE)
+
+
+def on_map(page, across, down):
+    """The screen position of a point, given as shares of the map from its north-west corner."""
+    box = page.locator("image.overview").bounding_box()
+    return box["x"] + across * box["width"], box["y"] + down * box["height"]
