@@ -1,0 +1,1 @@
+"""The flood solver against analytic solutions, field data and its own ledger."""
