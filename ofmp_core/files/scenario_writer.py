@@ -19,7 +19,7 @@ from ofmp_core.files.versions import FORMAT
 from ofmp_core.site.forcing import Event, Inflow, Series, checked_boundary
 from ofmp_core.site.scenario import Scenario
 
-_LONGEST_INLINE = 12  # rows of a series that still read well inside the scenario file
+_LONGEST_INLINE = 2  # rows of a series that is too short for a file of its own
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
@@ -97,7 +97,7 @@ class _Writer:
         if not isinstance(series, Series):
             return float(series)
         rows = np.column_stack([series.times, series.values]).tolist()
-        if len(rows) <= _LONGEST_INLINE and series.times[0] == series.times[-1]:
+        if len(rows) <= _LONGEST_INLINE:
             return rows
         lines = [f"time_s,{heading}", *(f"{time!r},{value!r}" for time, value in rows), ""]
         return self.add(f"{name}.csv", "\n".join(lines).encode())
@@ -121,7 +121,7 @@ class _Writer:
             keys["boundary"] = sides["west"] if alike else sides
         if source.inflows or (isinstance(source, Event) and source.inflows is not None):
             keys["inflow"] = [
-                place_keys(inflow)
+                _place_keys(inflow)
                 | {
                     "hydrograph": self.series(
                         f"{prefix}hydrograph_{position}", "discharge_m3s", inflow.hydrograph
@@ -151,7 +151,7 @@ class _Writer:
         return keys
 
 
-def place_keys(inflow: Inflow) -> dict[str, Any]:
+def _place_keys(inflow: Inflow) -> dict[str, Any]:
     where = inflow.where
     points = shapely.get_coordinates(where).tolist()
     if isinstance(where, shapely.Point):

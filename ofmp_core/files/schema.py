@@ -108,7 +108,7 @@ class LevelKeys(Table):
 
 
 def _word_or_table(value: object) -> str | None:
-    return {str: "<word>", dict: "<table>"}.get(type(value))
+    return "<word>" if isinstance(value, str) else "<table>" if isinstance(value, dict) else None
 
 
 Word = Annotated[str, Tag("<word>")]

@@ -1,6 +1,7 @@
 """Signs that a scenario, although it can be run, is not what its author meant."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -9,7 +10,12 @@ from ofmp_core.files.text import excerpt
 from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
 
-_EDGES = {"west": np.s_[:, 0], "east": np.s_[:, -1], "south": np.s_[-1, :], "north": np.s_[0, :]}
+_EDGES: dict[str, Any] = {
+    "west": np.s_[:, 0],
+    "east": np.s_[:, -1],
+    "south": np.s_[-1, :],
+    "north": np.s_[0, :],
+}
 _LARGE_GRID = 1_000_000  # cells
 
 
@@ -25,8 +31,6 @@ def _ground(scenario: Scenario) -> Iterator[str]:
     ground = ~np.isnan(terrain)
     if grid.size > _LARGE_GRID:
         yield f"With {grid.size:,} cells a search will be slow. Set crop, or a larger cell_size."
-    if np.nanmax(terrain) == np.nanmin(terrain):
-        yield "The terrain is perfectly flat. Check that it is the right raster."
     steps = [
         np.abs(np.diff(terrain, axis=axis)) / size for axis, size in enumerate((grid.dy, grid.dx))
     ]
@@ -36,7 +40,8 @@ def _ground(scenario: Scenario) -> Iterator[str]:
             "both in metres."
         )
     zero = terrain == 0
-    if zero.any() and np.min(terrain, where=ground & ~zero, initial=np.inf) > 10 + grid.spacing:
+    lowest = np.min(terrain, where=ground & ~zero, initial=np.inf)
+    if zero.any() and 10 + grid.spacing / 2 < lowest < np.inf:
         yield (
             f"{zero.sum():,} cells lie at exactly 0 m, far below the rest. If they are missing "
             "data, add nodata = 0 to the terrain's entry."

@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
 def read_start(path: Path, size: int) -> bytes:
@@ -45,6 +46,11 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
+def decoded(content: bytes) -> str:
+    """UTF-8, and Windows-1252 for each byte that is not. Files that were pasted into hold both."""
+    return content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
+
+
 def read_text(path: Path, limit: int) -> str:
     """A file in UTF-8, UTF-16 or Windows-1252, with its lines ended by newlines."""
     encoding = encoding_of(read_start(path, 200))
@@ -56,7 +62,7 @@ def read_text(path: Path, limit: int) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
             raise InputError(f"{path.name} is cut short or damaged. Save it again.") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = decoded(content)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path.name} is not a text file. Check that it is the right file.")

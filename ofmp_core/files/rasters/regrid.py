@@ -5,7 +5,7 @@ import math
 import numpy as np
 import rasterio.warp
 from affine import Affine
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from rasterio.enums import Resampling
 
 from ofmp_core.errors import InputError
@@ -20,7 +20,7 @@ def outline(bounds: Bounds) -> Cells:
     """Points along the west, south, east and north sides of a box, as (side, point, xy)."""
     west, south, east, north = bounds
     x, y = np.linspace(west, east, 21), np.linspace(south, north, 21)
-    sides = [(west, y), (x, south), (east, y), (x, north)]
+    sides: list[tuple[ArrayLike, ArrayLike]] = [(west, y), (x, south), (east, y), (x, north)]
     return np.array([np.column_stack(np.broadcast_arrays(*side)) for side in sides])
 
 
@@ -119,6 +119,8 @@ def _warped(raster: Raster, grid: Grid) -> tuple[Cells, Cells]:
                 dst_crs=parsed(crs[1]),
                 dst_nodata=np.nan,
                 resampling=Resampling.average if ratio > 1.5 else Resampling.bilinear,
+                XSCALE=1,  # keeps GDAL from widening the kernel where the raster is rotated
+                YSCALE=1,
             )
     except GDAL_ERRORS:
         raise InputError(f"{raster.name} cannot be reprojected. Check its CRS.") from None

@@ -42,7 +42,7 @@ def open_raster(path: Path, keys: RasterKeys) -> Iterator[Raster]:
             raster = open_ascii_grid(path, keys)
         else:
             raise InputError(
-                f"{path.name} is neither a GeoTIFF nor an Esri ASCII grid. Export it as one of them."
+                f"{path.name} is neither a GeoTIFF nor an Esri ASCII grid. Export it as either."
             )
         _check_header(raster)
         yield _checked(replace(raster, unit=keys.unit or raster.unit), keys.nodata)

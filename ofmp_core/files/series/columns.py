@@ -1,7 +1,9 @@
 """Finding the headings of a table, its column of times and its column of values."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
@@ -12,7 +14,8 @@ from ofmp_core.files.series.timestamps import is_clock, is_date
 from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, TIME, Quantity, plain
 from ofmp_core.files.text import excerpt
 
-_SUMMARY = re.compile(r"#|(total|sum|max|min|mean|average|peak|notes?|source|end)\b", re.I)
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
+_SUMMARY = re.compile(r"(total|sum|max|min|mean|average|peak|notes?|source|end)\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -32,40 +35,54 @@ def _is_datum(cell: Cell) -> bool:
     return is_number(cell) or is_clock(cell) or is_date(cell)
 
 
-def _is_data(cells: list[Cell]) -> bool:
-    return sum(map(_is_datum, cells)) >= 2 and not str(cells[0]).startswith("#")
+def _data_in(cells: list[Cell]) -> list[int]:
+    """The positions in a row that hold a number or a time."""
+    return (
+        []
+        if _COMMENT.match(str(cells[0]))
+        else [k for k, cell in enumerate(cells) if _is_datum(cell)]
+    )
+
+
+def _first_data_row(name: str, rows: list[Row]) -> tuple[int, int]:
+    """Where the data starts, and its first column. Titles can hold numbers too."""
+    patterns = [_data_in(cells) for _, cells in rows[:500]]
+    leads = Counter(pattern[0] for pattern in patterns if len(pattern) > 1)
+    if not leads:
+        raise InputError(
+            f"{name} has no rows with a time and a value. Give two columns of plain numbers, with "
+            "their units in the headings, such as time_s and discharge_m3s."
+        )
+    lead = leads.most_common(1)[0][0]
+    first = next(k for k, pattern in enumerate(patterns) if pattern[:1] == [lead] and pattern[1:])
+    # A first row with a faulty cell is data all the same, and must not pass for a heading.
+    while first and set(patterns[first - 1]) & set(patterns[first]):
+        cells = rows[first - 1][1]
+        if any(
+            TIME.is_named_by(str(c)) or TIME.unit_in(str(c)) for c in cells if str(c)[:1].isalpha()
+        ):
+            break
+        first -= 1
+    return first, lead
 
 
 def split_columns(name: str, table: Table, notes: list[str]) -> list[Column]:
     """The columns of the data, without the title above them and the remarks below."""
     rows = table.rows
-    first = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), None)
-    if first is None:
-        raise InputError(
-            f"{name} has no rows with a time and a value. Give two columns, such as time_s and "
-            "discharge_m3s, divided by commas, semicolons or tabs."
-        )
-    lead = next(k for k, cell in enumerate(rows[first][1]) if _is_datum(cell))
-
-    def has_time(row: Row) -> bool:
-        return len(row[1]) > lead and _is_datum(row[1][lead])
-
-    # A first row whose value is missing is data all the same, not a heading.
-    while first and has_time(rows[first - 1]) and (first > 1 or len(rows[0][1]) > lead + 1):
-        if first > 1 and len(rows[first - 2][1]) < lead + 2 and not has_time(rows[first - 2]):
-            break
-        first -= 1
+    first, lead = _first_data_row(name, rows)
     above = [cells for _, cells in rows[:first]]
     body = [
-        row for row in rows[first:] if not str(row[1][0]).startswith("#") and row[1] not in above
+        row
+        for row in rows[first:]
+        if not _COMMENT.match(str(row[1][0])) and row[1] not in above[-3:]
     ]
-    while not has_time(body[-1]) and _is_remark(body[-1][1]):
+    while len(body) > 1 and lead not in _data_in(body[-1][1]) and _is_remark(body[-1][1]):
         line, cells = body.pop()
         notes.append(f"{name}, line {line} ({excerpt(cells[0])}) is not data, and was passed over.")
 
-    width = max(len(cells) for _, cells in body)
+    width = max((len(cells) for _, cells in body), default=0)
     headings = _headings(above, width, table.delimiter)
-    if table.delimiter == ",":
+    if table.delimiter == "," and body:
         _refuse_split_numbers(name, body, len(headings) or min(len(cells) for _, cells in body))
     headings += [""] * width
     columns = [
@@ -158,7 +175,7 @@ def time_and_value(
 
 def _with_dates_joined(columns: list[Column]) -> list[Column]:
     """Loggers often put the date in one column and the time of day in the next."""
-    for k, (days, clocks) in enumerate(zip(columns, columns[1:], strict=False)):
+    for k, (days, clocks) in enumerate(pairwise(columns)):
         if is_date(days.first) and is_clock(clocks.first):
             cells: list[tuple[int, Cell]] = [
                 (line, f"{str(day).removesuffix(' 00:00:00')} {clock}")

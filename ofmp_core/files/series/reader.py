@@ -1,7 +1,7 @@
 """From a table to a series in seconds and our own units."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -80,23 +80,40 @@ def _seconds(
         dates = moments(name, column.cells, keys.date_order)
         return np.array([(moment - dates[0]).total_seconds() for moment in dates]), dates[0]
     if not is_clock(column.first):
-        size = _unit_size(name, column, TIME, keys.time_unit, "time_unit", notes)
-        return _numbers(name, column, decimal) * size, None
+        numbers = _numbers(name, column, decimal)
+        if not keys.time_unit and (dated := _counted_dates(name, column, numbers, notes)):
+            return dated
+        return numbers * _unit_size(name, column, TIME, keys.time_unit, "time_unit", notes), None
     clocks = [clock_seconds(cell) for _, cell in column.cells]
     if None in clocks:
         line, cell = column.cells[clocks.index(None)]
         raise InputError(f"{name}, line {line}: {excerpt(cell)} is not a time such as 09:30.")
     seconds = np.array(clocks, dtype=float)
     if str(column.first).count(":") == 1:
-        stated = TIME.unit_in(keys.time_unit or "") or (
-            "min" if "mm ss" in plain(column.heading) and "h" not in plain(column.heading) else "h"
+        in_minutes = TIME.unit_in(keys.time_unit or "") == "min" or (
+            not keys.time_unit and re.search(r"(?<!:)\bmm?:ss?\b", column.heading.lower())
         )
-        seconds /= 60 if stated == "min" else 1
-        form = "minutes:seconds" if stated == "min" else "hours:minutes"
+        seconds /= 60 if in_minutes else 1
+        form = "minutes:seconds" if in_minutes else "hours:minutes"
         notes.append(f"The times in {name} were read as {form}.")
     if seconds[0]:
         notes.append(f"Time zero is {column.first}, the first row of {name}.")
     return seconds - seconds[0], None
+
+
+def _counted_dates(
+    name: str, column: Column, numbers: NDArray[np.float64], notes: list[str]
+) -> tuple[NDArray[np.float64], datetime] | None:
+    """Dates that are written as a count from an epoch, which no flood's own clock would reach."""
+    first, span = float(numbers[0]), np.ptp(numbers)
+    if 3e8 < first < 5e9 or 3e11 < first < 5e12:
+        form, epoch, size = "Unix time", datetime(1970, 1, 1), 1 if first < 5e9 else 0.001
+    elif 15_000 < first < 70_000 and span < 400 and TIME.unit_in(column.heading) in (None, "d"):
+        form, epoch, size = "Excel dates", datetime(1899, 12, 30), 86_400
+    else:
+        return None
+    notes.append(f"The times in {name} were read as {form}.")
+    return np.round((numbers - first) * size, 3), epoch + timedelta(seconds=round(first * size))
 
 
 def _numbers(name: str, column: Column, decimal: str) -> NDArray[np.float64]:

@@ -23,6 +23,7 @@ Row = tuple[int, list[Cell]]
 """A line number and the cells on that line. An empty cell is ''."""
 
 _STARTS_AS_DATA = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
+_ENDS_AS_DATA = re.compile(r"""\d[\s"',;|]{0,50}$""")
 _DELIMITERS = ("\t", ";", "|", ",")
 
 
@@ -52,7 +53,8 @@ def read_table(path: Path, sheet: str | None) -> Table:
 
 def _delimiter(text: str) -> str:
     """Judged by the rows of data, since a title or a heading may hold any of them."""
-    data = list(islice(filter(_STARTS_AS_DATA.match, io.StringIO(text)), 200))
+    head = list(islice(filter(str.strip, io.StringIO(text[:1_000_000])), 500))
+    data = list(filter(_STARTS_AS_DATA.match, head)) or list(filter(_ENDS_AS_DATA.search, head))
     lines = [re.sub(r'"[^"]*"', "0", line).strip() for line in data]
     for delimiter in _DELIMITERS:
         if 2 * sum(delimiter in line for line in lines) > len(lines):

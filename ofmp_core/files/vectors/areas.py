@@ -1,5 +1,6 @@
 """Assets and no-build zones: polygons, repaired and placed on the terrain."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -56,6 +57,10 @@ def read_zones(path: Path, keys: VectorKeys, grid: Grid, notes: list[str]) -> li
 
 
 def _names(features: Features, field: str | None, notes: list[str]) -> list[str]:
+    if "format" in features.members and not field:  # OFMP wrote them, so they need no tidying
+        exact = [properties.get("name") for properties in features.properties]
+        if all(isinstance(name, str) and name for name in exact) and len({*exact}) == len(exact):
+            return [_encodable(str(name)) for name in exact]
     given = [attribute(properties, field or "name") for properties in features.properties]
     if field and all(name is None for name in given):
         fields = list(features.properties[0]) if given else []
@@ -84,10 +89,14 @@ def _names(features: Features, field: str | None, notes: list[str]) -> list[str]
 
 
 def _as_text(name: object) -> str:
-    whole = (
-        isinstance(name, float) and name.is_integer()
-    )  # as a column of numbers with gaps is read
-    return (f"{name:.0f}" if whole else str(name)).strip().encode(errors="replace").decode()
+    # GDAL reads a column of whole numbers as floats when it has gaps.
+    text = f"{name:.0f}" if isinstance(name, float) and name.is_integer() else str(name)
+    return _encodable(re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text).strip()) or "Asset"
+
+
+def _encodable(text: str) -> str:
+    """JSON can spell half a character, which no file or page could then be written with."""
+    return text.encode(errors="replace").decode()
 
 
 def _on_map(shapes: Shapes, grid: Grid) -> NDArray[np.bool_]:

@@ -113,7 +113,11 @@ def _shape(geometry: Any) -> BaseGeometry | None:
         return shapely.linestrings(_plane(points))
     if kind == "multilinestring":
         return shapely.multilinestrings([shapely.linestrings(_plane(line)) for line in points])
-    return shapely.multipoints(_plane({"point": [points], "multipoint": points}[kind]))
+    if kind == "multipoint":
+        return shapely.multipoints(_plane(points))
+    if kind == "point":
+        return shapely.Point(_plane([points])[0])
+    raise ValueError(kind)
 
 
 def _plane(points: Any) -> np.ndarray:

@@ -19,7 +19,7 @@ from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.crs import checked_crs
 from ofmp_core.files.folder import sidecar
-from ofmp_core.files.text import read_start, read_text
+from ofmp_core.files.text import decoded, read_start, read_text
 from ofmp_core.files.vectors.features import Features, check_count
 
 GEOPACKAGE_START, SHAPEFILE_START = b"SQLite format 3\0", b"\0\0\x27\x0a"
@@ -107,17 +107,10 @@ def read_shapefile(path: Path, crs: str | None, limit: int) -> Features:
         )[29:] in (b"\0", b"\x57")
         features = _read(path.name, copy, crs, limit, encoding="ISO-8859-1" if undeclared else None)
     for properties in features.properties if undeclared else ():
-        properties.update({k: _decoded(v) for k, v in properties.items() if isinstance(v, str)})
+        for key, value in properties.items():
+            if isinstance(value, str):
+                properties[key] = decoded(value.encode("latin-1", errors="replace"))
     return features
-
-
-def _decoded(latin: str) -> str:
-    """Text from a table that names no encoding is UTF-8 if it can be, else Windows-1252."""
-    content = latin.encode("latin-1", errors="replace")
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def _read(name: str, copy: Path, crs: str | None, limit: int, **options: str | None) -> Features:
