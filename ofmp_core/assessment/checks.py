@@ -17,7 +17,7 @@ from ofmp_core.site.scenario import DEEPER, Scenario
 LARGER = 1.2
 SHIFTS = {"north": (0.0, 0.5), "east": (0.5, 0.0), "south": (0.0, -0.5), "west": (-0.5, 0.0)}
 _FINER_COST = 8  # four times the cells and twice the steps
-_USELESS = 0.05  # of an equal share in the design's benefit
+_USELESS = 0.05  # of an equal share in the design's benefit, and of what the design leaves
 
 # Any measure changes the time steps a little, and with them every depth. A rise counts once it
 # passes both this part of the asset's water and this depth over its area.
@@ -79,7 +79,7 @@ def assess(
         rest = outcome_of(f"Without {name}", scenario, design[:k] + design[k + 1 :], baseline)
         loss = rest.objective - outcome.objective
         least = min((free for flood in by_flood if (free := flood[k]) is not None), default=None)
-        useless = loss <= _USELESS * gain / len(design)
+        useless = loss <= _USELESS * min(gain / len(design), outcome.objective)
         checks.append(MeasureCheck(name, design[k].rise > 0, least, loss, bool(useless)))
 
     larger = benefit_in("A flood a fifth larger", scenario.scaled(LARGER))

@@ -142,7 +142,7 @@ class Assessment:
             found.append(f"Water passes over {_some(overtopped)}.")
         if useless := [check.name for check in self.measures if check.useless]:
             advice = " Each was left out alone: drop one, then check again." * (len(useless) > 1)
-            found.append(f"Useless, as next to nothing is lost without: {_some(useless)}.{advice}")
+            found.append(f"Useless: next to nothing is lost without {_some(useless)}.{advice}")
         return found
 
     def __repr__(self) -> str:
@@ -158,5 +158,5 @@ class Assessment:
 
 
 def _some(names: list[str], most: int = 6) -> str:
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    *first, last = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -78,7 +78,7 @@ def optimize(
 
 def _state(progress: Progress) -> str:
     run = progress.run
-    if run is None:
+    if run is None or not run.design:
         return progress.message
     gain = wording.headline(run.scenario, run.baseline_objective, run.objective)
     return f"{gain}, {wording.counted(run.simulations, 'simulation')}"

@@ -3,6 +3,7 @@
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck
 from ofmp_core.views.markup import bullets, columns, element, fragment
 from ofmp_core.views.table import Table
+from ofmp_core.views.tables import MOST_ROWS
 from ofmp_core.views.wording import change, figure
 
 ALL_CLEAR = (
@@ -65,4 +66,5 @@ def _crest(check: MeasureCheck) -> str:
 def _worse_off(assessment: Assessment) -> Table:
     rows = [(e.asset, e.flood, figure(e.before), figure(e.after)) for e in assessment.worse_off]
     header = ("Asset", "Flood", "Without, m³", "With, m³")
-    return Table("Assets that are worse off", header, rows, labels=2)
+    note = f"And {len(rows) - MOST_ROWS:,} more." if len(rows) > MOST_ROWS else ""
+    return Table("Assets that are worse off", header, rows[:MOST_ROWS], note, labels=2)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
@@ -23,6 +24,7 @@ from ofmp_core.views.picture import Picture, lettering, render
 from ofmp_core.views.shading import hillshade, scale_limit
 
 _MOST_PIXELS = 900  # a side
+_DEPTH = "Greatest depth, m"
 _SIDE = 4.6  # inches
 
 
@@ -35,7 +37,7 @@ def depth_map(
     pathlines: Sequence[NDArray[Any]] = (),
     title: str = "",
     limit: float | None = None,
-    label: str = "Greatest depth, m",
+    label: str = _DEPTH,
 ) -> Picture:
     """A map of `depth` on the scenario's site. `limit` is the top of the colour scale."""
 
@@ -43,8 +45,7 @@ def depth_map(
         over.pathlines(pathlines)
         if restriction is not None:
             over.areas("Restriction", [restriction], palette.RESTRICTION, 0, lw=1.3, ls="--")
-        over.site(scenario)
-        over.design(design)
+        over.site(scenario, design)
 
     span = 0, limit or scale_limit(depth)
     return _map(scenario.grid, scenario.terrain, depth, span, label, title, overlay)
@@ -63,18 +64,40 @@ def difference_map(
     def overlay(over: Overlays) -> None:
         if wetter is not None and wetter.any():
             _outline(over, wetter, f"Over {DEEPER * 100:g} cm deeper")
-        over.site(scenario)
-        over.design(design)
+        over.site(scenario, design)
 
     limit = scale_limit(change)
     label = "← shallower      Change in depth, m      deeper →"
     return _map(scenario.grid, scenario.terrain, change, (-limit, limit), label, title, overlay)
 
 
+def close_up(scenario: Scenario, depth: NDArray[Any], design: Sequence[Measure]) -> Picture | None:
+    """The surroundings of the design, unless they are most of the map anyway."""
+    grid = scenario.grid
+    west, south, east, north = shapely.total_bounds([measure.polygon for measure in design])
+    x, y = (west + east) / 2, (south + north) / 2
+    reach = max(0.8 * max(east - west, north - south), 12 * grid.spacing)
+    rows, columns = grid.window(x - reach, y - reach, x + reach, y + reach)
+    if not 0 < len(rows) * len(columns) < grid.size / 3:
+        return None
+    west, south = grid.west + columns.start * grid.dx, grid.north - rows.stop * grid.dy
+    part = replace(grid, rows=len(rows), columns=len(columns), west=west, south=south)
+    cells = np.ix_(rows, columns)
+    return _map(
+        part,
+        scenario.terrain[cells],
+        depth[cells],
+        (0, scale_limit(depth[cells])),
+        _DEPTH,
+        "The design, close up",
+        lambda over: over.site(scenario, design),
+    )
+
+
 def flood_map(flood: Flood) -> Picture:
     """A map of a flood by itself, which does not know the assets."""
     span = 0, scale_limit(flood.max_depth)
-    return _map(flood.grid, flood.ground, flood.max_depth, span, "Greatest depth, m", "", None)
+    return _map(flood.grid, flood.ground, flood.max_depth, span, _DEPTH, "", None)
 
 
 def _map(
@@ -100,6 +123,8 @@ def _map(
         if overlay:
             overlay(over)
         over.scale()
+        if np.isnan(ground).any():
+            over.legend.append(Patch(color=palette.SOLID, label="No data (solid)"))
         if over.legend:
             style: dict[str, Any] = {"frameon": False, "fontsize": 8, "columnspacing": 1.2}
             figure.legend(handles=over.legend, loc="outside lower center", ncols=5, **style)

@@ -18,7 +18,7 @@ STYLE = f"""
   table-layout: auto; font-variant-numeric: tabular-nums; }}
 .ofmp th, .ofmp td {{ padding: .25em .5em; border-bottom: 1px solid #8883; vertical-align: top; }}
 .ofmp th {{ font-size: .88em; font-weight: 600; border-bottom-color: #8889; }}
-.ofmp .label {{ text-align: left; overflow-wrap: break-word; max-width: 22em; }}
+.ofmp .label {{ text-align: left; min-width: 8em; max-width: 22em; }}
 .ofmp .figure {{ text-align: right; white-space: nowrap; }}
 .ofmp img {{ max-width: 100%; height: auto; border-radius: 3px; }}
 .ofmp ul {{ margin: .4em 0; padding-left: 1.3em; }}

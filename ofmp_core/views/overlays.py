@@ -29,14 +29,27 @@ _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 class Overlays:
-    """Draws on one map, and collects the entries of its legend."""
+    """Draws on a map that shows `grid`, and collects the entries of its legend."""
 
     def __init__(self, axes: Axes, grid: Grid) -> None:
         self.axes, self.grid = axes, grid
         self.legend: list[Artist] = []
-        self._labels: list[BaseGeometry] = []
+        self._taken: list[BaseGeometry] = []
 
-    def site(self, scenario: Scenario) -> None:
+    def site(self, scenario: Scenario, design: Sequence[Measure]) -> None:
+        self._site(scenario)
+        self._design(design)
+        assets = scenario.assets if len(scenario.assets) <= _MOST_LABELS else ()
+        measures = design if len(design) <= 2 * _MOST_LABELS else ()
+        self._taken += [asset.geometry for asset in assets] + [m.polygon for m in measures]
+        for k, measure in enumerate(measures, 1):
+            roomy = measure.reach > 18 * self._point
+            place = shapely.Point(measure.x, measure.y) if roomy else measure.polygon
+            self._label(str(k), place, palette.MEASURE_EDGE)
+        for k, asset in enumerate(assets, 1):
+            self._label(lettering(asset.name, 22, f"asset {k}"), asset.geometry, palette.ASSET)
+
+    def _site(self, scenario: Scenario) -> None:
         self.areas("No building", scenario.no_build, palette.NO_BUILD, 0, hatch="xxx", lw=0.6)
         self.areas("Existing", [m.polygon for m in scenario.existing], palette.EXISTING, 0.7)
         shapes = [asset.geometry for asset in scenario.assets]
@@ -47,19 +60,15 @@ class Overlays:
             x, y = np.array([place.representative_point().coords[0] for place in places]).T
             style: dict[str, Any] = {"ls": "", "marker": "v", "ms": 8, "mec": "white"}
             self.legend += self.axes.plot(x, y, color=palette.INFLOW, label="Inflow", **style)
-        for k, asset in enumerate(scenario.assets if few else (), 1):
-            self._label(lettering(asset.name, 22, f"asset {k}"), asset.geometry, palette.ASSET)
 
-    def design(self, design: Sequence[Measure]) -> None:
-        for kind in dict.fromkeys(measure.kind for measure in design):
+    def _design(self, design: Sequence[Measure]) -> None:
+        for kind in dict.fromkeys(m.kind for m in sorted(design, key=lambda m: m.rise)):
             members = [measure for measure in design if measure.kind == kind]
             shapes, solid = [measure.polygon for measure in members], members[0].rise > 0
             if solid:  # a wall may be thinner than a pixel
-                shapes = [shape.buffer(self._point * 1.2, join_style="mitre") for shape in shapes]
+                shapes = [_widened(shape, 3 * self._point) for shape in shapes]
             style = {"edgecolor": palette.MEASURE_EDGE, "lw": 0.8, "hatch": None if solid else ".."}
             self.areas(kind.capitalize(), shapes, palette.MEASURE, 1 if solid else 0.5, **style)
-        for k, measure in enumerate(design if len(design) <= 2 * _MOST_LABELS else (), 1):
-            self._label(str(k), measure.polygon, palette.MEASURE_EDGE)
 
     def pathlines(self, lines: Sequence[NDArray[Any]]) -> None:
         if len(lines):
@@ -101,33 +110,36 @@ class Overlays:
         return max(grid.east - grid.west, grid.north - grid.south) / 330
 
     def _label(self, text: str, shape: BaseGeometry, colour: str) -> None:
-        """Set `text` on the side of `shape` where it hides the least, and within the map."""
+        """Set `text` within the map: on a point, or beside an area where it hides the least."""
         grid, step = self.grid, self._point
+        if not shape.intersects(shapely.box(*grid.bounds)):
+            return
         half_width, half_height = (2.6 * len(text) + 2) * step, 6 * step
         west, south, east, north = shape.bounds
         x, y = (west + east) / 2, (south + north) / 2
         boxes = []
-        for cx, cy in (
-            (x, north + half_height),
-            (x, south - half_height),
-            (east + half_width, y),
-            (west - half_width, y),
-        ):
+        above, below = (x, north + half_height), (x, south - half_height)
+        sides = [above, below, (east + half_width, y), (west - half_width, y)]
+        for cx, cy in sides if shape.area else [(x, y)]:
             cx = min(max(cx, grid.west + half_width), grid.east - half_width)
             cy = min(max(cy, grid.south + half_height), grid.north - half_height)
             boxes.append(
                 shapely.box(cx - half_width, cy - half_height, cx + half_width, cy + half_height)
             )
-        self._labels.append(shape)
         box = min(
             boxes,
             key=lambda box: (
-                round(shapely.area(shapely.intersection(box, self._labels)).sum() / step**2),
+                round(shapely.area(shapely.intersection(box, self._taken)).sum() / step**2),
                 round(box.distance(shape) / (3 * step)),
             ),
         )
-        self._labels.append(box)
+        self._taken.append(box)
         style: dict[str, Any] = {"size": 8, "weight": "bold", "ha": "center", "va": "center"}
         centre = box.centroid
         label = self.axes.text(centre.x, centre.y, text, color=colour, path_effects=_HALO, **style)
         label.set_in_layout(False)
+
+
+def _widened(shape: BaseGeometry, least: float) -> BaseGeometry:
+    width = 2 * shape.area / shape.length
+    return shape.buffer(max(least - width, 0) / 2, join_style="mitre")

@@ -11,7 +11,7 @@ from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import DEEPER
 from ofmp_core.views import palette, wording
 from ofmp_core.views.assessment import assessment_section
-from ofmp_core.views.maps import depth_map, difference_map
+from ofmp_core.views.maps import close_up, depth_map, difference_map
 from ofmp_core.views.markup import STYLE, bullets, columns, element
 from ofmp_core.views.plots import convergence_plot
 from ofmp_core.views.shading import scale_limit
@@ -42,7 +42,7 @@ _LIMITS = (
 )
 _METHOD = (
     "The problem is that of Tasseff, Bent and Van Hentenryck (2019), Optimization of Structural "
-    "Flood Mitigation Strategies, Water Resources Research."
+    "Flood Mitigation Strategies, Water Resources Research 55, 1490–1509."
 )
 
 
@@ -116,10 +116,12 @@ def _effects(result: Result) -> str:
     change = np.where(deeper > DEEPER, deeper, result.outcome.max_depth - result.baseline.max_depth)
     wetter = result.assessment.wetter if result.assessment else None
     picture = difference_map(scenario, change, design, wetter=wetter, title="Where the water goes")
+    detail = close_up(scenario, result.outcome.max_depth, design)
+    placing = design_table(design).html()
     return (
         element("h2", "What the design does")
         + columns(picture.html(), tables)
-        + design_table(design).html()
+        + (columns(detail.html(), placing) if detail else placing)
     )
 
 
@@ -154,8 +156,10 @@ def _background(result: Result) -> str:
         facts.append(f"Search: {wording.describe_search(result)}.")
         budget = wording.describe_budget(settings.seconds, settings.simulations)
         facts.append(f"Budget: {budget}.{alpha}")
-        if result.restriction is not None:
-            facts.append("The search kept the measures' centres within the dashed restriction.")
+        if result.restriction is not None and result.design:
+            facts.append(
+                "The dashed restriction is where the search looked: near the water's paths."
+            )
         plot = convergence_plot(result).html()
     facts += [*scenario.notes, *result.notes]
     text = bullets(facts) + element("h3", "Limits") + element("p", _LIMITS)

@@ -92,7 +92,9 @@ def design_table(design: Design) -> Table:
 
 def _size(measure: Measure) -> str:
     sizes = {name: size for name, size in measure.properties().items() if name not in PLACEMENT}
-    return ", ".join(f"{name.replace('_', ' ')} {size:g}" for name, size in sizes.items())
+    return ", ".join(
+        f"{name.replace('_', ' ')}\N{NO-BREAK SPACE}{size:g}" for name, size in sizes.items()
+    )
 
 
 def _angle(measure: Measure) -> str:

@@ -40,8 +40,8 @@ def duration(seconds: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Never rounded up to 100%, which would claim that nothing is left."""
-    if 0.995 <= share < 1:
+    """Not rounded up to 100% while more than a trace is left."""
+    if 0.995 <= share < 0.99995:
         return f"{math.floor(share * 1000) / 10:g}%"
     return f"{round(share * 100):,}%".replace("-", "−")
 

@@ -1,0 +1,133 @@
+import json
+import zipfile
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ofmp_core import InputError, Revegetation, Wall, evaluate, load_run
+from ofmp_core.files import saved_run
+from ofmp_core.files.summary import summary
+from ofmp_core.flood.domain import Domain
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1" / "run.ofmp"
+
+
+@pytest.fixture(scope="module")
+def members():
+    with zipfile.ZipFile(FIXTURE) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def packed(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            if content is not None:
+                archive.writestr(name, content)
+    return path
+
+
+def test_a_run_opens_whole_without_simulating(run, tmp_path, monkeypatch):
+    run.save(tmp_path / "my run.ofmp")
+    expected = summary(run)
+    with monkeypatch.context() as patch:
+        patch.setattr(Domain, "__init__", lambda *_, **__: pytest.fail("It simulated."))
+        loaded = load_run(tmp_path / "my run.ofmp")
+        assert summary(loaded) == expected
+        assert loaded.stages == run.stages
+    assert (loaded.history, loaded.settings, loaded.notes) == (run.history, run.settings, run.notes)
+    assert loaded.restriction.equals(run.restriction)
+    assert np.array_equal(loaded.assessment.wetter, run.assessment.wetter)
+    floods = [*run.outcome.floods, *run.baseline.floods]
+    for flood, again in zip(floods, [*loaded.outcome.floods, *loaded.baseline.floods], strict=True):
+        for field in fields(flood):
+            if field.name != "grid":
+                np.testing.assert_equal(getattr(again, field.name), getattr(flood, field.name))
+    assert evaluate(loaded.scenario, loaded.design).objective == run.objective
+
+
+def test_a_failed_save_leaves_the_earlier_file(run, tmp_path, monkeypatch):
+    run.save(tmp_path / "run.ofmp")
+    before = (tmp_path / "run.ofmp").read_bytes()
+    monkeypatch.setattr(saved_run, "scenario_files", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run.save(tmp_path / "run.ofmp")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_format_1_opens_for_ever():
+    run = load_run(FIXTURE)
+    assert (run.objective, run.baseline_objective) == (0.005756730666869103, 3.345729883760214)
+    assert run.design[1:] == (
+        Wall(480_046, 484_020, angle=10, length=14, width=2, height=0.2),
+        Revegetation(480_015, 484_032, radius=6, added_manning=0.1),
+    )
+    assert [asset.name for asset in run.scenario.assets] == ["School", "Mühle"]
+    assert (run.settings.solver, len(run.history), run.notes) == ("de-pl", 5, ("A note.",))
+    assert run.stages[0].objective == 0.8918018223648723
+    assert run.assessment.wetter.sum() * 4 == run.assessment.wetter_area == 44
+    assert run.restriction.area == pytest.approx(313.627413)
+    # The maps are the right way up, and each belongs to its own flood.
+    for flood in (*run.outcome.floods, *run.baseline.floods):
+        harm = run.scenario.exposure.harm(flood.max_depth)
+        assert harm == pytest.approx(list(flood.asset_objectives.values()), abs=1e-6)
+
+
+def test_a_newer_format_asks_for_an_upgrade(members, tmp_path):
+    path = packed(tmp_path / "new.ofmp", members | {"run.json": '{"format": 2, "all": "new"}'})
+    with pytest.raises(InputError, match=r"new\.ofmp.*format 2.*Upgrade"):
+        load_run(path)
+
+
+@pytest.mark.parametrize("content", [None, b"", b"\x80\x04cos\nsystem\n.", b"[" * 100_000])
+def test_every_damaged_member_is_refused(members, tmp_path, content):
+    for name in members:
+        if (name, content) != ("history.jsonl", b""):  # a search stopped at once has no history
+            with pytest.raises(InputError, match=r"bad\.ofmp"):
+                load_run(packed(tmp_path / "bad.ofmp", members | {name: content}))
+
+
+def test_an_oversized_run_is_refused_before_it_is_unpacked(members, tmp_path, monkeypatch):
+    path = packed(tmp_path / "big.ofmp", members | {"history.jsonl": b" " * 3_000_000})
+    monkeypatch.setattr(saved_run.limits, "MAX_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(zipfile.ZipFile, "open", lambda *_: pytest.fail("It unpacked."))
+    with pytest.raises(InputError, match="limit is 2 MB"):
+        load_run(path)
+
+
+def test_other_members_are_never_written_anywhere(members, tmp_path):
+    (tmp_path / "in").mkdir()
+    load_run(packed(tmp_path / "in" / "run.ofmp", members | {"../escaped": "x"}))
+    assert [path.name for path in tmp_path.rglob("*")] == ["in", "run.ofmp"]
+
+
+@given(st.data())
+def test_any_change_to_the_record_gives_a_usable_run_or_our_error(members, tmp_path_factory, data):
+    record = node = json.loads(members["run.json"])
+    while True:
+        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
+        if not (node[key] and isinstance(node[key], dict | list)) or not data.draw(
+            st.integers(0, 4)
+        ):
+            break
+        node = node[key]
+    node[key] = data.draw(st.sampled_from([None, "x", -1, 0, 1e308, float("nan"), 10**400, [], {}]))
+    path = tmp_path_factory.getbasetemp() / "changed.ofmp"
+    with suppress(InputError):
+        run = load_run(packed(path, members | {"run.json": json.dumps(record)}))
+        assert json.dumps(summary(run), allow_nan=False)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 255), st.booleans())
+def test_any_damage_to_the_bytes_gives_the_run_or_our_error(tmp_path_factory, where, bits, cut):
+    content = bytearray(FIXTURE.read_bytes())
+    where = -1 - where % (len(content) if where % 2 else 500)  # the directory is at the end
+    content[where] ^= bits
+    path = tmp_path_factory.getbasetemp() / "damaged.ofmp"
+    path.write_bytes(content[:where] if cut else content)
+    with suppress(InputError):
+        assert len(load_run(path).design) == 3
