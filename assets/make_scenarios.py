@@ -13,7 +13,7 @@ import shapely
 from matplotlib.cbook import get_sample_data
 from numpy.typing import NDArray
 from pyproj import Transformer
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 from scipy.ndimage import gaussian_filter, map_coordinates
 from shapely.affinity import rotate
 
@@ -46,7 +46,7 @@ def write(name: str, grid: Grid, assets: Mapping[str, shapely.Polygon], **raster
             count=1,
             dtype="float32",
             crs=grid.crs,
-            transform=from_origin(grid.west, grid.north, grid.dx, grid.dy),
+            transform=Affine(grid.dx, 0, grid.west, 0, -grid.dy, grid.north),
             compress="deflate",
         ) as raster:
             raster.write(values.round(3).astype(np.float32), 1)
@@ -69,7 +69,7 @@ X, Y = centres(SMALL)
 
 
 def pond(x: float, y: float, radius: float, depth: float = 1.0) -> Field:
-    return depth * (np.hypot(X - x, Y - y) <= radius)
+    return np.where(np.hypot(X - x, Y - y) <= radius, depth, 0.0)
 
 
 def banks(*lines: list[tuple[float, float]], height: float = 1.5) -> Field:
@@ -107,9 +107,9 @@ def gaps() -> None:
         [(33, 55), (33, 66)],
     )
     assets = {
-        "Farm": plot(46, 49, 10, 12),
+        "Farm": plot(45, 53, 10, 12),
         "House": plot(54, 31, 8, 9),
-        "Barn": plot(46, 13, 9, 12),
+        "Barn": plot(44, 8, 9, 11),
     }
     write("gaps", SMALL, assets, terrain=terrain, initial_depth=pond(16, 32, 14))
 
@@ -176,7 +176,10 @@ def valley_dam() -> None:
     beyond = np.maximum(across - half_width * (1 + 0.12 * noise(6)), 0)
     uplands = np.tanh(beyond / 1.1) * (25 + 170 * np.exp(-x / 6))
     knolls = 22 * (hill(8.6, 6.9, 0.6, 0.4) + hill(10.6, 3.3, 0.7, 0.4) + hill(13, 7, 0.6, 0.5))
-    plain = 120 - 3 * x + 40 * np.exp(-x / 3) + 0.35 * across + 0.45 * noise(5) + 0.12 * noise(1.5)
+    # The gorge is too steep to hold the flood, so walls cannot simply rebuild the dam.
+    plain = (
+        120 - 3 * x + 300 * np.exp(-x / 1.8) + 0.35 * across + 0.45 * noise(5) + 0.12 * noise(1.5)
+    )
     channel = 2.5 * np.exp(-((across / 0.16) ** 2))
     terrain = plain - channel + (uplands + knolls) * (0.55 + 0.3 * np.maximum(ridges, 0))
     assets = {
@@ -194,7 +197,7 @@ def jacksboro() -> None:
     grid = Grid(104, 104, 50, 50, west=752_400, south=4_041_600, crs="EPSG:32616")
     to_degrees = Transformer.from_crs(grid.crs, "EPSG:4326", always_xy=True)
     longitude, latitude = to_degrees.transform(*centres(grid))
-    sample = get_sample_data("jacksboro_fault_dem.npz")
+    sample = np.load(str(get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)))
     # The sample's "ymin" is its northern edge.
     rows = (sample["ymin"] - latitude) / sample["dy"] - 0.5
     columns = (longitude - sample["xmin"]) / sample["dx"] - 0.5
@@ -213,7 +216,11 @@ def jacksboro() -> None:
     write("jacksboro", grid, in_degrees, terrain=terrain.round(1))
 
 
-if __name__ == "__main__":
+def main() -> None:
     small = (one_house, two_houses, three_houses, gaps, corridor, village)
     for make in (*small, valley_dam, jacksboro, two_floods):
         make()
+
+
+if __name__ == "__main__":
+    main()

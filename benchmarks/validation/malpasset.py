@@ -45,6 +45,7 @@ def run(folder: Path, cell_size: int) -> tuple[Flood, dict[str, Marks]]:
         )
         cells = scenario.grid.locate(x, y)
         names = [row["id"] for row in rows]
-        return Marks(names, observed, level[cells], geoclaw, arrival, flood.arrival_time[cells])
+        modelled_arrival = flood.arrival_time[cells].astype(float)
+        return Marks(names, observed, level[cells], geoclaw, arrival, modelled_arrival)
 
     return flood, {kind: marks(kind) for kind in LIMITS}
