@@ -11,7 +11,7 @@ from panel.viewable import Viewer
 from ofmp_core import Run, Scenario, load_run, load_scenario
 from ofmp_core.errors import InputError
 from ofmp_core.files.builtin import builtin_scenarios
-from ofmp_dashboard.hosts import embed, host_in_session
+from ofmp_dashboard.hosts import host_embedded, host_visit, session
 from ofmp_dashboard.map.view import MapView
 from ofmp_dashboard.state.display import OPTIMISER
 from ofmp_dashboard.state.workbench import Source, Workbench
@@ -51,6 +51,7 @@ class Dashboard(Viewer):
 
     def __init__(self, source: Scenario | Run | str | PathLike[str] | None = None) -> None:
         super().__init__()
+        self._page: pn.Column | None = None
         self._bench = Workbench()
         self._bench.open(read_source(source))
 
@@ -60,19 +61,26 @@ class Dashboard(Viewer):
         return self._bench.searches.run
 
     def __panel__(self) -> pn.viewable.Viewable:
-        bench, document = self._bench, pn.state.curdoc
-        served = bool(document and document.session_context)
-        tab = BrowserTab(whole_page=served, margin=0)
-        bench.param.watch(lambda event: tab.save_file(*event.new), "download", onlychanged=False)
-        page = box("page" if served else "embedded", Header(bench), Notice(bench))
-        page.extend([*self._work_or_editor(), tab])
-        page.stylesheets = [THEME, LAYOUT]
-        if document and served:
-            host_in_session(bench, tab, document)
-        return page
+        if self._page is None:
+            self._page = self._assemble()
+        return self._page
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return embed(self._bench, self.__panel__, include, exclude)
+        pn.extension(inline=True)  # so that it works offline
+        return super()._repr_mimebundle_(include, exclude)
+
+    def _assemble(self) -> pn.Column:
+        bench, document = self._bench, session()
+        tab = BrowserTab(whole_page=document is not None, margin=0)
+        bench.param.watch(lambda event: tab.save_file(*event.new), "download", onlychanged=False)
+        if document is None:
+            host_embedded(bench, tab)
+        else:
+            host_visit(bench, tab, document)
+        parts = Header(bench), Notice(bench), *self._work_or_editor(), tab
+        page = box("page" if document else "embedded", *parts)
+        page.stylesheets = [THEME, LAYOUT]
+        return page
 
     def _work_or_editor(self) -> list[pn.Column]:
         bench, display = self._bench, self._bench.display

@@ -3,8 +3,8 @@
 Threads never touch the page: a tick on the page's own thread takes in what they have finished.
 """
 
+import asyncio
 import logging
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -20,14 +20,54 @@ from ofmp_dashboard.views.tab import BrowserTab
 TICK = 120  # ms
 
 
-def _worth_logging(record: logging.LogRecord) -> bool:
-    """Panel logs a traceback whenever a tab is closed while a message is on its way to it."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+def session() -> Document | None:
+    """The document of the visitor being served, if this is a server."""
+    document = pn.state.curdoc
+    return document if document and document.session_context else None
 
 
-def host_in_session(bench: Workbench, tab: BrowserTab, document: Document) -> None:
+def host_visit(bench: Workbench, tab: BrowserTab, document: Document) -> None:
+    """A page made for one visitor. It takes over from the page that they reloaded."""
     token = None
 
+    def greet(event: Any) -> None:
+        nonlocal token
+        token = str(event.data)
+        earlier = visits.arrive(token, bench)
+        if earlier is not None and earlier is not bench:
+            bench.tasks.guard(bench.take_over, earlier)
+
+    _tick_in_session(bench, document)
+    tab.on_msg(greet)
+    document.on_session_destroyed(lambda _: visits.leave(token, bench))
+
+
+def host_embedded(bench: Workbench, tab: BrowserTab) -> None:
+    """A page made ahead of any browser. It ticks from when one shows it until none does."""
+    ticking = False
+
+    def greet(_: object) -> None:
+        nonlocal ticking
+        if (document := session()) is not None:
+            _tick_in_session(bench, document)
+        elif not ticking:
+            # Jupyter can take clicks on a thread of their own. This is it, so ticks join them.
+            loop, ticking = asyncio.get_running_loop(), True
+            bench.tasks.wake = lambda: loop.call_soon_threadsafe(bench.tick)
+            loop.call_soon(tick)
+
+    def tick() -> None:
+        nonlocal ticking
+        if ticking := tab.displayed:
+            asyncio.get_running_loop().call_later(TICK / 1000, tick)
+            bench.tick()
+        else:
+            bench.searches.stop()
+
+    tab.on_msg(greet)
+
+
+def _tick_in_session(bench: Workbench, document: Document) -> None:
     def tick() -> None:
         with set_curdoc(document):
             bench.tick()
@@ -37,23 +77,13 @@ def host_in_session(bench: Workbench, tab: BrowserTab, document: Document) -> No
         with suppress(AttributeError, RuntimeError):
             document.add_next_tick_callback(tick)
 
-    def greet(event: Any) -> None:
-        nonlocal token
-        token = str(event.data)
-        earlier = visits.arrive(token, bench)
-        if earlier is not None and earlier is not bench:
-            bench.tasks.guard(bench.take_over, earlier)
-
-    logging.getLogger("asyncio").addFilter(_worth_logging)
     bench.tasks.wake = wake
-    tab.on_msg(greet)
     document.add_periodic_callback(tick, TICK)
-    document.on_session_destroyed(lambda _: visits.leave(token, bench))
+    for name in ("asyncio", "bokeh.server.views.ws"):
+        logging.getLogger(name).addFilter(_worth_logging)
 
 
-def embed(bench: Workbench, build: Callable[[], Any], include: Any, exclude: Any) -> Any:
-    """A notebook's output. Scripts go inline, so that it works offline."""
-    pn.extension(inline=True)
-    output = build()._repr_mimebundle_(include, exclude)
-    pn.state.add_periodic_callback(bench.tick, TICK)
-    return output
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """It is no fault that a tab was closed while a message was on its way to it."""
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not closed and "connection was closed" not in record.getMessage()

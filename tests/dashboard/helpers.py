@@ -67,3 +67,13 @@ def on_map(page, across, down):
     """The screen position of a point, given as shares of the map from its north-west corner."""
     box = page.locator("image.overview").bounding_box()
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+
+def export(page, item, folder):
+    """Downloads an item of the Export menu, and returns its path."""
+    page.locator("summary").click()
+    with page.expect_download() as download:
+        page.locator(".menu").get_by_role("button", name=item).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path

@@ -1,5 +1,6 @@
 """Keeps the map in step with the state."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -12,13 +13,20 @@ from ofmp_dashboard.map.layers import Water
 from ofmp_dashboard.map.legend import legend_html
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import Viewport, Window, ground_picture, mask_picture
-from ofmp_dashboard.state.display import ASSESSMENT, DIFFERENCE, WITHOUT, YOURS
+from ofmp_dashboard.state.display import (
+    ASSESSMENT,
+    DIFFERENCE,
+    PATHLINES,
+    RESTRICTION,
+    WITHOUT,
+    YOURS,
+)
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import follow
 
 _WAITING = {
     "baseline": "Simulating the flood…",
-    "film": "Recording the flood…",
+    "draw film": "Recording the flood…",
     "sketch": "Simulating your design…",
 }
 
@@ -53,8 +61,8 @@ class MapView(Viewer):
             ),
             *(bench.param.outcome, display.param.mode, display.param.view, display.param.playing),
         )
-        follow(self._draw_pathlines, site.param.pathlines, display.param.pathlines)
-        follow(self._draw_restriction, site.param.restriction, display.param.restriction)
+        follow(self._draw_pathlines, site.param.pathlines, display.param.overlays)
+        follow(self._draw_restriction, site.param.restriction, display.param.overlays)
         follow(self._draw_status, bench.tasks.param.busy)
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -91,7 +99,7 @@ class MapView(Viewer):
             return
         frame = Frame(scenario.grid)
         self._frame = self._viewport = self._water = self._shade = None
-        self._bench.tasks.cancel("ground", "water", "wetter")
+        self._bench.tasks.cancel("draw ground", "draw water", "draw wetter")
 
         def show(result: tuple[dict[str, Any], Any]) -> None:
             self._frame, (site, self._shade) = frame, result
@@ -103,7 +111,9 @@ class MapView(Viewer):
             self._draw_restriction()
 
         self._bench.tasks.submit(
-            "site", lambda _: (frame.site(scenario), hillshade(scenario.terrain, frame.grid)), show
+            "draw site",
+            lambda _: (frame.site(scenario), hillshade(scenario.terrain, frame.grid)),
+            show,
         )
 
     def _draw_rasters(self) -> None:
@@ -112,14 +122,14 @@ class MapView(Viewer):
             self._paint("ground", lambda _: ground_picture(window, shade))
             self._draw_water()
             self._draw_wetter()
-            if not self._canvas.film and "film" not in self._bench.tasks.busy:
+            if not self._canvas.film and "draw film" not in self._bench.tasks.busy:
                 self._play()
 
     def _paint(self, layer: str, work: Any) -> None:
-        self._bench.tasks.submit(layer, work, lambda value: setattr(self._canvas, layer, value))
+        self._bench.tasks.submit(f"draw {layer}", work, partial(setattr, self._canvas, layer))
 
     def _erase(self, layer: str) -> None:
-        self._bench.tasks.cancel(layer)
+        self._bench.tasks.cancel(f"draw {layer}")
         setattr(self._canvas, layer, type(getattr(self._canvas, layer))())
 
     def _set_scale(self) -> None:
@@ -187,7 +197,7 @@ class MapView(Viewer):
 
     def _draw_pathlines(self) -> None:
         frame, pathlines = self._frame, self._bench.site.pathlines
-        if frame and pathlines and self._bench.display.pathlines:
+        if frame and pathlines and PATHLINES in self._bench.display.overlays:
             self._paint("pathlines", lambda _: frame.pathlines(pathlines.lines))
         else:
             self._erase("pathlines")
@@ -195,7 +205,7 @@ class MapView(Viewer):
 
     def _draw_restriction(self) -> None:
         frame, restriction = self._frame, self._bench.site.restriction
-        shown = frame and restriction and self._bench.display.restriction
+        shown = frame and restriction and RESTRICTION in self._bench.display.overlays
         self._canvas.restriction = frame.areas([restriction.geometry]) if frame and shown else ""
         self._draw_legend()
 
@@ -220,8 +230,8 @@ class MapView(Viewer):
             ("cells", "As simulated", any(kinds.values())),
             ("existing", "Existing", scenario.existing),
             ("zone", "No building", scenario.no_build),
-            ("restriction", "Restriction", display.restriction),
-            ("pathline", "Pathline", display.pathlines),
+            ("restriction", "Restriction", RESTRICTION in display.overlays),
+            ("pathline", "Pathline", PATHLINES in display.overlays),
             ("wetter", "Over 10 cm deeper", self._wetter is not None),
         ]
         diverging = water.view == DIFFERENCE

@@ -6,6 +6,7 @@ import param
 
 OPTIMISER, YOURS = "Optimiser", "Your design"
 WITH, WITHOUT, DIFFERENCE = "With measures", "Without", "Difference"
+PATHLINES, RESTRICTION = "Pathlines", "Restriction"
 RESULTS, ASSESSMENT, SITE = "Results", "Assessment", "Site"
 
 
@@ -14,7 +15,6 @@ class Display(param.Parameterized):
     view: Any = param.Selector(objects=[WITH, WITHOUT, DIFFERENCE])
     flood = param.Integer(-1, doc="Which of the scenario's floods, or -1 for the deepest of all.")
     playing = param.Boolean(False, label="Play")
-    pathlines = param.Boolean(False, label="Pathlines")
-    restriction = param.Boolean(False, label="Restriction")
+    overlays: Any = param.ListSelector([], objects=[PATHLINES, RESTRICTION])
     tab: Any = param.Selector(objects=[RESULTS, ASSESSMENT, SITE])
     opening = param.Parameter(None, doc="While the site editor is open: 'new' or 'edit'.")

@@ -26,6 +26,7 @@ class Workbench(param.Parameterized):
     assessment = param.Parameter(doc="That of `outcome`, once it has been verified.")
     stages = param.Parameter(doc="What each further measure of `outcome` buys, once known.")
     download = param.Parameter(doc="The name and content of the file last exported.")
+    ticked = param.Event(doc="The only moment at which Bokeh's own models may be changed.")
 
     def __init__(self) -> None:
         super().__init__()
@@ -58,6 +59,7 @@ class Workbench(param.Parameterized):
         """Take in whatever the background has finished."""
         self.tasks.guard(self.searches.poll)
         self.tasks.deliver()
+        self.ticked = True
 
     def start(self, design: Design | None = None) -> None:
         self.searches.start(design)
@@ -153,7 +155,7 @@ class Workbench(param.Parameterized):
         self._assessments = other._assessments
         self.sketch.take_over(other.sketch)
         self.searches.take_over(other.searches)
-        kept = ("mode", "view", "flood", "pathlines", "restriction", "tab")
+        kept = ("mode", "view", "flood", "overlays", "tab")
         self.display.param.update({name: getattr(other.display, name) for name in kept})
 
     def close(self) -> None:

@@ -21,7 +21,9 @@ export function render({model, el}) {
   let reporting, hovering, pointer
   const camera = new Camera(stage, () => {
     const [x, y] = camera.toScreen(0, 0)
-    world.setAttribute("transform", `translate(${x} ${y}) scale(${camera.scale})`)
+    for (const layer of [world, built]) {
+      layer.setAttribute("transform", `translate(${x} ${y}) scale(${camera.scale})`)
+    }
     zoneHatch.setAttribute("patternTransform", `rotate(45) scale(${1 / camera.scale})`)
     wetterHatch.setAttribute("patternTransform", `rotate(-45) scale(${1 / camera.scale})`)
     surface.classList.toggle("close", camera.site.cell * camera.scale > 4)
@@ -43,9 +45,10 @@ export function render({model, el}) {
   const editor = new Editor(model, camera, surface)
   const player = new Player((frame) => showPicture(water, frame))
   const world = svg("g", {class: "world"}, overview, ground, water, hatched, fixed.zones, restriction,
-    pathlines, fixed.inlets, fixed.existing, fixed.assets, editor.shapes, editor.ghost)
+    pathlines, fixed.inlets, fixed.existing, fixed.assets)
+  const built = svg("g", {class: "world"}, editor.shapes, editor.ghost)  // over the labels
   const mask = svg("mask", {id: "wetter"}, wetter)
-  surface.append(svg("defs", {}, zoneHatch, wetterHatch, mask), world, labels, editor.handles)
+  surface.append(svg("defs", {}, zoneHatch, wetterHatch, mask), world, labels, built, editor.handles)
 
   const zoomButton = (label, text, factor) => {
     const button = html("button", {"aria-label": label, title: label}, text)

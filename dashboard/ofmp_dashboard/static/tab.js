@@ -20,8 +20,8 @@ export function render({model}) {
     Object.assign(document.createElement("a"), {href, download: name}).click()
     setTimeout(() => URL.revokeObjectURL(href), 60_000)
   })
+  model.send_msg(visitToken())
   if (!model.whole_page) return
   const viewport = {name: "viewport", content: "width=device-width, initial-scale=1"}
   document.head.append(Object.assign(document.createElement("meta"), viewport))
-  model.send_msg(visitToken())
 }

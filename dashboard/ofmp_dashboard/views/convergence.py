@@ -73,10 +73,11 @@ class Convergence(Viewer):
         self._pane = pn.pane.Bokeh(self._figure(), sizing_mode="stretch_both", margin=0)
         self._runs = Card(on_action=self._choose)
         changes = bench.searches.param.changed, bench.site.param.baseline
-        follow(self._draw, *changes, bench.sketch.param.outcome)
+        follow(self._expire, *changes, bench.sketch.param.outcome)
+        follow(self._refresh, bench.param.ticked)
 
     def __panel__(self) -> pn.viewable.Viewable:
-        title = Card("<h2>Convergence <small>water on assets (m³) by seconds</small></h2>")
+        title = Card("<h2>Convergence <small>m³ left, by seconds</small></h2>")
         return box("group", title, box("plot", self._pane), self._runs)
 
     def _figure(self) -> Any:
@@ -112,6 +113,15 @@ class Convergence(Viewer):
             )
         plot.on_event(Tap, self._tap)
         return plot
+
+    def _expire(self) -> None:
+        self._stale = True
+
+    def _refresh(self) -> None:
+        # Panel answers a click without the document's lock, so drawing waits for the next tick.
+        if self._stale:
+            self._stale = False
+            self._draw()
 
     def _draw(self) -> None:
         searches, baseline = self._bench.searches, self._bench.site.baseline

@@ -78,7 +78,7 @@ class Details(Viewer):
             waiting = "<progress></progress>" if "verify" in self._bench.tasks.busy else ""
             return waiting + element("p", _WHAT_VERIFY_DOES)
         wetter = (
-            f"{area(assessment.wetter_area)} is over 10 cm deeper: hatched on the map."
+            f"The hatched land on the map: {area(assessment.wetter_area)}."
             if assessment.wetter_area
             else "No land is over 10 cm deeper."
         )

@@ -21,8 +21,7 @@ class MapBar(Viewer):
             control(pn.widgets.RadioButtonGroup, fields.view),
             control(pn.widgets.Toggle, fields.playing, "play"),
             self._flood,
-            control(pn.widgets.Checkbox, fields.pathlines),
-            control(pn.widgets.Checkbox, fields.restriction),
+            control(pn.widgets.CheckBoxGroup, fields.overlays, inline=True),
         )
 
     def _list_floods(self) -> None:

@@ -12,6 +12,7 @@ from ofmp_core.restriction import default_alpha
 from ofmp_core.search.strategies import describe_solver
 from ofmp_core.views.markup import element
 from ofmp_core.views.wording import describe_budget, percent
+from ofmp_dashboard.state.display import RESTRICTION
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, box, button, control, fold, follow, widget
 from ofmp_dashboard.words import noun
@@ -30,7 +31,6 @@ class SearchForm(Viewer):
             pn.widgets.FloatSlider,
             controls.param.alpha,
             end=100,
-            format=PrintfTickFormatter(format="%.1f m"),
             tooltips=False,
         )
         self._start = button("Start", partial(guard, bench.start), "primary", "large")
@@ -106,12 +106,14 @@ class SearchForm(Viewer):
     def _span_alpha(self) -> None:
         usual = default_alpha(self._bench.site.scenario.grid)
         step = usual / _ALPHA_STEPS
-        self._alpha.param.update(start=step, step=step, end=usual * _MOST_ALPHA)
+        metres = PrintfTickFormatter(format="%.0f m" if step >= 1 else "%.1f m")
+        self._alpha.param.update(start=step, step=step, end=usual * _MOST_ALPHA, format=metres)
 
     def _reveal_restriction(self, event: Any) -> None:
         # A new site also moves the slider, but only once the pathlines have been cleared.
-        if self._bench.site.pathlines is not None:
-            self._bench.display.restriction = True
+        display = self._bench.display
+        if self._bench.site.pathlines is not None and RESTRICTION not in display.overlays:
+            display.overlays = [*display.overlays, RESTRICTION]
 
     def _describe_alpha(self) -> None:
         restriction = self._bench.site.restriction
