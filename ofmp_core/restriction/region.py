@@ -78,11 +78,17 @@ def restrict(scenario: Scenario, pathlines: Pathlines, alpha: float | None = Non
         )
 
     whole_map = shapely.box(*grid.bounds)
-    region = _without_sites(scenario, shapely.intersection(shapely.union_all(shapes), whole_map))
+    region = _open_land(scenario, shapely.union_all(shapes))
     if not region.area > 0:
         notes.append("No pathline crosses open land, so the region is the whole map.")
-        region = _without_sites(scenario, whole_map)
+        region = _open_land(scenario, whole_map)
     return Restriction(region if region.area > 0 else whole_map, grid, tuple(notes))
+
+
+def widened(scenario: Scenario, region: Restriction, margin: float) -> Restriction:
+    """The region with the open land that lies within `margin` of it."""
+    wider = _open_land(scenario, region.geometry.simplify(margin / 8).buffer(margin, 2))
+    return Restriction(wider or region.geometry, region.grid, region.notes)
 
 
 def _points_by_asset(
@@ -105,7 +111,8 @@ def _thinned(points: NDArray[np.float64], step: float) -> NDArray[np.float64]:
     return points[np.unique(square[:, 0] << 32 | square[:, 1], return_index=True)[1]]
 
 
-def _without_sites(scenario: Scenario, region: BaseGeometry) -> BaseGeometry:
+def _open_land(scenario: Scenario, region: BaseGeometry) -> BaseGeometry:
+    region = shapely.intersection(region, shapely.box(*scenario.grid.bounds))
     sites = np.array([*(asset.geometry for asset in scenario.assets), *scenario.no_build])
     shapely.prepare(region)
     touched = sites[shapely.intersects(region, sites)]

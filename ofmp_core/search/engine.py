@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,7 @@ class Engine:
             raise _nothing_to_do(scenario, baseline)
         problem.baseline = baseline
         trace_pathlines(scenario, baseline.floods[:1])  # compiles the tracer off the clock
+        import_module("scipy.spatial")
         history = History(baseline.without_snapshots())
         resources = Resources(
             budget,

@@ -66,7 +66,7 @@ class Screening:
         full = self._full
         full.check()
         problem = Problem(coarsened(full.scenario, factor))
-        problem.baseline = full.watch(Design(), problem)
+        problem.baseline = full.watch(Design(), problem)()
         cells = f"cells of {problem.scenario.grid.spacing:g} m"
         if _disagreement(full.baseline, problem.baseline) > 0.5:
             full.note(f"On {cells} the flood is too unlike the real one to search there.")

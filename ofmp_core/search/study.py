@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ import shapely
 from ofmp_core.errors import Interrupted
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
+from ofmp_core.restriction.region import widened
 from ofmp_core.search.budget import Budget, Finished
 from ofmp_core.search.feasibility import Rules
 from ofmp_core.search.history import History, Status, Trial, beats
@@ -216,30 +217,37 @@ class Study:
         history.trials.append(Trial(design, objective, status, *totals, self.coarsening))
         return history.trials[-1]
 
-    def watch(self, design: Design, problem: Problem | None = None) -> Outcome:
-        """Simulate a design again to see its flow. This takes time, but counts as no trial."""
+    def watch(self, design: Design, problem: Problem | None = None) -> Callable[[], Outcome]:
+        """Start simulating a design again to see its flow; the function returned waits for it.
+
+        This takes time, but counts as no trial.
+        """
         if not design and problem is None:
-            return self.baseline
+            return lambda: self.baseline
         threads = self._shared.threads
         how = {"snapshots": True, "checkpoints": True, "workers": threads.size}
-        attempt = self._await(
-            threads.submit(problem or self.problem, design, math.inf, self._out_of_time, **how)
+        pending = threads.submit(
+            problem or self.problem, design, math.inf, self._out_of_time, **how
         )
-        assert attempt.outcome is not None
-        return attempt.outcome
+        return lambda: cast(Outcome, self._await(pending).outcome)
 
     def restriction(
-        self, flow: Design | Pathlines, grown_from: Restriction | None = None
+        self, flow: Design | Pathlines, grown_from: Restriction | None = None, margin: float = 0
     ) -> Restriction:
         """The region around a design's pathlines, or given ones, which the user is then shown.
 
-        It always holds the centres of the design to start from.
+        It is widened by `margin`, or by alpha if that is less, and always holds the centres of
+        the design to start from.
         """
         scenario, history = self.scenario, self._shared.history
         pathlines = (
-            trace_pathlines(scenario, self.watch(flow).floods) if isinstance(flow, Design) else flow
+            trace_pathlines(scenario, self.watch(flow)().floods)
+            if isinstance(flow, Design)
+            else flow
         )
         region = restrict(scenario, pathlines, self._shared.alpha)
+        if margin:
+            region = widened(scenario, region, min(margin, self._shared.alpha))
         if grown_from is not None:
             region = grown_from.joined(region.geometry)
         elif self.start:
