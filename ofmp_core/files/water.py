@@ -20,7 +20,8 @@ def read_water(
 ) -> dict[str, Any]:
     """The fields of a `Scenario` or an `Event` that `keys` sets."""
     # A constant must outlast every flood that inherits it.
-    longest = max(part.duration or 0 for part in (scenario, *scenario.flood))
+    heirs = scenario.flood if keys is scenario else []
+    longest = max(part.duration or scenario.duration for part in (keys, *heirs))
     clock = _Clock(site, keys.start or scenario.start, longest)
     fields: dict[str, Any] = {}
     if keys.duration is not None:

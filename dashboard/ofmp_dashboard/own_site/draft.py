@@ -1,0 +1,239 @@
+"""The state of the editor: a site on its way to becoming a scenario."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import param
+
+from ofmp_core import InputError, Run, Scenario
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.check import Check, check_scenario
+from ofmp_core.flood.estimate import estimate_seconds
+from ofmp_dashboard.own_site import readings
+from ofmp_dashboard.own_site.contents import Contents, Inlet
+from ofmp_dashboard.own_site.readings import Ground, Source
+from ofmp_dashboard.own_site.uploads import Uploads
+from ofmp_dashboard.state.survey import baseline_of
+from ofmp_dashboard.state.tasks import Tasks
+
+SHAPE_SLOTS = ("assets", "no_build", "existing")
+TYPED = "The typed hydrograph"
+_MAKING = {"terrain", "ground", *SHAPE_SLOTS, "hydrograph", "scenario"}
+
+
+@dataclass(frozen=True)
+class Assembled:
+    scenario: Scenario
+    check: Check
+    seconds: float
+
+
+class Draft(param.Parameterized):
+    """Data flows one way: source → ground → (with contents and settings) → assembled → preview.
+
+    Each step is a job. One that fails leaves a problem under its name, and changes nothing else.
+    """
+
+    crop = param.Parameter(doc="West, south, east and north in the terrain file's coordinates.")
+    cell_size = param.Parameter(doc="None leaves the choice to `read_ground`.")
+    contents = param.Parameter(Contents())
+    settings = param.Dict({}, doc="The fields of the scenario that the user has set.")
+    inlet = param.Integer(0, doc="The inflow that a click or a hydrograph goes to.")
+
+    ground = param.Parameter()
+    assembled = param.Parameter()
+    preview = param.Parameter(doc="The outcome of the flood with no new measures.")
+    run = param.Parameter(doc="A saved run that was dropped, which needs no editing.")
+    problems = param.Dict({})
+
+    def __init__(self, scenario: Scenario | None = None) -> None:
+        super().__init__()
+        self.tasks, self.uploads = Tasks(), Uploads()
+        self._source: Source | None = None
+        self._notes: dict[str, list[str]] = {}
+        self._imported: dict[str, tuple[Any, ...]] = {}
+        self._waiting: Callable[[Scenario], object] | None = None
+        self.param.watch(lambda *_: self._read_ground(), ["crop", "cell_size"])
+        self.param.watch(lambda *_: self._assemble(), ["ground", "contents", "settings"])
+        self.tasks.param.watch(lambda _: self._carry_on(), "busy")
+        if scenario is not None:
+            work = partial(readings.source_of, scenario, self.uploads.folder("scratch"))
+            self._job("terrain", work, self._take_source)
+
+    def _job(self, name: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
+        def attempt(_: object) -> Any:
+            try:
+                return work()
+            except InputError as error:
+                return error
+
+        def finish(result: Any) -> None:
+            if isinstance(result, InputError):
+                self.problems = self.problems | {name: result}
+            else:
+                self.dismiss(name)
+                then(result)
+
+        self.tasks.submit(name, attempt, finish)
+
+    def dismiss(self, name: str) -> None:
+        if name in self.problems:
+            self.problems = {key: error for key, error in self.problems.items() if key != name}
+
+    def read(self, slot: str) -> None:
+        """Reads what has been uploaded for a slot. It replaces what the slot gave before."""
+        path, answers = self.uploads.main_file(slot), self.uploads.answers(slot)
+        if path is None:
+            self.tasks.cancel(slot)
+            self.dismiss(slot)
+            if slot in SHAPE_SLOTS:
+                self._take_shapes(slot, ((), []))
+        elif slot == "terrain":
+            work = partial(readings.open_source, path, answers, self.uploads.folder("scratch"))
+            self._job(slot, work, self._take_source)
+        elif self.ground is not None:
+            reading = partial(readings.read_upload, slot, path, answers, self.ground.whole)
+            take = self._take_shapes if slot in SHAPE_SLOTS else self._take_hydrograph
+            self._job(slot, reading, partial(take, slot if slot in SHAPE_SLOTS else self.inlet))
+
+    def settle(self, name: str, value: str) -> None:
+        """Answers the question that the problem under `name` asks, and tries again."""
+        question, slot = self.problems[name], "terrain" if name == "ground" else name
+        assert isinstance(question, Ambiguity)
+        answer: str | float = value.strip()
+        if question.option in ("nodata", "fill", "band"):
+            try:
+                answer = (int if question.option == "band" else float)(value.replace(",", "."))
+            except ValueError:
+                raise InputError(f"{question.option} must be a number, not {value!r}.") from None
+        self.uploads.answer(slot, question, answer)
+        self._read_ground() if name == "ground" else self.read(slot)
+
+    def _take_source(self, source: Source | Run) -> None:
+        if isinstance(source, Run):
+            self.run = source
+            return
+        # The same terrain comes again when its .prj follows it.
+        same = self._source and not source.scenario and source.keys == self._source.keys
+        self._source = source
+        self._notes["terrain"] = list(source.scenario.notes) if source.scenario else []
+        if not same:
+            with param.discard_events(self):
+                self.param.update(crop=None, cell_size=None)
+        self._read_ground(source.scenario)
+
+    def _read_ground(self, opened: Scenario | None = None) -> None:
+        def take(ground: Ground) -> None:
+            contents = self.contents.moved_to(ground.scenario.crs)
+            changes: dict[str, Any] = {"ground": ground, "contents": contents}
+            if opened is not None:
+                changes |= {"contents": Contents.of(opened), "settings": {}, "inlet": 0}
+            self.param.update(**changes)
+            for slot in self.problems.keys() & set(SHAPE_SLOTS):
+                self.read(slot)  # it may only have lacked the terrain's CRS
+
+        if self._source is not None:
+            given = self._source, self.uploads.answers("terrain"), self.crop, self.cell_size
+            self._job("ground", partial(readings.read_ground, *given), take)
+
+    def _take_shapes(self, slot: Any, result: tuple[Any, list[str]]) -> None:
+        found, self._notes[slot] = result
+        contents = self.contents.adding(slot, found, without=self._imported.get(slot, ()))
+        items = getattr(contents, slot)
+        self._imported[slot] = items[len(items) - len(found) :]
+        self.contents = contents
+
+    def type_hydrograph(self, text: str) -> None:
+        """Typed rows are read just as a file's are."""
+        self.change_inlet(text=text, hydrograph=None)
+        if text.strip():
+            self.uploads.write("hydrograph", TYPED, text.encode(errors="replace"), True, True)
+            self.read("hydrograph")
+        else:
+            self.tasks.cancel("hydrograph")
+            self.dismiss("hydrograph")
+
+    def _take_hydrograph(self, index: Any, result: tuple[Any, list[str]]) -> None:
+        hydrograph, self._notes["hydrograph"] = result
+        if index < len(self.contents.inlets):
+            file, inlet = self.uploads.main_file("hydrograph"), self.contents.inlets[index]
+            text = inlet.text if file and file.name == TYPED else ""
+            self.contents = self.contents.changing(
+                "inlets", index, Inlet(inlet.where, hydrograph, text)
+            )
+
+    def change_inlet(self, **changes: Any) -> None:
+        inlet = replace(self.contents.inlets[self.inlet], **changes)
+        self.contents = self.contents.changing("inlets", self.inlet, inlet)
+
+    def add_inlet(self) -> None:
+        contents = self.contents.adding("inlets", [Inlet()])
+        self.param.update(contents=contents, inlet=len(contents.inlets) - 1)
+
+    def remove_inlet(self) -> None:
+        self.tasks.cancel("hydrograph")
+        self.dismiss("hydrograph")
+        contents = self.contents.changing("inlets", self.inlet)
+        contents = contents if contents.inlets else contents.adding("inlets", [Inlet()])
+        self.param.update(contents=contents, inlet=min(self.inlet, len(contents.inlets) - 1))
+
+    def _assemble(self) -> None:
+        if self.ground is None or self._source is None:
+            return
+        ground, contents, fields = self.ground.scenario, self.contents, dict(self.settings)
+        ends = [inlet.hydrograph.times[-1] for inlet in contents.inlets if inlet.hydrograph]
+        if self._source.scenario is None and max(ends, default=0) > 0:
+            fields.setdefault("duration", 2 * max(ends))  # time for the water to spread
+        notes = [note for some in self._notes.values() for note in some]
+
+        def work() -> Assembled:
+            scenario = contents.put_on(ground, notes, **fields)
+            return Assembled(scenario, check_scenario(scenario), estimate_seconds(scenario))
+
+        self.tasks.cancel("preview")
+        self.preview = None
+        self._job("scenario", work, lambda done: setattr(self, "assembled", done))
+
+    @property
+    def missing(self) -> str:
+        """What the user must still do before the flood can be simulated, if anything."""
+        if self.assembled is None:
+            return "Open a terrain file."
+        for inlet in self.contents.inlets:
+            if inlet.where and not inlet.hydrograph:
+                return "Upload or type the inflow's hydrograph."
+            if inlet.hydrograph and not inlet.where:
+                return "Click where the water enters."
+        cases = self.assembled.scenario.cases.values()
+        return "" if any(map(_has_water, cases)) else "Say where the water enters, and how much."
+
+    def when_ready(self, action: Callable[[Scenario], object]) -> None:
+        """Acts on the scenario once it holds every edit so far, unless one of them fails."""
+        self._waiting = action
+        self._carry_on()
+
+    def _carry_on(self) -> None:
+        if self._waiting is not None and not self.tasks.busy & _MAKING:
+            action, self._waiting = self._waiting, None
+            if not self.problems:
+                self.tasks.guard(self._act, action)
+
+    def _act(self, action: Callable[[Scenario], object]) -> None:
+        if self.missing:
+            raise InputError(f"The site is not ready. {self.missing}")
+        action(self.assembled.scenario)
+
+    def simulate(self, scenario: Scenario) -> None:
+        work = partial(baseline_of, scenario)
+        self.tasks.submit("preview", work, lambda outcome: setattr(self, "preview", outcome))
+
+    def close(self) -> None:
+        self.tasks.cancel(*self.tasks.busy)
+        self.uploads.close()
+
+
+def _has_water(case: Scenario) -> bool:
+    has_level = not all(isinstance(edge, str) for edge in case.boundary.values())
+    return bool(case.inflows or case.rain or has_level or case.initial_depth.any())
