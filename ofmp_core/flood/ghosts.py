@@ -47,8 +47,10 @@ def place_ghosts(case: Scenario, cells: NDArray[np.float32], datum: float) -> Gh
             levels.append(Series(edge.times, edge.values - datum))
             lowest.append(bed.min())
         elif edge == "open":
-            # Water that stands on an open edge goes on beyond it, and must not drain away.
-            standing = cells[j, layout.H, i] > layout.DRY
+            # Water that stands on an open edge goes on, still, beyond it. Waves pass out as with
+            # a zero gradient, which over a rough bed would let rounding errors grow into a flood.
+            table["depth"] = cells[j, layout.H, i]
+            standing = table["depth"] > layout.DRY
             table["kind"], fall[standing] = np.where(standing, layout.OPEN_WATER, layout.OUTLET), 0
         else:
             table["kind"] = layout.OVERFALL

@@ -68,7 +68,9 @@ def restrict(scenario: Scenario, pathlines: Pathlines, alpha: float | None = Non
         if shape.area < grid.cell_area:
             thin += assets
             shape = shapely.union_all(
-                shapely.buffer(shapely.points(_thinned(points, grid.spacing)), grid.spacing, 2)
+                shapely.buffer(
+                    shapely.points(_thinned(points, grid.spacing)), grid.spacing, quad_segs=2
+                )
             )
         shapes.append(shape)
     if thin:
@@ -87,7 +89,7 @@ def restrict(scenario: Scenario, pathlines: Pathlines, alpha: float | None = Non
 
 def widened(scenario: Scenario, region: Restriction, margin: float) -> Restriction:
     """The region with the open land that lies within `margin` of it."""
-    wider = _open_land(scenario, region.geometry.simplify(margin / 8).buffer(margin, 2))
+    wider = _open_land(scenario, region.geometry.simplify(margin / 8).buffer(margin, quad_segs=2))
     return Restriction(wider or region.geometry, region.grid, region.notes)
 
 

@@ -252,7 +252,7 @@ class Study:
             region = grown_from.joined(region.geometry)
         elif self.start:
             centres = shapely.multipoints([(measure.x, measure.y) for measure in self.start])
-            region = region.joined(centres.buffer(scenario.grid.spacing, 2))
+            region = region.joined(centres.buffer(scenario.grid.spacing, quad_segs=2))
         if history.restriction is None:
             self.note(*region.notes)
         shown = [region.geometry] + ([history.restriction] if history.restriction else [])

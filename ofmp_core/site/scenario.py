@@ -120,6 +120,8 @@ class Scenario:
             description=str(description),
             notes=tuple(notes),
         )
+        if not all(hasattr(measure, "cells") for measure in self.existing):
+            raise InputError("existing must be a list of measures, such as [Wall(...)].")
         self._check_places()
 
     def _check_places(self) -> None:

@@ -15,6 +15,7 @@ from ofmp_core.flood.kernels.layout import (
     GRAVITY,
     LEVEL,
     MAX_DEPTH,
+    OPEN_WATER,
     OUTLET,
     OVERFALL,
     RESIDUE,
@@ -46,14 +47,18 @@ def _set(model: Model, state: State, first: int, last: int, level: float) -> Non
         if ghost.kind == OVERFALL:
             continue
         cell, inner = ghost.cell, ghost.inner
-        h = level - cells[cell + BED * width] if ghost.kind == LEVEL else cells[inner + H * width]
+        h = cells[inner + H * width] if ghost.kind == OUTLET else ghost.depth
+        if ghost.kind == LEVEL:
+            h = level - cells[cell + BED * width]
         if h <= DRY:
             continue
         normal, tangent = ghost.normal * width, (U + V - ghost.normal) * width
         leaving, along = ghost.outward * cells[inner + normal], cells[inner + tangent]
         if ghost.kind == OUTLET:
             leaving = abs(leaving)  # a mirror for water that turns back: there is none beyond
-        elif ghost.kind == LEVEL and leaving < 0:
+        elif ghost.kind == OPEN_WATER:
+            leaving = along = 0.0
+        elif leaving < 0:
             leaving, along = max(leaving, -math.sqrt(GRAVITY * h)), 0.0
         cells[cell + H * width] = state.ghost_depth[entry] = h
         cells[cell + normal], cells[cell + tangent] = ghost.outward * leaving, along

@@ -15,7 +15,11 @@ def central_upwind(left: Four, right: Four, bed_change: Lanes) -> Four:
     the water. Each side's own hydrostatic pressure is left out of its normal flux: with the
     bed slope it makes up the cell's -g h ∇level, so still water stays still.
     """
+    # Tilting the cells can raise a sill where the ground has none. It may never dam a film,
+    # which would gather speed for ever behind it. Still water is always within these limits.
     step = bed_change - (left[1] + right[1])
+    step = smaller(step, larger(bed_change, 0) + 0.25 * left[0])
+    step = larger(step, smaller(bed_change, 0) - 0.25 * right[0])
     hl = larger(left[0] - larger(step, 0), 0)
     hr = larger(right[0] + smaller(step, 0), 0)
     ul, ur = left[2], right[2]

@@ -94,6 +94,7 @@ GHOST = np.dtype(
         ("kind", "i4"),
         ("normal", "i4"),  # the field U or V
         ("outward", "f8"),  # the sign of a normal velocity that leaves
+        ("depth", "f8"),  # of open water
     ]
 )
 

@@ -1,0 +1,93 @@
+import math
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ofmp_core import Design, InputError, Revegetation, Scenario, Wall, simulate
+from ofmp_core.measures import template
+from ofmp_core.site.grid import Grid
+from tests.sites import tank
+
+GRID = Grid(20, 24, 2.0, 1.5, 1000.0, 500.0)
+
+
+@given(seed=st.integers(0, 10**6))
+def test_a_wall_raises_the_cells_that_shapely_finds(seed):
+    x, y, angle, length, width = np.random.default_rng(seed).random(5) * [60, 40, 180, 20, 6]
+    wall = Wall(995 + x, 495 + y, angle, length, width, 1)
+    rows, columns = np.indices(GRID.shape).reshape(2, -1)
+    cx, cy = GRID.x(columns), GRID.y(rows)
+    along = np.array([math.cos(math.radians(angle)), -math.sin(math.radians(angle))]) * length / 2
+    line = shapely.LineString([(wall.x, wall.y) - along, (wall.x, wall.y) + along])
+    crossed = shapely.intersects(line, shapely.box(cx - 1, cy - 0.75, cx + 1, cy + 0.75))
+    inside = shapely.contains_xy(wall.polygon, cx, cy)
+    assert wall.cells(GRID).tolist() == np.flatnonzero(crossed | inside).tolist()
+
+
+def test_the_angle_runs_clockwise_from_east():
+    polygon = Wall(0, 0, 30, 10, 1, 1).polygon
+    assert polygon.contains(shapely.Point(4 * math.cos(math.pi / 6), -4 * math.sin(math.pi / 6)))
+
+
+@pytest.mark.parametrize("angle", [90, 45, 135, 60, 89.9, 104])
+@pytest.mark.parametrize("x", [15, 15.5, 15.3])
+def test_a_slanted_wall_thinner_than_a_cell_holds_water(angle, x):
+    depth = np.zeros((12, 30))
+    depth[:, :5] = 1
+    site = Scenario(np.zeros((12, 30)), 40, initial_depth=depth, boundary="closed")
+    assert simulate(site).max_depth[:, 25:].min() > 0.1
+    assert simulate(site, [Wall(x, 6, angle, 20, 0.01, 3)]).max_depth[:, 25:].max() == 0
+
+
+def test_overlapping_walls_add_up_and_plantings_take_the_maximum():
+    x, y = GRID.x(5).item(), GRID.y(5).item()
+    design = Design(
+        [
+            Wall(x, y, 0, 8, 1, 1),
+            Wall(x, y, 90, 8, 1, 2),
+            Revegetation(x, y, 3, 0.1),
+            Revegetation(x, y, 0.1, 0.3),
+        ]
+    )
+    works = design.earthworks(GRID)
+    centre = works.cells.tolist().index(5 * 24 + 5)
+    assert (works.rise[centre], works.roughness[centre]) == (3, 0.3)
+    assert sorted(set(works.roughness)) == [0, 0.1, 0.3]
+
+
+def test_a_planting_equals_the_same_roughness_in_the_scenario():
+    site, planting = tank(), Revegetation(15, 14, 3, 0.2)
+    rows, columns = np.indices(site.grid.shape)
+    inside = np.hypot(site.grid.x(columns) - 15, site.grid.y(rows) - 14) <= 3
+    rough = simulate(site.replace(manning=0.02 + 0.2 * inside))
+    np.testing.assert_array_equal(simulate(site, [planting]).max_depth, rough.max_depth)
+
+
+def test_existing_measures_are_part_of_every_flood():
+    old, new = Wall(16, 19, 90, 6, 1, 1), Wall(16, 9, 90, 6, 1, 1)
+    assert simulate(tank(existing=[old]), [new]).objective == simulate(tank(), [old, new]).objective
+
+
+def test_a_measure_off_the_map_or_on_solid_ground_changes_nothing():
+    terrain = np.zeros((28, 28))
+    terrain[:4] = np.nan
+    site = tank(terrain=terrain)
+    design = [Wall(-50, 5, 0, 4, 1, 1), Wall(14, 26, 0, 4, 1, 1), Revegetation(5, 99, 2, 1)]
+    np.testing.assert_array_equal(simulate(site, design).max_depth, simulate(site).max_depth)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Wall(0, 0, 0, -1, 1, 1), "wall length must be greater than 0"),
+        (lambda: Wall(math.nan, 0, 0, 1, 1, 1), "wall x must be a finite number"),
+        (lambda: Design("design.geojson"), "load_design"),
+        (lambda: template(tank(sizes={"wall": {"lenght": 3}}), "wall"), "Did you mean 'length'"),
+    ],
+)
+def test_bad_measures_are_refused(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
