@@ -1,0 +1,40 @@
+"""Searching on coarser cells."""
+
+import numpy as np
+import pytest
+
+from ofmp_core import evaluate, optimize
+from ofmp_core.search import screening
+from ofmp_core.search.feasibility import conflicts
+from ofmp_core.site.resample import refined
+from tests.sites import tank
+
+
+@pytest.mark.parametrize("solver", ["guided", "de-pl-s", "de-d"])
+def test_the_answer_comes_from_the_full_grid(solver):
+    site = refined(tank(), 4)
+    one, two = (
+        optimize(site, 2, solver=solver, simulations=50, coarsen=4, workers=workers)
+        for workers in (1, 2)
+    )
+    assert one.design == two.design and one.simulations == 50
+    assert {trial.coarsening for trial in one.history} == {4, 2, 1}
+    assert one.objective == evaluate(site, one.design).objective < one.baseline_objective
+    assert one.outcome.max_depth.shape == site.grid.shape and not conflicts(site, one.design)
+
+
+def test_only_large_floods_are_coarsened_and_never_past_the_size_of_a_measure(monkeypatch):
+    site = refined(tank(), 4)
+    assert {t.coarsening for t in optimize(site, 1, simulations=6).history} == {1}
+    monkeypatch.setattr(screening, "LARGE_GRID", 1000)
+    monkeypatch.setattr(screening, "QUICK", 1000)
+    short = site.replace(sizes={"wall": {"length": 2, "width": 0.5}})
+    assert max(t.coarsening for t in optimize(short, 1, simulations=6).history) == 2
+
+
+def test_a_grid_that_blurs_a_bank_away_is_not_used():
+    terrain = np.zeros((28, 28))
+    terrain[:, 15] = 0.5
+    run = optimize(tank(terrain=terrain), 1, simulations=10, coarsen=3)
+    assert {trial.coarsening for trial in run.history} == {1}
+    assert "too unlike the real one" in run.notes[0]
