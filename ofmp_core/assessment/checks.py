@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck, WorseOff
+from ofmp_core.assessment.naming import measure_names
 from ofmp_core.errors import Interrupted
 from ofmp_core.flood.walls import freeboards
 from ofmp_core.limits import MAX_CELLS
@@ -97,11 +98,6 @@ def assess(
         worse_off=_worse_off(scenario, baseline, outcome),
         measures=tuple(checks),
     )
-
-
-def measure_names(design: Iterable[Measure]) -> list[str]:
-    """What each measure is called in tables and on maps: "wall 1", "revegetation 2", …"""
-    return [f"{measure.kind} {k}" for k, measure in enumerate(design, 1)]
 
 
 def deepening(baseline: Outcome, outcome: Outcome) -> np.ndarray:

@@ -106,6 +106,12 @@ class Assessment:
             return f"removes {abs(share):.0%} instead of {claimed:.0%}"
 
         found = []
+        if not self.as_designed.baseline_objective:
+            found.append("There is no benefit to check: without the design, no asset is harmed.")
+        elif not self.measures:
+            found.append("There is no benefit to check: the design has no measures.")
+        elif self.as_designed.share_removed < _NOISE:
+            found.append("The design brings next to no benefit, or does harm.")
         if self.finer is None:
             found.append("The grid is too large to check on cells of half the size. Crop it.")
         else:

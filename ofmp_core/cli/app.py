@@ -1,5 +1,7 @@
 """The commands put together, and how their failures reach the user."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -51,6 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # an old console has no m³
             stream.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # sweeping numba's many objects would only delay the exit
     try:
         app(arguments, prog_name="ofmp")
     except InputError as error:

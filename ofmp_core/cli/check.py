@@ -1,14 +1,13 @@
 """`ofmp check`."""
 
-from ofmp_core.cli.options import Source
+from ofmp_core.cli.options import Source, scenario_in
 from ofmp_core.cli.terminal import say
 from ofmp_core.files.check import check_scenario
-from ofmp_core.files.scenario import load_scenario
 
 
 def check(source: Source) -> None:
-    """Print what was understood of a scenario, and warn of what looks wrong."""
-    found = check_scenario(load_scenario(source))
+    """Show what was understood of a scenario, with warnings."""
+    found = check_scenario(scenario_in(source))
     width = min(max(len(label) for label, _ in found.facts), 32)
     for label, text in found.facts:
         say(f"{label:<{width}}  {text}")

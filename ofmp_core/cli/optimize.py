@@ -7,6 +7,7 @@ from typer import Option
 
 from ofmp_core.cli import options
 from ofmp_core.cli.finish import finish
+from ofmp_core.cli.interrupts import echoes_ignored
 from ofmp_core.cli.terminal import progress_bar
 from ofmp_core.errors import InputError
 from ofmp_core.files.results import check_writable
@@ -52,11 +53,13 @@ def optimize(
     for kind, numbers in options.counts_by_kind(measure).items():
         if len(numbers) > 1:
             raise InputError(f"--measure {kind} takes one number here. `ofmp compare` takes more.")
+        if {"wall": walls, "revegetation": revegetation}.get(kind):
+            raise InputError(f"The number of {kind} measures is given twice. Give it once.")
         measures[kind] = numbers[0]
     scenario = options.open_scenario(source)
     first = None if start is None else options.open_design(start, scenario)
     check_writable(out)
-    with options.cluster(scheduler) as client, progress_bar("Searching") as show:
+    with echoes_ignored(), options.cluster(scheduler) as client, progress_bar("Searching") as show:
         run = run_search(
             scenario,
             walls,

@@ -11,13 +11,17 @@ from typer import Argument, Option
 from ofmp_core.cli.terminal import remark
 from ofmp_core.errors import InputError
 from ofmp_core.files.design import load_design
+from ofmp_core.files.saved_run import load_run
 from ofmp_core.files.scenario import load_scenario
 from ofmp_core.measures import Design
 from ofmp_core.search.feasibility import conflicts
 from ofmp_core.site.scenario import Scenario
 
 Source = Annotated[
-    str, Argument(metavar="SCENARIO", help="A scenario's .toml or .zip, or a built-in's name.")
+    str,
+    Argument(
+        metavar="SCENARIO", help="A scenario (.toml, .zip), a saved run or a built-in's name."
+    ),
 ]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
 Alpha = Annotated[
@@ -54,8 +58,12 @@ Verify = Annotated[
 ]
 
 
+def scenario_in(source: str) -> Scenario:
+    return load_run(source).scenario if source.lower().endswith(".ofmp") else load_scenario(source)
+
+
 def open_scenario(source: str) -> Scenario:
-    scenario = load_scenario(source)
+    scenario = scenario_in(source)
     remark("Note", scenario.notes)
     return scenario
 

@@ -17,6 +17,7 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from ofmp_core.assessment.naming import noun
 from ofmp_core.measures import Measure
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
@@ -68,7 +69,8 @@ class Overlays:
             if solid:  # a wall may be thinner than a pixel
                 shapes = [_widened(shape, 3 * self._point) for shape in shapes]
             style = {"edgecolor": palette.MEASURE_EDGE, "lw": 0.8, "hatch": None if solid else ".."}
-            self.areas(kind.capitalize(), shapes, palette.MEASURE, 1 if solid else 0.5, **style)
+            label = noun(kind).capitalize()
+            self.areas(label, shapes, palette.MEASURE, 1 if solid else 0.5, **style)
 
     def pathlines(self, lines: Sequence[NDArray[Any]]) -> None:
         if len(lines):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from ofmp_core.assessment.naming import noun
 from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import Scenario
 
@@ -15,8 +16,8 @@ def figure(value: float) -> str:
     return f"{value:,.{decimals}f}".replace("-", "−")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def volume(cubic_metres: float) -> str:
@@ -73,8 +74,7 @@ def headline(scenario: Scenario, before: float, after: float) -> str:
 
 def describe_measures(counts: Mapping[str, int]) -> str:
     """As in "4 walls and 1 planting"."""
-    nouns = {"revegetation": "planting"}
-    parts = [counted(count, nouns.get(kind, kind)) for kind, count in counts.items() if count]
+    parts = [counted(count, noun(kind)) for kind, count in counts.items() if count]
     return " and ".join(parts) or "no measures"
 
 

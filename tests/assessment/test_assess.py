@@ -126,6 +126,14 @@ def test_the_documented_margin_decides_a_warning(designed, finer, depends):
     assert found.depends_on_grid == depends == bool(warned(found, "depends on the grid"))
 
 
+@pytest.mark.parametrize(
+    ("assets", "design"),
+    [([], [dam(20.5)]), (channel().assets, []), (channel().assets, [dam(37.5)])],
+)
+def test_no_benefit_is_not_passed_as_a_benefit_that_holds(assets, design):
+    assert warned(assess(channel(assets=assets), design), "no benefit")
+
+
 def test_a_grid_too_large_to_refine_is_said_to_be_unchecked(monkeypatch):
     monkeypatch.setattr(checks, "MAX_CELLS", 1000)
     found = assess(channel(), [dam(20.5)])

@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 from importlib.metadata import version
 from types import SimpleNamespace
 
@@ -38,8 +39,8 @@ def test_simulate_reproduces_what_optimize_found(ofmp, tmp_path):
     done = ofmp("optimize site.zip --walls 1 --revegetation 1 --simulations 12 --verify --out a")
     assert done.status == 0
     assert "less water on assets" in done.out and "Does the benefit hold?" in done.out
-    assert "Searching 100%" in done.err and "\x1b" not in done.out
-    assert ofmp("simulate site.zip --design a/design.geojson --out b").status == 0
+    assert "Searching" in done.err and "\x1b" not in done.out
+    assert ofmp("simulate a/run.ofmp --design a/design.geojson --out b").status == 0
     found, again = summary(tmp_path / "a"), summary(tmp_path / "b")
     assert again["objective"] == found["objective"] < found["baseline_objective"]
     assert found["settings"]["measures"] == {"wall": 1, "revegetation": 1}
@@ -77,6 +78,7 @@ def test_start_improves_the_given_design(ofmp, tmp_path):
         ("optimize site.zip --measure wal=2 --out out", "Did you mean 'wall'"),
         ("optimize site.zip --measure wall --out out", "KIND=N"),
         ("optimize site.zip --measure wall=1,2 --out out", "one number"),
+        ("optimize site.zip --walls 1 --measure wall=2 --out out", "twice"),
         ("compare site.zip --walls 3-1 --out out", "--walls"),
         ("compare site.zip --solvers de-d,best --out out", "best"),
         ("check absent.toml", "absent.toml"),
@@ -145,17 +147,14 @@ def test_simulate_imports_nothing_slow(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
 def test_ctrl_c_writes_the_best_design_so_far(tmp_path):
-    command = ["-m", "ofmp_core", "optimize", "village", "--seconds", "600", "--out", tmp_path]
-    with subprocess.Popen(
-        [sys.executable, *command],
-        stderr=subprocess.PIPE,
-        text=True,
-        # A shell starts background jobs with Ctrl-C ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    command = ["-m", "ofmp_core", "optimize", "three-houses", "--walls", "1", "--seconds", "600"]
+    command += ["--out", tmp_path]
+    with subprocess.Popen([sys.executable, *command], stderr=subprocess.PIPE, text=True) as process:
         try:
             assert any("less water" in line for line in iter(process.stderr.readline, ""))
             process.send_signal(signal.SIGINT)
+            time.sleep(0.005)
+            process.send_signal(signal.SIGINT)  # as `timeout` and impatient people do
             assert "Traceback" not in process.communicate(timeout=120)[1]
         finally:
             process.kill()

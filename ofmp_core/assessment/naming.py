@@ -1,0 +1,15 @@
+"""What measures are called in sentences, in tables and on maps."""
+
+from collections.abc import Iterable
+
+from ofmp_core.measures import Measure
+
+
+def noun(kind: str) -> str:
+    """The word for one measure of a kind."""
+    return "planting" if kind == "revegetation" else kind
+
+
+def measure_names(design: Iterable[Measure]) -> list[str]:
+    """Numbered through the whole design: "wall 1", "planting 2", …"""
+    return [f"{noun(measure.kind)} {k}" for k, measure in enumerate(design, 1)]
