@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Restriction
+from ofmp_core.search.study import Study
 from ofmp_core.site.grid import Grid
 
 Vectors = NDArray[np.float64]
+REDRAWS = 10
 
 
 class Variables:
@@ -44,12 +46,26 @@ class Variables:
             return np.zeros(len(vectors))
         return region.distance(vectors[:, self._centres]).sum(axis=1)
 
-    def sample(self, rng: np.random.Generator, count: int, region: Restriction | None) -> Vectors:
-        """A Latin hypercube over the map, or with centres drawn uniformly from the region."""
-        strata = rng.permuted(np.tile(np.arange(count), (len(self), 1)), axis=1).T
+    def sample(self, study: Study, count: int, region: Restriction | None) -> Vectors:
+        """Random designs whose measures stand where they may, as far as such places are found.
+
+        Designs of many measures drawn blindly would nearly all have one on an asset.
+        """
+        return np.hstack([_places(study, measure, count, region) for measure in self._templates])
+
+
+def _places(study: Study, template: Measure, count: int, region: Restriction | None) -> Vectors:
+    """A Latin hypercube over the map, or with centres drawn uniformly from the region."""
+    rng, variables = study.rng, Variables([template], study.scenario.grid)
+    allowed: list[Vectors] = []
+    for _ in range(REDRAWS):
+        study.check()
+        strata = rng.permuted(np.tile(np.arange(count), (len(variables), 1)), axis=1).T
         unit = (strata + rng.random(strata.shape)) / count
-        vectors = self.lower + unit * (self.upper - self.lower)
+        drawn = variables.lower + unit * (variables.upper - variables.lower)
         if region is not None:
-            centres = region.sample(rng, count * len(self._templates))
-            vectors[:, self._centres] = centres.reshape(count, -1, 2)
-        return vectors
+            drawn[:, :2] = region.sample(rng, count)
+        allowed += [place for place in drawn if not study.penalty(template.placed(*place.tolist()))]
+        if len(allowed) >= count:
+            break
+    return np.array([*allowed, *drawn][:count])

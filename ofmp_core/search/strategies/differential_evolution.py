@@ -35,7 +35,7 @@ class Population:
         self._before, free, self._after = parts
         self._variables = Variables(free, study.scenario.grid)
         size = MEMBERS_PER_VARIABLE * len(self._variables)
-        self._members = self._variables.sample(study.rng, size, region)
+        self._members = self._variables.sample(study, size, region)
         if keep_free:
             self._members[0] = self._variables.vector(free)
         self._scores = np.full(size, math.inf)

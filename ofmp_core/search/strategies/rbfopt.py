@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ofmp_core.measures import Design, Measure
+from ofmp_core.measures import Design
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
 from ofmp_core.search.strategies.rbfopt_process import RbfoptProcess
@@ -14,7 +14,6 @@ from ofmp_core.search.variables import Variables, Vectors
 
 PATIENCE = 40  # infeasible proposals in a row that end a round; RBFOpt refines every 20 or so
 BARREN_DRAWS = 300  # designs in a row, all infeasible, that end the search
-_REDRAWS = 10
 
 
 class Surrogate(Strategy):
@@ -77,29 +76,13 @@ class Surrogate(Strategy):
         """Simulate random designs, in parallel, towards the number that a round starts with."""
         study = self.study
         if not self._draws:
-            self._draws = list(np.hstack([self._places(measure) for measure in study.templates]))
+            self._draws = list(self._variables.sample(study, self._wanted, self._region))
         for _, trial in study.try_all([self._proposal(vector) for vector in self._draws]):
             self._record(self._draws.pop(0), trial)
             self._wanted -= trial.status == "simulated"
         if self._infeasible >= BARREN_DRAWS:
             self._infeasible = 0
             study.give_up()
-
-    def _places(self, template: Measure) -> Vectors:
-        """Random places for one measure, where it may be built if any such are found.
-
-        Whole designs drawn blindly would nearly all have some measure on an asset.
-        """
-        study = self.study
-        variables = Variables([template], study.scenario.grid)
-        allowed: list[Vectors] = []
-        for _ in range(_REDRAWS):
-            study.check()
-            drawn = variables.sample(study.rng, self._wanted, self._region)
-            allowed += [place for place in drawn if not study.penalty(variables.design(place)[0])]
-            if len(allowed) >= self._wanted:
-                break
-        return np.array([*allowed, *drawn][: self._wanted])
 
     def _begin_round(self) -> None:
         self._rbfopt.await_ready(self.study.check)
