@@ -17,6 +17,7 @@ from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
 
 MM_PER_HOUR = 1e-3 / 3600  # m/s
+_GIVEN = [layout.H, layout.BED, layout.FRICTION]  # the other fields of a first state follow
 
 
 def aligned_zeros(*shape: int) -> NDArray[np.float32]:
@@ -41,7 +42,7 @@ class Domain:
 
         cells = self._bare_cells()
         ghosts = place_ghosts(case, cells, self.datum)
-        self._cells = cells
+        self._given = cells[:, _GIVEN]
         self._rough = bool(case.manning.max() > 0)
 
         entries = case.inflow_cells
@@ -69,31 +70,27 @@ class Domain:
             look_every=min(4 + 200 * len(pairs) // grid.size, 64),
         )
         self.initial_volume = self.volume(cells)
-        self._wet, self._clock = self._first_wetness()
+        self._wet, self._clock = self._first_wetness(cells[:, layout.H])
 
     def _bare_cells(self) -> NDArray[np.float32]:
         case, cells = self.case, aligned_zeros(*self.shape)
         ground = ~np.isnan(case.terrain)
         cells[:, layout.BED] = layout.SOLID
         cells[:, layout.FRICTION] = layout.OUTSIDE
-        cells[:, layout.ARRIVAL] = np.nan
         np.copyto(self.view(cells, layout.BED), case.terrain - self.datum, where=ground)
         np.copyto(self.view(cells, layout.FRICTION), GRAVITY * case.manning**2, where=ground)
-        depth = self.view(cells, layout.H)
-        np.copyto(depth, case.initial_depth, where=ground)
-        self.view(cells, layout.MAX_DEPTH)[:] = depth
-        self.view(cells, layout.ARRIVAL)[depth > layout.ARRIVAL_DEPTH] = 0
+        np.copyto(self.view(cells, layout.H), case.initial_depth, where=ground)
         return cells
 
-    def _first_wetness(self) -> tuple[NDArray[np.int64], NDArray[Any]]:
-        wet = self._cells[:, layout.H] > layout.DRY
+    def _first_wetness(self, depth: NDArray[np.float32]) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        wet = depth > layout.DRY
         near = wet | np.roll(wet, 1, axis=1) | np.roll(wet, -1, axis=1)
         blocks = near.reshape(len(near), -1, LANES).any(axis=2)
         blocks = np.pad(blocks, ((0, 0), (0, -blocks.shape[1] % 64)))
         rows = np.flatnonzero(wet.any(axis=1))
         clock = np.zeros(1, layout.CLOCK)
         clock["top"], clock["bottom"] = (rows[0], rows[-1] + 1) if len(rows) else (len(wet), 0)
-        wave_speed = math.sqrt(GRAVITY * self._cells[:, layout.H].max())
+        wave_speed = math.sqrt(GRAVITY * depth.max())
         clock["rate"] = wave_speed * (1 / self.grid.dx + 1 / self.grid.dy)
         return np.packbits(blocks, axis=1, bitorder="little").view(np.int64), clock
 
@@ -108,7 +105,10 @@ class Domain:
 
     def first_state(self, design: Design) -> State:
         cells = aligned_zeros(*self.shape)
-        cells[:] = self._cells
+        cells[:, _GIVEN] = self._given
+        depth = cells[:, layout.MAX_DEPTH] = self._given[:, 0]
+        cells[:, layout.ARRIVAL] = np.nan
+        cells[:, layout.ARRIVAL][depth > layout.ARRIVAL_DEPTH] = 0
         built = Design(self.existing + design)
         self._build(cells, built.earthworks(self.grid))
         return State(
