@@ -13,6 +13,7 @@ from ofmp_core.errors import InputError
 from ofmp_core.files.builtin import builtin_scenarios
 from ofmp_dashboard.hosts import host_embedded, host_visit, session
 from ofmp_dashboard.map.view import MapView
+from ofmp_dashboard.own_site import OwnSite
 from ofmp_dashboard.state.display import OPTIMISER
 from ofmp_dashboard.state.workbench import Source, Workbench
 from ofmp_dashboard.style import LAYOUT, THEME
@@ -66,7 +67,7 @@ class Dashboard(Viewer):
         return self._page
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        pn.extension(inline=True)  # so that it works offline
+        pn.extension("filedropper", inline=True)  # so that it works offline
         return super()._repr_mimebundle_(include, exclude)
 
     def _assemble(self) -> pn.Column:
@@ -76,6 +77,7 @@ class Dashboard(Viewer):
         if document is None:
             host_embedded(bench, tab)
         else:
+            pn.extension("filedropper")
             host_visit(bench, tab, document)
         parts = Header(bench), Notice(bench), *self._work_or_editor(), tab
         page = box("page" if document else "embedded", *parts)
@@ -107,8 +109,6 @@ class Dashboard(Viewer):
         return [body, editor]
 
     def _editor(self) -> Viewer:
-        from ofmp_dashboard.own_site import OwnSite
-
         bench = self._bench
         editing = bench.display.opening == "edit"
         return OwnSite(

@@ -28,16 +28,27 @@ def session() -> Document | None:
 
 def host_visit(bench: Workbench, tab: BrowserTab, document: Document) -> None:
     """A page made for one visitor. It takes over from the page that they reloaded."""
-    token = None
+    token: str | None = None
+    loaded = False
 
     def greet(event: Any) -> None:
         nonlocal token
         token = str(event.data)
-        earlier = visits.arrive(token, bench)
+        arrive()
+
+    def load() -> None:
+        nonlocal loaded
+        loaded = True
+        arrive()
+        _tick_in_session(bench, document)
+
+    def arrive() -> None:
+        earlier = visits.arrive(token, bench) if token and loaded else None
         if earlier is not None and earlier is not bench:
             bench.tasks.guard(bench.take_over, earlier)
 
-    _tick_in_session(bench, document)
+    # Panel drops changes that are made before the page has loaded.
+    pn.state.onload(load)
     tab.on_msg(greet)
     document.on_session_destroyed(lambda _: visits.leave(token, bench))
 
@@ -49,7 +60,7 @@ def host_embedded(bench: Workbench, tab: BrowserTab) -> None:
     def greet(_: object) -> None:
         nonlocal ticking
         if (document := session()) is not None:
-            _tick_in_session(bench, document)
+            pn.state.onload(lambda: _tick_in_session(bench, document))
         elif not ticking:
             # Jupyter can take clicks on a thread of their own. This is it, so ticks join them.
             loop, ticking = asyncio.get_running_loop(), True
@@ -79,6 +90,7 @@ def _tick_in_session(bench: Workbench, document: Document) -> None:
 
     bench.tasks.wake = wake
     document.add_periodic_callback(tick, TICK)
+    wake()
     for name in ("asyncio", "bokeh.server.views.ws"):
         logging.getLogger(name).addFilter(_worth_logging)
 

@@ -36,10 +36,10 @@ def running(command, pattern, **options):
         process.wait()
 
 
-def dashboard_server(*arguments, **options):
+def dashboard_server(*arguments, prelude=""):
     """`ofmp dashboard` on a free port, as a context that gives its process and address."""
-    command = ["-c", "from ofmp_core.cli import main; main()", "dashboard", *arguments]
-    return running([*command, "--port", "0", "--no-browser"], r"http://localhost:\d+/", **options)
+    command = ["-c", f"{prelude}\nfrom ofmp_core.cli import main; main()", "dashboard", *arguments]
+    return running([*command, "--port", "0", "--no-browser"], r"http://localhost:\d+/")
 
 
 def wait_for_map(page):

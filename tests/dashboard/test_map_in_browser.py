@@ -131,7 +131,7 @@ def test_a_failure_in_the_background_is_a_message_and_the_page_goes_on(visit, se
     save_scenario(slope(inflows=[]), tmp_path / "dry")
     page = visit(serve(tmp_path / "dry" / "scenario.toml"))
     button(page, "Start").click()
-    expect(page.get_by_role("alert")).to_contain_text("asset")
+    expect(page.get_by_role("alert")).to_contain_text("nothing to optimise")
     button(page, "Dismiss").click()
     expect(page.get_by_role("alert")).to_have_count(0)
     choose_scenario(page, "Village")

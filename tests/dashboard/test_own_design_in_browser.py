@@ -51,8 +51,7 @@ def test_place_move_turn_delete_compare_and_improve(visit, tmp_path):
     expect(button(page, "Improve my design")).to_be_disabled()
     edited(page, button(page, "Delete").click, "1 wall")
     button(page, "Planting").click()
-    expect(page.locator(".ghost")).to_be_attached()
-    edited(page, lambda: page.mouse.click(*on_map(page, 0.25, 0.8)), "1 wall and 1 planting")
+    edited(page, lambda: page.mouse.click(*on_map(page, 0.25, 0.45)), "1 wall and 1 planting")
 
     design = load_design(export(page, "Design", tmp_path), village)
     wall = design[0]

@@ -55,18 +55,11 @@ class Water:
         after, before = self._depth(self.outcome or self.baseline), self._depth(self.baseline)
         return self._picture(window, after, before)
 
-    @property
-    def played(self) -> str:
-        """The name of the flood that Play shows: the chosen one, or else the most harmful."""
-        floods = (self.outcome or self.baseline).floods
-        worst = max(range(len(floods)), key=lambda k: floods[k].objective)
-        return list(self.scenario.cases)[worst if self.flood < 0 else self.flood]
-
     def film(self, view: Viewport, should_stop: ShouldStop) -> dict[str, Any]:
         """Simulates again, since a search keeps no snapshots. The browser plays the frames."""
 
         def record(design: Design) -> Snapshots:
-            name = self.played if self.scenario.floods else None
+            name = self.scenario.floods[self.flood].name if self.scenario.floods else None
             flood = simulate(
                 self.scenario, design, flood=name, snapshots=True, should_stop=should_stop
             )
@@ -108,7 +101,7 @@ class Water:
         after = self._depth(self.outcome)[cell]
         if (rise := self.outcome.floods[0].ground[cell] - ground) > ARRIVAL_DEPTH:
             rows.append(("Raised by", f"{rise:.2f} m"))
-        return [*rows, ("Depth without", _metres(before)), ("Depth with measures", _metres(after))]
+        return [*rows, ("Deepest without", _metres(before)), ("Deepest with", _metres(after))]
 
 
 def _metres(depth: Any) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import Scenario
@@ -15,6 +16,7 @@ from ofmp_dashboard.words import noun
 
 SIDE = 1000.0
 MOST_LABELS = 40
+MOST_PONDS = 3
 MOST_LINES = 160
 MOST_POINTS = 80  # of a pathline
 MOST_CELLS = 600  # of a measure, drawn one by one
@@ -105,10 +107,32 @@ class Frame:
                 if part.length
             ),
             "labels": [self._label("asset", asset.name, asset.geometry) for asset in named]
-            + [self._label("inflow", "Inflow", where.centroid) for where in inflows],
+            + [self._label("inflow", "Inflow", where.centroid) for where in inflows]
+            + [self._label("pond", "Flood starts here", point) for point in _ponds(scenario)],
         }
 
     def _label(self, kind: str, text: str, shape: BaseGeometry) -> dict[str, Any]:
         west, south, east, north = shape.bounds
         box = [*self.place(west, north), *self.place(east, south)]
         return {"kind": kind, "text": text if len(text) <= 32 else text[:31] + "…", "box": box}
+
+
+def _ponds(scenario: Scenario) -> list[shapely.Point]:
+    """The middles of the largest bodies of water, in floods that have no other source."""
+    grid, step = scenario.grid, max(scenario.grid.shape) // 200 + 1
+    wet = np.zeros(grid.shape, bool)[::step, ::step].copy()
+    for case in scenario.cases.values():
+        fed = (
+            case.inflows or case.rain or not all(isinstance(e, str) for e in case.boundary.values())
+        )
+        if not fed:
+            wet |= case.initial_depth[::step, ::step] > 0
+    bodies, count = ndimage.label(wet)
+    if not count or wet.all():
+        return []
+    largest = np.argsort(-np.bincount(bodies.ravel())[1:])[:MOST_PONDS] + 1
+    inland = ndimage.distance_transform_edt(np.pad(wet, 1))[1:-1, 1:-1]
+    return [
+        shapely.Point(grid.x(column * step), grid.y(row * step))
+        for row, column in ndimage.maximum_position(inland, bodies, largest)
+    ]

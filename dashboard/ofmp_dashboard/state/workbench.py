@@ -6,11 +6,19 @@ from weakref import WeakKeyDictionary
 
 import param
 
-from ofmp_core import Design, Run, Scenario, assess
+from ofmp_core import Design, Run, Scenario, Settings, assess
 from ofmp_core.files.results import export
 from ofmp_core.search.outcome import Outcome
 from ofmp_dashboard.state.controls import Controls
-from ofmp_dashboard.state.display import ASSESSMENT, OPTIMISER, RESULTS, WITH, YOURS, Display
+from ofmp_dashboard.state.display import (
+    ASSESSMENT,
+    OPTIMISER,
+    RESULTS,
+    WITH,
+    WITHOUT,
+    YOURS,
+    Display,
+)
 from ofmp_dashboard.state.searches import Attempt, Searches
 from ofmp_dashboard.state.site import Site
 from ofmp_dashboard.state.sketch import Sketch
@@ -41,10 +49,14 @@ class Workbench(param.Parameterized):
         self.sketch.param.watch(self._follow, "outcome")
         self.display.param.watch(self._follow, "mode")
         self.site.param.watch(self._reset_display, "scenario")
+        self.display.param.watch(self._show_design, "mode")
+        self.sketch.param.watch(self._show_design, "design")
+        self.display.param.watch(self._choose_flood, "playing")
 
     def open(self, source: Source) -> None:
         if isinstance(source, Run):
             self.site.add(source.scenario)
+            self.site.baseline = source.baseline
             self.controls.suit(source.scenario, source.settings)
             self.display.mode = OPTIMISER
             self.searches.add(source)
@@ -119,8 +131,7 @@ class Workbench(param.Parameterized):
         run, baseline = self.run, self.site.baseline
         if run is None:
             # Maps and designs are written from a run, also where no search made them.
-            settings = self.controls.settings(self.design or None)
-            run = Run(self.scenario, settings, self.outcome or baseline, baseline, (), 0, 0.0)
+            run = Run(self.scenario, Settings(), self.outcome or baseline, baseline, (), 0, 0.0)
         if self.assessment is not run.assessment:
             run = replace(run, assessment=self.assessment)
         self.tasks.submit(
@@ -143,6 +154,17 @@ class Workbench(param.Parameterized):
             self.param.update(outcome=outcome, assessment=assessment, stages=None)
         if run and self.settled and self.stages is None and "stages" not in self.tasks.busy:
             self.tasks.submit("stages", lambda _: run.stages, lambda s: self.param.update(stages=s))
+
+    def _show_design(self, _: object) -> None:
+        view = self.display.view
+        self.display.param.update(playing=False, view=WITH if view == WITHOUT else view)
+
+    def _choose_flood(self, _: object) -> None:
+        """Only one flood can play: the most harmful, unless the visitor chose another."""
+        shown = self.outcome or self.site.baseline
+        if self.display.playing and self.display.flood < 0 and shown and len(shown.floods) > 1:
+            harm = [flood.objective for flood in shown.floods]
+            self.display.flood = harm.index(max(harm))
 
     def _reset_display(self, _: object) -> None:
         self.display.param.update(flood=-1, playing=False, view=WITH, tab=RESULTS)

@@ -16,8 +16,16 @@ class Editor {
     this.turner.addEventListener("pointerdown", (event) => this.drag(event, (measure, [u, v]) => {
       measure.angle = Math.atan2(v - measure.v, u - measure.u) * 180 / Math.PI
     }))
-    this.deleter.addEventListener("pointerdown", (event) => event.stopPropagation())
-    this.deleter.addEventListener("click", () => this.remove())
+    // Not "click": a touch screen withholds that for a moment after a quick drag.
+    let pressed = null
+    this.deleter.addEventListener("pointerdown", (event) => {
+      event.stopPropagation()
+      pressed = event.pointerId
+    })
+    this.deleter.addEventListener("pointerup", (event) => {
+      if (pressed === event.pointerId && this.current) this.remove()
+      pressed = null
+    })
     surface.addEventListener("keydown", (event) => this.press(event))
   }
 

@@ -18,11 +18,11 @@ function drawLabels(layer, camera) {
     // Above, below, right or left: the first place that is free. Otherwise hovering names it.
     const [w, h] = [text.length * size * 0.29 + 3, size * 0.65]
     const inside = clamp(x, w, camera.width - w)
-    const free = [[inside, top - h - 1], [inside, bottom + h + 1], [right + w + 2, y], [left - w - 2, y]]
+    const free = [...(kind === "pond" ? [[inside, y]] : []), [inside, top - h - 1], [inside, bottom + h + 1], [right + w + 2, y], [left - w - 2, y]]
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h])
       .filter((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= camera.width && box[3] <= camera.height)
       .filter((box) => !taken.some((other) => overlaps(box, other)))
-    const place = free.find((box) => !boxes.some((other) => overlaps(box, other))) ?? free[0]
+    const place = free.find((box) => !boxes.some((other, k) => k !== index && overlaps(box, other))) ?? free[0]
     if (!place) return
     taken.push(place)
     layer.append(svg("text", {class: kind, x: place[0] + w, y: place[1] + h}, text))

@@ -90,6 +90,7 @@ export function render({model, el}) {
   })
 
   const showWater = () => player.loaded || showPicture(water, model.water)
+  const fade = () => water.classList.toggle("faded", Boolean(model.pathlines || model.restriction))
   const updates = {
     site() {
       if (!model.site.bounds) return
@@ -109,8 +110,8 @@ export function render({model, el}) {
     wetter() { showPicture(wetter, model.wetter); hatched.style.display = model.wetter.url ? "" : "none" },
     measures() { editor.receive() },
     tool() { editor.preview(null); editor.dragging = false; editor.draw() },
-    pathlines() { pathlines.setAttribute("d", model.pathlines) },
-    restriction() { restriction.setAttribute("d", model.restriction) },
+    pathlines() { pathlines.setAttribute("d", model.pathlines); fade() },
+    restriction() { restriction.setAttribute("d", model.restriction); fade() },
     legend() { legend.innerHTML = model.legend },
     status() { status.textContent = model.status },
     readout() {

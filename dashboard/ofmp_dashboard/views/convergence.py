@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import BasicTicker, ColumnDataSource, CustomJSTickFormatter, Range1d
+from bokeh.models import BasicTicker, ColumnDataSource, CustomJSTickFormatter, LabelSet, Range1d
 from bokeh.plotting import figure
 from panel.viewable import Viewer
 
@@ -21,7 +21,7 @@ from ofmp_dashboard.views.parts import Card, box, follow
 from ofmp_dashboard.words import on_assets
 
 MOST_DOTS = 500
-_TOP = 1.15  # of the plot, as a share of the objective with no measures
+_TOP = 1.18  # of the plot, as a share of the objective with no measures
 _NEAR = 0.12  # how close to a line a click must be, as a share of the plot's height
 _DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
 _INVITATION = (
@@ -85,7 +85,7 @@ class Convergence(Viewer):
             x_range=self._seconds, y_range=self._volume, tools="", toolbar_location=None
         )
         plot.update(sizing_mode="stretch_both", outline_line_color=None, min_border_right=12)
-        plot.min_border_bottom = 28
+        plot.update(min_border_bottom=28, styles={"font-size": "var(--text)"})
         plot.scatter(
             "x", "y", source=self._dots, size=4, color="#8794A1", line_alpha=0.45, fill_alpha="fill"
         )
@@ -93,10 +93,9 @@ class Convergence(Viewer):
         plot.multi_line(
             "xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width="width"
         )
-        style = {"text_font_size": "0.85em", "text_color": palette.INK, "text_baseline": "bottom"}
-        self._words = plot.text(
-            60, "y", "text", source=self._marks, text_align="right", y_offset=-1, **style
-        ).glyph
+        self._words: Any = LabelSet(x=60, y="y", y_offset=1, text="text", source=self._marks)
+        self._words.update(text_font_size="0.85em", text_color=palette.INK, text_align="right")
+        plot.add_layout(self._words)
         plot.xgrid.visible = False
         plot.ygrid.grid_line_color = "#E9EDF1"
         plot.yaxis.formatter = CustomJSTickFormatter(

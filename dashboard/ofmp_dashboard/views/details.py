@@ -93,6 +93,7 @@ class Details(Viewer):
         more = len(facts) - MOST_FACTS
         return (
             bullets(site.check.warnings if site.check else (), "warnings")
+            + bullets(site.restriction.notes if site.restriction else (), "notes")
             + '<div class="stack">'
             + action("edit", "Edit this site…")
             + element("p", "Draw assets, no-build zones and existing measures.", "help")

@@ -22,7 +22,12 @@ class Headline(Viewer):
         follow(
             self._draw,
             *(site.param.baseline, bench.searches.param.changed, bench.display.param.mode),
-            *(bench.param.outcome, sketch.param.design, sketch.param.outcome),
+            *(
+                bench.param.outcome,
+                sketch.param.design,
+                sketch.param.outcome,
+                bench.tasks.param.busy,
+            ),
         )
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -41,7 +46,8 @@ class Headline(Viewer):
         if self._bench.display.mode == YOURS and self._bench.sketch.problems:
             return '<b class="worse">Not allowed there</b>'
         if site.baseline is None:
-            return "Simulating the flood…"
+            waiting = "baseline" in self._bench.tasks.busy
+            return "Simulating the flood…" if waiting else "The flood could not be simulated"
         if not site.scenario.assets:
             return "This site has no assets to protect yet"
         before = on_assets(site.baseline)

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.models import PrintfTickFormatter
+from bokeh.models import CustomJSTickFormatter
 from panel.viewable import Viewer
 
 from ofmp_core.measures import KINDS
@@ -31,6 +31,7 @@ class SearchForm(Viewer):
             pn.widgets.FloatSlider,
             controls.param.alpha,
             end=100,
+            format=CustomJSTickFormatter(code="return `${+tick.toPrecision(4)} m`"),
             tooltips=False,
         )
         self._start = button("Start", partial(guard, bench.start), "primary", "large")
@@ -39,7 +40,7 @@ class SearchForm(Viewer):
         self._solver_help, self._alpha_help, self._note = Card(), Card(), Card()
         follow(self._describe_solver, controls.param.solver)
         follow(self._span_alpha, bench.site.param.scenario)
-        follow(self._describe_alpha, bench.site.param.restriction)
+        follow(self._describe_alpha, controls.param.solver, bench.site.param.restriction)
         settings = (controls.param[name] for name in controls.values())
         follow(self._enable, searches.param.changed, bench.site.param.baseline, *settings)
         self._alpha.param.watch(self._reveal_restriction, "value")
@@ -69,7 +70,7 @@ class SearchForm(Viewer):
         fields = {}
         for kind in sorted(controls.sizes, reverse=True):
             for name in controls.sizes[kind]:
-                label = "Added roughness" if name == "added_manning" else f"{noun(kind)} {name} (m)"
+                label = "Roughness" if name == "added_manning" else f"{noun(kind)} {name} (m)"
                 fields[kind, name] = widget(
                     pn.widgets.FloatInput, "field", label=label.capitalize(), step=0.1, value=1
                 )
@@ -86,7 +87,9 @@ class SearchForm(Viewer):
         follow(show, controls.param.sizes)
         for key, field in fields.items():
             field.param.watch(partial(take, *key), "value")
-        note = "Every new measure has these sizes. Roughness is Manning's n."
+        note = (
+            "Every new measure has these sizes. Roughness is what a planting adds to Manning's n."
+        )
         return [*fields.values(), Card(element("p", note, "help"))]
 
     def _rare(self) -> list[Any]:
@@ -106,8 +109,7 @@ class SearchForm(Viewer):
     def _span_alpha(self) -> None:
         usual = default_alpha(self._bench.site.scenario.grid)
         step = usual / _ALPHA_STEPS
-        metres = PrintfTickFormatter(format="%.0f m" if step >= 1 else "%.1f m")
-        self._alpha.param.update(start=step, step=step, end=usual * _MOST_ALPHA, format=metres)
+        self._alpha.param.update(start=step, step=step, end=usual * _MOST_ALPHA)
 
     def _reveal_restriction(self, event: Any) -> None:
         # A new site also moves the slider, but only once the pathlines have been cleared.
@@ -117,8 +119,12 @@ class SearchForm(Viewer):
 
     def _describe_alpha(self) -> None:
         restriction = self._bench.site.restriction
-        share = f"{percent(restriction.share)} of the map" if restriction else "a region"
-        self._alpha_help.html = element("p", f"Restricts the search to {share}.", "help")
+        text = "How loosely the restriction wraps the water's paths."
+        if restriction is not None:
+            text = f"Restriction: {percent(restriction.share)} of the map."
+        if "d" in self._bench.controls.solver.split("-"):  # the paper's mark for "direct"
+            text += " This solver ignores it."
+        self._alpha_help.html = element("p", text, "help")
 
     def _enable(self) -> None:
         controls, searches = self._bench.controls, self._bench.searches
