@@ -1,0 +1,34 @@
+"""The notebooks run from top to bottom, on smaller budgets, and show their pictures."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+PICTURES = {"1-first-optimisation": 5, "2-the-method": 7, "3-dashboard-from-arrays": 1}
+
+
+def test_every_notebook_is_tested_and_stores_no_output():
+    paths = sorted(FOLDER.glob("*.ipynb"))
+    assert [path.stem for path in paths] == list(PICTURES)
+    for path in paths:
+        assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells), path.name
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_notebook_runs_and_shows_its_pictures(name, tmp_path):
+    notebook = nbformat.read(FOLDER / f"{name}.ipynb", 4)
+    for cell in notebook.cells:
+        cell.source = re.sub(r"simulations=\d+", "simulations=24", cell.source)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+
+    shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
+    pictures = sum(
+        "image/png" in data or data.get("text/html", "").count("<img ") for data in shown
+    )
+    assert pictures >= PICTURES[name]
+    embeds_dashboard = any("application/vnd.holoviews_exec.v0+json" in data for data in shown)
+    assert embeds_dashboard == ("dashboard" in name)
