@@ -40,7 +40,7 @@ def _benefits(assessment: Assessment) -> Table:
         if benefit:
             before, after = benefit.baseline_objective, benefit.objective
             rows.append((label, figure(before), figure(after), change(before, after)))
-    note = "The move shown is the worst of north, east, south and west."
+    note = "The move shown is the worst of north, east, south and west." * bool(assessment.measures)
     return Table(
         "Does the benefit hold?", ("Check", "Without, m³", "With, m³", "Change"), rows, note
     )

@@ -143,5 +143,5 @@ class Overlays:
 
 
 def _widened(shape: BaseGeometry, least: float) -> BaseGeometry:
-    width = 2 * shape.area / shape.length
+    width = 2 * shape.area / shape.length if shape.length else 0
     return shape.buffer(max(least - width, 0) / 2, join_style="mitre")

@@ -35,6 +35,7 @@ def convergence_plot(run: Run) -> Picture:
                 axes.plot(x, y, marker, color=palette.BEFORE, ms=3, alpha=0.8, label=label)
         axes.axhline(start, color=palette.MUTED, lw=1, ls="--", label="No measures")
         axes.step(spent, best, where="post", color=palette.AFTER, lw=2, label="Best so far")
+        axes.locator_params("x", integer=True)
         axes.set_title("How the search went", loc="left", size=11, weight="bold")
         _finish(axes, "Simulations", f"{objective_name(run.scenario).capitalize()}, m³", start)
         figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)

@@ -53,7 +53,6 @@ def report_html(result: Result) -> str:
         element("h1", scenario.name),
         element("p", scenario.description),
         _verdict(result),
-        columns(*before_and_after_maps(result)),
         _effects(result),
         _each_flood(result),
         _checks(result),
@@ -109,8 +108,9 @@ def _verdict(result: Result) -> str:
 def _effects(result: Result) -> str:
     scenario, design = result.scenario, result.outcome.design
     tables = "".join(table.html() for table in result_tables(result))
+    maps = before_and_after_maps(result)
     if not design:
-        return tables
+        return columns(*maps, tables)
     # Where any flood gets deeper the map says so, even if another flood gets shallower there.
     deeper = deepening(result.baseline, result.outcome)
     change = np.where(deeper > DEEPER, deeper, result.outcome.max_depth - result.baseline.max_depth)
@@ -119,7 +119,8 @@ def _effects(result: Result) -> str:
     detail = close_up(scenario, result.outcome.max_depth, design)
     placing = design_table(design).html()
     return (
-        element("h2", "What the design does")
+        columns(*maps)
+        + element("h2", "What the design does")
         + columns(picture.html(), tables)
         + (columns(detail.html(), placing) if detail else placing)
     )
@@ -160,7 +161,7 @@ def _background(result: Result) -> str:
             facts.append(
                 "The dashed restriction is where the search looked: near the water's paths."
             )
-        plot = convergence_plot(result).html()
+        plot = convergence_plot(result).html() if result.simulations else ""
     facts += [*scenario.notes, *result.notes]
     text = bullets(facts) + element("h3", "Limits") + element("p", _LIMITS)
     return (

@@ -88,6 +88,13 @@ def test_a_map_is_north_up_and_keeps_a_stream_narrower_than_a_pixel():
     assert np.median(stream) < 100 < 400 < np.median(asset)
 
 
+def test_a_wall_thinner_than_a_pixel_still_shows():
+    scenario = channel()
+    for wall in (replace(dam(20.5), width=1e-3), replace(dam(20.5), width=1e-30, length=1e-30)):
+        rows, _ = where(depth_map(scenario, scenario.initial_depth, [wall]), palette.MEASURE)
+        assert len(rows) > 200 or wall.length < 1
+
+
 def test_the_report_is_offline_and_names_stay_text():
     run = assessed_run()
     page = Page(report_html(run))
