@@ -37,8 +37,9 @@ _ANSWER = """([button, watched]) => new Promise((resolve) => {
 })"""
 _LOG_CHANGES = """([water, measures]) => {
   window.drawn = []
-  const note = () => requestAnimationFrame(() => drawn.push([Date.now() / 1000, measures.innerHTML]))
-  new MutationObserver(note).observe(water, {attributeFilter: ["href"]})
+  const note = () => drawn.push([Date.now() / 1000, measures.innerHTML])
+  new MutationObserver(() => requestAnimationFrame(note))
+    .observe(water, {attributeFilter: ["href"]})
 }"""
 # The server as `ofmp dashboard` runs it, but printing when a search first holds each design.
 _TELLTALE = """

@@ -1,5 +1,6 @@
 """`ofmp dashboard`: the app on a server of its own."""
 
+import gc
 import signal
 import socket
 import threading
@@ -40,6 +41,7 @@ def serve(source: str | None, *, port: int, address: str = "localhost", show: bo
             "Choose another with --port or --address."
         ) from None
     server.start()
+    gc.freeze()  # or every collection walks all that was imported, and the pages stutter
     everywhere = address in _EVERY_ADDRESS
     url = f"http://{'localhost' if everywhere else address}:{server.port}/"
     print(f"The dashboard is at {url} (Ctrl-C ends it).", flush=True)

@@ -3,10 +3,15 @@
 from collections import Counter
 
 from ofmp_core import Design, Scenario, Settings
-from ofmp_core.measures import template
+from ofmp_core.measures import KINDS, template
 from ofmp_core.restriction import default_alpha
 from ofmp_core.search.outcome import Outcome
 from ofmp_core.views.wording import describe_measures, length
+
+
+def kinds() -> list[str]:
+    """The kinds of measure, walls first."""
+    return sorted(KINDS, key=lambda kind: kind != "wall")
 
 
 def noun(kind: str) -> str:

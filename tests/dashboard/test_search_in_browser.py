@@ -1,6 +1,9 @@
+import io
 import re
 
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.dashboard.helpers import button, choose_scenario, fill, wait_for_map
@@ -49,6 +52,15 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
     page.get_by_role("button", name="Run 1: 4 walls · guided").click()
     expect(headline).to_have_text(first[0])
     expect(page.locator(".measure .cells").first).to_have_attribute("d", first[1])
+
+    # Run 1 is the longer, so its line reaches furthest to the right.
+    page.get_by_role("button", name="Run 2").click()
+    expect(source).to_contain_text("Run 2")
+    plot = page.locator(".plot")
+    pixels = np.array(Image.open(io.BytesIO(plot.screenshot())).convert("RGB")).astype(int)
+    rows, columns = np.nonzero(pixels[..., 2] - pixels[..., 0] > 100)
+    plot.click(position={"x": int(columns.max()) - 2, "y": int(rows[columns.argmax()])})
+    expect(source).to_contain_text("Run 1")
 
 
 def test_a_reload_finds_the_search_and_another_visitor_does_not(visit, new_page):

@@ -107,9 +107,11 @@ class Frame:
                 if part.length
             ),
             "labels": [self._label("asset", asset.name, asset.geometry) for asset in named]
-            + [self._label("inflow", "Inflow", where.centroid) for where in inflows]
-            + [self._label("pond", "Flood starts here", point) for point in _ponds(scenario)],
+            + [self._label("inflow", "Inflow", where.centroid) for where in inflows],
         }
+
+    def pond_labels(self, scenario: Scenario) -> list[dict[str, Any]]:
+        return [self._label("pond", "Flood starts here", point) for point in _ponds(scenario)]
 
     def _label(self, kind: str, text: str, shape: BaseGeometry) -> dict[str, Any]:
         west, south, east, north = shape.bounds

@@ -110,11 +110,12 @@ class MapView(Viewer):
             self._draw_pathlines()
             self._draw_restriction()
 
-        self._bench.tasks.submit(
-            "draw site",
-            lambda _: (frame.site(scenario), hillshade(scenario.terrain, frame.grid)),
-            show,
-        )
+        def survey(_: object) -> tuple[dict[str, Any], Any]:
+            site = frame.site(scenario)
+            site["labels"] += frame.pond_labels(scenario)
+            return site, hillshade(scenario.terrain, frame.grid)
+
+        self._bench.tasks.submit("draw site", survey, show)
 
     def _draw_rasters(self) -> None:
         window, shade = self._window(), self._shade

@@ -12,7 +12,7 @@ from ofmp_core.measures import KINDS, Measure, template
 from ofmp_core.restriction import default_alpha
 from ofmp_core.search.settings import DEFAULT_SECONDS, DEFAULT_WALLS
 from ofmp_core.search.strategies import solver_names
-from ofmp_dashboard.words import noun
+from ofmp_dashboard.words import kinds, noun
 
 
 class Controls(param.Parameterized):
@@ -89,7 +89,7 @@ class Controls(param.Parameterized):
 
     def settings(self, start: Design | None = None) -> Settings:
         """With `start`, the numbers of measures are that design's."""
-        counts = {kind: getattr(self, kind) for kind in KINDS}
+        counts = {kind: getattr(self, kind) for kind in kinds()}
         return Settings(
             measures=Counter(measure.kind for measure in start) if start else counts,
             solver=self.solver,
@@ -104,7 +104,7 @@ class Controls(param.Parameterized):
         return {name: value for name, value in self.param.values().items() if name != "name"}
 
 
-for _kind in sorted(KINDS, key=lambda kind: kind != "wall"):
+for _kind in kinds():
     Controls.param.add_parameter(
         _kind,
         param.Integer(

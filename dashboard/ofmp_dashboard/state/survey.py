@@ -21,11 +21,16 @@ class _Survey:
 
 
 _surveys: WeakKeyDictionary[Scenario, _Survey] = WeakKeyDictionary()
+_simulated = threading.Event()
 
 
 @cache
 def builtin(name: str) -> Scenario:
     return load_scenario(name)
+
+
+def any_simulated() -> bool:
+    return _simulated.is_set()
 
 
 def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
@@ -38,6 +43,7 @@ def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
             filmed = survey.filmed = evaluate(scenario, snapshots=True, should_stop=should_stop)
             floods = tuple(replace(flood, snapshots=None) for flood in filmed.floods)
             survey.baseline = replace(filmed, floods=floods)
+            _simulated.set()
         return survey.baseline
 
 

@@ -39,6 +39,7 @@ class Editor {
   }
 
   receive() {
+    this.missed = this.dragging
     if (this.dragging) return
     const before = this.current
     this.measures = this.model.measures.map((measure) => ({...measure}))
@@ -132,6 +133,7 @@ class Editor {
         listening.abort()
         this.dragging = false
         if (moved) this.commit()
+        else if (this.missed) this.receive()
       }, {signal: listening.signal})
     }
     this.arrange()

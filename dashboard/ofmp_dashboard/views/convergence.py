@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import BasicTicker, ColumnDataSource, CustomJSTickFormatter, LabelSet, Range1d
+from bokeh.models import (
+    BasicTicker,
+    ColumnDataSource,
+    CustomJS,
+    CustomJSTickFormatter,
+    LabelSet,
+    Range1d,
+)
 from bokeh.plotting import figure
 from panel.viewable import Viewer
 
@@ -24,6 +31,12 @@ MOST_DOTS = 500
 _TOP = 1.18  # of the plot, as a share of the objective with no measures
 _NEAR = 0.12  # how close to a line a click must be, as a share of the plot's height
 _DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
+# Text on a canvas does not follow the page's, so it grows with the plot.
+_FIT_TEXT = """
+const size = Math.round(Math.max(12, Math.min(plot.outer_height / 14, plot.outer_width / 27)))
+for (const axis of axes) axis.major_label_text_font_size = `${size}px`
+words.text_font_size = `${size}px`
+"""
 _INVITATION = (
     '<p class="help">Press <b>Start</b>. Each dot will be a design that was simulated, '
     "and the line the best so far.</p>"
@@ -85,7 +98,7 @@ class Convergence(Viewer):
             x_range=self._seconds, y_range=self._volume, tools="", toolbar_location=None
         )
         plot.update(sizing_mode="stretch_both", outline_line_color=None, min_border_right=12)
-        plot.update(min_border_bottom=28, styles={"font-size": "var(--text)"})
+        plot.min_border_bottom = 28
         plot.scatter(
             "x", "y", source=self._dots, size=4, color="#8794A1", line_alpha=0.45, fill_alpha="fill"
         )
@@ -94,7 +107,7 @@ class Convergence(Viewer):
             "xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width="width"
         )
         self._words: Any = LabelSet(x=60, y="y", y_offset=1, text="text", source=self._marks)
-        self._words.update(text_font_size="0.85em", text_color=palette.INK, text_align="right")
+        self._words.update(text_font_size="12px", text_color=palette.INK, text_align="right")
         plot.add_layout(self._words)
         plot.xgrid.visible = False
         plot.ygrid.grid_line_color = "#E9EDF1"
@@ -108,8 +121,10 @@ class Convergence(Viewer):
                 axis_line_color="#C5CDD5",
                 major_tick_line_color=None,
                 major_label_text_color=palette.MUTED,
-                major_label_text_font_size="0.85em",
+                major_label_text_font_size="12px",
             )
+        texts = {"plot": plot, "axes": [*plot.xaxis, *plot.yaxis], "words": self._words}
+        plot.js_on_change("outer_height", CustomJS(args=texts, code=_FIT_TEXT))
         plot.on_event(Tap, self._tap)
         return plot
 

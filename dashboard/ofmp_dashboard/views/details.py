@@ -28,10 +28,14 @@ class Details(Viewer):
         self._tabs = Card(on_action=lambda name: bench.tasks.guard(self._act, name))
         self._page = Card(on_action=lambda name: bench.tasks.guard(self._act, name))
         self._results = box("group", Convergence(bench), Results(bench))
-        self._drawn: object = None
         follow(
             self._draw,
-            *(bench.display.param.tab, bench.site.param.check, bench.tasks.param.busy),
+            *(
+                bench.display.param.tab,
+                bench.site.param.check,
+                bench.site.param.restriction,
+                bench.tasks.param.busy,
+            ),
             *(bench.param.outcome, bench.param.assessment, bench.searches.param.changed),
         )
 
@@ -52,9 +56,6 @@ class Details(Viewer):
     def _draw(self) -> None:
         bench = self._bench
         tab, check, verifying = bench.display.tab, bench.site.check, "verify" in bench.tasks.busy
-        if self._drawn == (now := (tab, id(check), verifying, bench.settled, id(bench.assessment))):
-            return
-        self._drawn = now
         warnings = len(check.warnings) if check else 0
         labels = {RESULTS: RESULTS, SITE: f"{SITE} ⚠ {warnings}" if warnings else SITE}
         assessed = bench.assessment or verifying or tab == ASSESSMENT

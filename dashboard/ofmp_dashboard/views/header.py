@@ -25,10 +25,11 @@ class Header(Viewer):
         super().__init__()
         self._bench, site = bench, bench.site
         self._choice = widget(pn.widgets.Select, "scenario", label="Scenario")
-        self._open = Card(action("new", "Open your own…"), self._open_editor)
+        self._open = Card(on_action=self._open_editor)
         self._menu = Card(on_action=lambda name: bench.tasks.guard(bench.export, name))
         follow(self._list_sites, site.param.catalogue, site.param.title)
         self._choice.param.watch(lambda event: bench.tasks.guard(self._choose, event.new), "value")
+        follow(self._enable, bench.display.param.opening)
         follow(self._list_exports, site.param.baseline, bench.param.outcome, bench.tasks.param.busy)
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -43,7 +44,11 @@ class Header(Viewer):
     def _choose(self, title: str) -> None:
         if title != self._bench.site.title:
             self._bench.site.choose(title)
-            self._bench.display.opening = None
+
+    def _enable(self) -> None:
+        """A slip of the hand must not throw away a site that is being edited."""
+        self._choice.disabled = editing = bool(self._bench.display.opening)
+        self._open.html = action("new", "Open your own…", enabled=not editing)
 
     def _open_editor(self, how: str) -> None:
         self._bench.display.opening = how

@@ -9,6 +9,7 @@ from ofmp_core.search.outcome import Outcome
 from ofmp_core.views.wording import change, counted, volume
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.searches import Attempt
+from ofmp_dashboard.state.survey import any_simulated
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, follow
 from ofmp_dashboard.words import describe_design, on_assets
@@ -70,8 +71,10 @@ class Headline(Viewer):
                 return " ".join(sketch.problems.values())
             if not sketch.design:
                 return "Tap the map to put a wall in the water's way."
-            waiting = "" if sketch.scored else " · simulating…"
+            waiting = " · simulating…" if "sketch" in bench.tasks.busy else ""
             return f"Your design: {describe_design(sketch.design)}{waiting}"
+        if attempt is None and "baseline" in bench.tasks.busy and not any_simulated():
+            return "The first flood after installing takes longer, while the solver compiles."
         if attempt is None:
             return bench.site.scenario.description or "Press Start to find where walls should go."
         return f"Run {attempt.number}: {attempt.label} · {_progress(attempt)}"

@@ -6,7 +6,7 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.assessment.checks import measure_names
+from ofmp_core.assessment.naming import measure_names
 from ofmp_core.search.outcome import Outcome
 from ofmp_core.views.markup import bullets, element
 from ofmp_core.views.wording import counted, figure, percent, volume
@@ -83,7 +83,7 @@ def before_and_after(
         bars = f'<i class="before" style="width:{old / top:.1%}"></i>'
         figures = f"<td>{figure(old)}</td>"
         if after:
-            worse = new > old and figure(new) != figure(old)
+            worse = new > 1.005 * old and figure(new) != figure(old)
             bars += f'<i class="after" style="width:{new / top:.1%}"></i>'
             figures += f'<td><b class="{"worse" * worse}">{"▲ " * worse}{figure(new)}</b></td>'
         lines.append(f'<tr><th>{escape(name)}</th><td class="bars">{bars}</td>{figures}</tr>')

@@ -7,7 +7,6 @@ import panel as pn
 from bokeh.models import CustomJSTickFormatter
 from panel.viewable import Viewer
 
-from ofmp_core.measures import KINDS
 from ofmp_core.restriction import default_alpha
 from ofmp_core.search.strategies import describe_solver
 from ofmp_core.views.markup import element
@@ -15,7 +14,7 @@ from ofmp_core.views.wording import describe_budget, percent
 from ofmp_dashboard.state.display import RESTRICTION
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, box, button, control, fold, follow, widget
-from ofmp_dashboard.words import noun
+from ofmp_dashboard.words import kinds, noun
 
 _RARE = ("simulations", "seed", "coarsen", "overtopping_penalty", "deepening_penalty")
 _ALPHA_STEPS = 10  # to the default, of the slider
@@ -47,11 +46,10 @@ class SearchForm(Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         fields = self._bench.controls.param
-        counts = [name for name in fields if name in KINDS]
         return box(
             "form",
             Card("<h2>Measures</h2>"),
-            *(control(pn.widgets.IntInput, fields[kind], "field") for kind in counts),
+            *(control(pn.widgets.IntInput, fields[kind], "field") for kind in kinds()),
             fold("Sizes", self._sizes),
             Card("<h2>Search</h2>"),
             control(pn.widgets.Select, fields.solver, "field"),
@@ -68,7 +66,7 @@ class SearchForm(Viewer):
     def _sizes(self) -> list[Any]:
         controls = self._bench.controls
         fields = {}
-        for kind in sorted(controls.sizes, reverse=True):
+        for kind in kinds():
             for name in controls.sizes[kind]:
                 label = "Roughness" if name == "added_manning" else f"{noun(kind)} {name} (m)"
                 fields[kind, name] = widget(

@@ -4,11 +4,10 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core import Design
-from ofmp_core.measures import KINDS
 from ofmp_core.views.markup import element
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, action, box, control, follow
-from ofmp_dashboard.words import noun
+from ofmp_dashboard.words import kinds, noun
 
 _STEPS = """
 <ol class="steps">
@@ -29,11 +28,11 @@ class SketchForm(Viewer):
         follow(self._draw, sketch.param.design, sketch.param.problems, bench.searches.param.changed)
 
     def __panel__(self) -> pn.viewable.Viewable:
-        kinds = {noun(kind).capitalize(): kind for kind in sorted(KINDS, reverse=True)}
+        names = {noun(kind).capitalize(): kind for kind in kinds()}
         return box(
             "form",
             Card("<h2>Beat the optimiser</h2>"),
-            control(pn.widgets.RadioButtonGroup, self._bench.sketch.param.kind, options=kinds),
+            control(pn.widgets.RadioButtonGroup, self._bench.sketch.param.kind, options=names),
             Card(_STEPS),
             self._buttons,
         )
