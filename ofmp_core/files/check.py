@@ -100,13 +100,17 @@ def _assets(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for asset in assets:
         weight = f", weight {asset.weight:g}" * (asset.weight != 1)
         harmless = f", harmless to {asset.harmless_depth:g} m" * (asset.harmless_depth > 0)
-        yield f"Asset {asset.name}", f"{amount(asset.geometry.area)} m²{weight}{harmless}"
+        label = asset.name if asset.name.startswith("Asset ") else f"Asset {asset.name}"
+        yield label, f"{amount(asset.geometry.area)} m²{weight}{harmless}"
 
 
 def _measures(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for kind, measure in KINDS.items():
         sizes = template(scenario, kind).properties()
-        listed = [f"{name} {sizes[name]:g}" for name in measure.default_size(scenario.grid)]
+        listed = [
+            f"{name.replace('_', ' ')} {sizes[name]:g}"
+            for name in measure.default_size(scenario.grid)
+        ]
         default = "" if scenario.sizes.get(kind) else " (chosen to suit the grid)"
         yield f"Size of {kind}", ", ".join(listed) + default
     if zones := scenario.no_build:

@@ -25,7 +25,7 @@ GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
 
 _CODE = re.compile(
     r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
-    r"(?:(EPSG|ESRI|OGC|IGNF)\s*[:/ ](?:[\d.]*[:/])?\s*(\w+)|(\d+))",
+    r"(?:(EPSG|ESRI|OGC|IGNF)\s*[:/ ](?:[\d.]*[:/])?\s*(\w{1,20}(?:\+\d{1,9})?)|(\d{1,9}))",
     re.IGNORECASE,
 )
 # A definition can name correction grids, and PROJ would open whatever path or URL it gave.
@@ -41,28 +41,37 @@ def checked_crs(text: str, source: str) -> str:
         return LOCAL
     if _NAMES_A_FILE.search(text):
         raise InputError(f"The CRS of {source} points to another file. Give an EPSG code instead.")
-    if code := _CODE.fullmatch(text):
-        text = f"{(code[1] or 'EPSG').upper()}:{code[2] or code[3]}"
-        text = LONLAT if text.upper() == "OGC:CRS84" else text
     try:
         crs = parsed(text)
-    except (*GDAL_ERRORS, ValueError, OverflowError):
+    except InputError:
         raise InputError(
             f"The CRS of {source}, {excerpt(text)}, is not one that PROJ knows. Give a code such "
             'as "EPSG:27700", or "local" for metres with no place on Earth.'
         ) from None
     if not (crs.is_geographic or crs.is_projected):
         return LOCAL
-    return text if code else str(crs.to_wkt())
+    return _code(text) or str(crs.to_wkt())
+
+
+def _code(text: str) -> str | None:
+    """AUTHORITY:CODE, from any way of writing one."""
+    found = _CODE.fullmatch(text.strip())
+    code = found and f"{found[1] or 'EPSG'}:{found[2] or found[3]}".upper()
+    return LONLAT if code == "OGC:CRS84" else code
 
 
 @lru_cache(maxsize=64)
 def parsed(text: str) -> CRS:
-    # CRS.from_user_input would also take the text for a file name or a URL.
-    with rasterio.Env():
-        if re.fullmatch(r"[A-Za-z]+:\w+", text):
-            return CRS.from_authority(*text.split(":"))
-        return CRS.from_proj4(text) if text.startswith("+") else CRS.from_wkt(text)
+    try:
+        with rasterio.Env():
+            # Given anything but a code, from_user_input could take it for a file name or a URL.
+            if code := _code(text):
+                return CRS.from_user_input(code)
+            return CRS.from_proj4(text) if text.startswith("+") else CRS.from_wkt(text)
+    except (*GDAL_ERRORS, ValueError, OverflowError):
+        raise InputError(
+            f'crs is {excerpt(text)}, which PROJ does not know. Give a code such as "EPSG:27700".'
+        ) from None
 
 
 def is_placed(crs: str | None) -> bool:
@@ -102,6 +111,17 @@ def reprojected(shapes: Any, source: str | None, target: str | None) -> Any:
     """A geometry, or an array of them, in another CRS. None if any point has no place there."""
     points = transformed(shapely.get_coordinates(shapes), source, target)
     return shapely.transform(shapes, lambda _: points) if np.isfinite(points).all() else None
+
+
+def lacks_datum_shift(crs: str, x: float, y: float) -> bool:
+    """Whether PROJ, knowing no shift from this datum to WGS 84 at a point, would apply none."""
+    wkt = parsed(crs).to_wkt()
+    spheroid = re.search(r'SPHEROID\["[^"]*",([\d.]+).*?PRIMEM\["[^"]*",([-\d.]+)', wkt)
+    if not spheroid or spheroid[1] == "6378137" or float(spheroid[2]):
+        return False
+    own = re.search(r"GEOGCS\[.*?(?=,PROJECTION\[)", wkt)
+    unshifted = transformed([x, y], crs, own[0]) if own else [x, y]
+    return bool(np.abs(transformed([x, y], crs, LONLAT) - unshifted).max() < 1e-8)
 
 
 def true_metres(longitude: float, latitude: float) -> str:

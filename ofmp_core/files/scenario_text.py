@@ -21,6 +21,7 @@ _PATH_KEYS = "terrain|manning|initial_depth|assets|no_build|existing|hydrograph|
 _PATH = re.compile(rf'((?:^|[{{,.])[ \t]*(?:{_PATH_KEYS})[ \t]*=[ \t]*")([^"\n]*)(?=")', re.M)
 _EXPECTED = {
     "float_type": "must be a number, without quotes or a unit",
+    "bool_type": "must be true or false",
     "int_type": "must be a whole number",
     "string_type": "must be text in quotes",
     "list_type": "must be a list in square brackets",

@@ -54,6 +54,7 @@ class _Writer:
             keys["description"] = scenario.description
         keys["terrain"] = self.raster("terrain", scenario.terrain)
         keys["crs"] = scenario.crs or LOCAL
+        keys["reproject"] = False
         keys["manning"] = self.layer("manning", scenario.manning, scenario)
         if scenario.snapshot_interval is not None:
             keys["snapshot_interval"] = scenario.snapshot_interval

@@ -8,9 +8,10 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_val
 from ofmp_core import limits
 from ofmp_core.errors import unknown
 
-Positive = Annotated[float, Field(gt=0)]
+Positive = Annotated[float, Field(gt=0, lt=1e12)]
 NotNegative = Annotated[float, Field(ge=0)]
-Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
+Coordinate = Annotated[float, Field(gt=-1e12, lt=1e12)]
+Pair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 Points = Annotated[list[Pair], Field(min_length=2), Tag("<list>")]
 Number = Annotated[NotNegative, Tag("<number>")]
 
@@ -84,8 +85,8 @@ Layer = Annotated[Annotated[LayerKeys, Tag("<file>")] | Number, _one_of("a numbe
 
 
 class InflowKeys(Table):
-    x: float | None = None
-    y: float | None = None
+    x: Coordinate | None = None
+    y: Coordinate | None = None
     line: Points | None = None
     area: Annotated[list[Pair], Field(min_length=3)] | None = None
     wkt: str | None = None
@@ -161,7 +162,8 @@ class ScenarioKeys(WaterKeys):
     description: str = ""
     terrain: RasterKeys
     crs: str | None = None
-    crop: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
+    reproject: bool = True
+    crop: Annotated[list[Coordinate], Field(min_length=4, max_length=4)] | None = None
     cell_size: Positive | None = None
     duration: Positive
     snapshot_interval: Positive | None = None

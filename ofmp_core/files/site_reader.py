@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ class SiteReader:
         self.notes: list[str] = []
         source = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
         with self._file("terrain", source.file) as path, open_raster(path, source) as raster:
+            raster = replace(raster, in_true_metres=not keys.reproject)
             self.terrain = read_terrain(raster, keys.crop, keys.cell_size, self.notes)
         self.grid = self.terrain.grid
 

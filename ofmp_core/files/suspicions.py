@@ -16,6 +16,7 @@ _EDGES: dict[str, Any] = {
     "south": np.s_[-1, :],
     "north": np.s_[0, :],
 }
+_LOWEST_LAND = -450.0  # m: below the shore of the Dead Sea
 _LARGE_GRID = 1_000_000  # cells
 
 
@@ -46,6 +47,8 @@ def _ground(scenario: Scenario) -> Iterator[str]:
             f"{zero.sum():,} cells lie at exactly 0 m, far below the rest. If they are missing "
             "data, add nodata = 0 to the terrain's entry."
         )
+    if (deepest := np.nanmin(terrain)) < _LOWEST_LAND:
+        yield f"The ground falls to {deepest:g} m. Unless that is a sea bed, it marks missing data."
     rough = scenario.manning[ground]
     if rough.max() > 0.5 or 0 < rough.max() < 0.008:
         yield f"Manning's n is up to {rough.max():g}. Real ground lies between 0.01 and 0.2."

@@ -57,6 +57,7 @@ def fed(series, where=SOURCE):
         ({"manning": 3}, "Manning's n is up to 3"),
         ({"initial_depth": 0.5}, "Under water from the start"),
         ({"boundary": {"east": Series([0, 60], [0, 2])}}, "never reaches the ground"),
+        ({"terrain": GROUND - 2000}, "marks missing data"),
         ({"terrain": GROUND * 30}, "steeper than"),
         ({"terrain": np.where(GROUND > 115, 0, GROUND)}, "exactly 0 m"),
         ({"terrain": np.where(np.arange(40) == 0, np.nan, GROUND)}, "Most of the west edge"),

@@ -188,8 +188,17 @@ def contents(value):
     return value.tobytes() if isinstance(value, np.ndarray) else value
 
 
-@pytest.mark.parametrize("target", ["folder", "site.zip", "named.toml"])
-@pytest.mark.parametrize("crs", [None, CRS, true_metres(-0.8, 54.2)], ids=["local", "code", "wkt"])
+@pytest.mark.parametrize(
+    ("target", "crs"),
+    [
+        ("folder", None),
+        ("site.zip", CRS),
+        ("named.toml", true_metres(-0.8, 54.2)),
+        ("mercator", "EPSG:3857"),
+        ("feet", "EPSG:2263"),
+    ],
+    ids=range(5),
+)
 def test_saving_loses_nothing(tmp_path, target, crs):
     random = np.random.default_rng(0)
     terrain = GROUND + random.random(GROUND.shape)

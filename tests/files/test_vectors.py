@@ -70,6 +70,15 @@ def test_pickering_needs_the_datum_shift(data):
     assert check_scenario(scenario).warnings == []
 
 
+def test_a_missing_datum_shift_is_pointed_out(tmp_path):
+    name = write_geojson(tmp_path / "a.geojson", CLEAN)
+    assert load(tmp_path, assets=name).notes == ()
+    bare = "+proj=tmerc +lat_0=49 +lon_0=-2 +k=0.9996012717 +x_0=400000 +y_0=-100000 +ellps=airy"
+    scenario = load(tmp_path, assets=name, crs=bare)
+    assert scenario.assets[0].geometry.hausdorff_distance(MILL) == pytest.approx(105, abs=15)
+    assert "No datum shift is known" in scenario.notes[0]
+
+
 def test_malpasset_reservoir(data):
     scenario = load_scenario(data / "malpasset" / "scenario_60m.toml")
     reservoir = scenario.initial_depth[scenario.terrain + scenario.initial_depth > 99]

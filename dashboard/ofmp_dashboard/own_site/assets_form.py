@@ -29,7 +29,7 @@ class AssetsForm(Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         intro = "Draw what you want to protect, or upload GeoJSON, a GeoPackage or a Shapefile."
-        limits = fold("No-build zones and existing measures", self._limits)
+        limits = fold("No-build zones, existing walls", self._limits)
         # With the fold shut, nothing would show why the map draws zones or walls.
         limits.objects[0].param.watch(
             lambda event: setattr(self._pen, "drawing", "no_build" if event.new else "assets"),

@@ -52,12 +52,12 @@ class Draft(param.Parameterized):
         super().__init__()
         self.tasks, self.uploads = Tasks(), Uploads()
         self._source: Source | None = None
+        self._last_good: tuple[Source | None, Any, Any] = None, None, None
         self._notes: dict[str, list[str]] = {}
         self._imported: dict[str, tuple[Any, ...]] = {}
         self._waiting: Callable[[Scenario], object] | None = None
         self.param.watch(lambda *_: self._read_ground(), ["crop", "cell_size"])
         self.param.watch(lambda *_: self._assemble(), ["ground", "contents", "settings"])
-        self.tasks.param.watch(lambda _: self._carry_on(), "busy")
         if scenario is not None:
             work = partial(readings.source_of, scenario, self.uploads.folder("scratch"))
             self._job("terrain", work, self._take_source)
@@ -73,21 +73,30 @@ class Draft(param.Parameterized):
             if isinstance(result, InputError):
                 self.problems = self.problems | {name: result}
             else:
-                self.dismiss(name)
+                self._solved(name)
                 then(result)
 
         self.tasks.submit(name, attempt, finish)
 
-    def dismiss(self, name: str) -> None:
+    def _solved(self, name: str) -> None:
         if name in self.problems:
             self.problems = {key: error for key, error in self.problems.items() if key != name}
+
+    def give_up(self, name: str) -> None:
+        """Drops a problem, and with it the file, crop or cell size that caused it."""
+        if name in ("terrain", "ground") and "ground" in self.problems:
+            self._solved("ground")
+            with param.discard_events(self):
+                self._source, self.crop, self.cell_size = self._last_good
+            self.param.trigger("ground")
+        self._solved(name)
 
     def read(self, slot: str) -> None:
         """Reads what has been uploaded for a slot. It replaces what the slot gave before."""
         path, answers = self.uploads.main_file(slot), self.uploads.answers(slot)
         if path is None:
             self.tasks.cancel(slot)
-            self.dismiss(slot)
+            self._solved(slot)
             if slot in SHAPE_SLOTS:
                 self._take_shapes(slot, ((), []))
         elif slot == "terrain":
@@ -118,25 +127,29 @@ class Draft(param.Parameterized):
         # The same terrain comes again when its .prj follows it.
         same = self._source and not source.scenario and source.keys == self._source.keys
         self._source = source
-        self._notes["terrain"] = list(source.scenario.notes) if source.scenario else []
         if not same:
             with param.discard_events(self):
                 self.param.update(crop=None, cell_size=None)
-        self._read_ground(source.scenario)
+        self._read_ground()
 
-    def _read_ground(self, opened: Scenario | None = None) -> None:
+    def _read_ground(self) -> None:
+        source, crop, cell_size = self._source, self.crop, self.cell_size
+        if source is None:
+            return
+
         def take(ground: Ground) -> None:
-            contents = self.contents.moved_to(ground.scenario.crs)
-            changes: dict[str, Any] = {"ground": ground, "contents": contents}
-            if opened is not None:
-                changes |= {"contents": Contents.of(opened), "settings": {}, "inlet": 0}
-            self.param.update(**changes)
+            changes: dict[str, Any] = {"contents": self.contents.moved_to(ground.scenario.crs)}
+            if source.scenario and source is not self._last_good[0]:
+                changes = {"contents": Contents.of(source.scenario), "settings": {}, "inlet": 0}
+                self._notes = {}
+            self._notes["terrain"] = list(source.scenario.notes) if source.scenario else []
+            self._last_good = source, crop, cell_size
+            self.param.update(ground=ground, **changes)
             for slot in self.problems.keys() & set(SHAPE_SLOTS):
                 self.read(slot)  # it may only have lacked the terrain's CRS
 
-        if self._source is not None:
-            given = self._source, self.uploads.answers("terrain"), self.crop, self.cell_size
-            self._job("ground", partial(readings.read_ground, *given), take)
+        answers = self.uploads.answers("terrain")
+        self._job("ground", partial(readings.read_ground, source, answers, crop, cell_size), take)
 
     def _take_shapes(self, slot: Any, result: tuple[Any, list[str]]) -> None:
         found, self._notes[slot] = result
@@ -153,7 +166,7 @@ class Draft(param.Parameterized):
             self.read("hydrograph")
         else:
             self.tasks.cancel("hydrograph")
-            self.dismiss("hydrograph")
+            self._solved("hydrograph")
 
     def _take_hydrograph(self, index: Any, result: tuple[Any, list[str]]) -> None:
         hydrograph, self._notes["hydrograph"] = result
@@ -174,7 +187,7 @@ class Draft(param.Parameterized):
 
     def remove_inlet(self) -> None:
         self.tasks.cancel("hydrograph")
-        self.dismiss("hydrograph")
+        self._solved("hydrograph")
         contents = self.contents.changing("inlets", self.inlet)
         contents = contents if contents.inlets else contents.adding("inlets", [Inlet()])
         self.param.update(contents=contents, inlet=min(self.inlet, len(contents.inlets) - 1))
@@ -212,9 +225,11 @@ class Draft(param.Parameterized):
     def when_ready(self, action: Callable[[Scenario], object]) -> None:
         """Acts on the scenario once it holds every edit so far, unless one of them fails."""
         self._waiting = action
-        self._carry_on()
+        self.tick()
 
-    def _carry_on(self) -> None:
+    def tick(self) -> None:
+        """Takes in whatever the jobs have finished."""
+        self.tasks.deliver()
         if self._waiting is not None and not self.tasks.busy & _MAKING:
             action, self._waiting = self._waiting, None
             if not self.problems:

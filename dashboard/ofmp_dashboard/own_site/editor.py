@@ -14,7 +14,7 @@ from ofmp_dashboard.own_site.assets_form import AssetsForm
 from ofmp_dashboard.own_site.draft import Draft
 from ofmp_dashboard.own_site.findings import Findings, Problems
 from ofmp_dashboard.own_site.parts import Dropper, block, card
-from ofmp_dashboard.own_site.pen import ASSETS, STEPS, TERRAIN, WATER, Pen
+from ofmp_dashboard.own_site.pen import STEPS, TERRAIN, Pen
 from ofmp_dashboard.own_site.site_map import SiteMap
 from ofmp_dashboard.own_site.terrain_form import TerrainForm
 from ofmp_dashboard.own_site.water_form import WaterForm
@@ -43,7 +43,7 @@ class OwnSite(Viewer):
         self._draft = draft = Draft(scenario)
         self._pen = Pen(draft)
         self._tab, self._bar = BrowserTab(margin=0), card(on_action=self._act)
-        self._ticks = pn.io.PeriodicCallback(callback=draft.tasks.deliver, period=_TICK)
+        self._ticks = pn.io.PeriodicCallback(callback=draft.tick, period=_TICK)
         draft.param.watch(lambda event: self._finish(event.new), "run")
         follow(self._draw_bar, draft.param.assembled, draft.param.preview, draft.param.problems)
 
@@ -51,12 +51,9 @@ class OwnSite(Viewer):
         draft, pen = self._draft, self._pen
         steps = control(pn.widgets.RadioButtonGroup, pen.param.step, "modes")
         welcome, dropper, onward = card(), Dropper(draft, "terrain"), card(on_action=self._act)
-        forms = {
-            TERRAIN: TerrainForm(draft).__panel__(),
-            ASSETS: AssetsForm(draft, pen).__panel__(),
-            WATER: WaterForm(draft).__panel__(),
-        }
-        side = block("side", steps, welcome, dropper, *forms.values(), onward)
+        forms: dict[str, pn.viewable.Viewable] = {}
+        holder = block("form")
+        side = block("side", steps, welcome, dropper, holder, onward)
         site_map, findings = (
             block("canvas", SiteMap(draft, pen)),
             block("findings", Findings(draft)),
@@ -64,11 +61,16 @@ class OwnSite(Viewer):
         columns = block("columns", side, site_map, findings)
 
         def arrange() -> None:
-            ready = draft.ground is not None
+            ready = draft.assembled is not None
+            if ready and not forms:  # a browser cannot change a field that it has yet to draw
+                views = TerrainForm(draft), AssetsForm(draft, pen), WaterForm(draft)
+                forms.update(zip(STEPS, (view.__panel__() for view in views), strict=True))
             for view in (steps, site_map, findings):
                 view.visible = ready
             for step, form in forms.items():
-                form.visible = ready and step == pen.step
+                form.visible = step == pen.step
+            if ready and not holder.objects:
+                holder.objects = list(forms.values())
             dropper.visible = pen.step == TERRAIN
             side.css_classes = ["side"] if ready else ["side", "alone"]
             reading = '<p class="help">Reading…</p>' if draft.tasks.busy else ""
@@ -78,7 +80,7 @@ class OwnSite(Viewer):
                 action(s, f"Next: {s[2:].lower()}", "next") for s in following[:1]
             )
 
-        follow(arrange, draft.param.ground, pen.param.step, draft.tasks.param.busy)
+        follow(arrange, draft.param.assembled, pen.param.step, draft.tasks.param.busy)
         follow(self._tick_while_busy, draft.tasks.param.busy)
         return block("own-site", self._bar, Problems(draft), columns, self._tab)
 

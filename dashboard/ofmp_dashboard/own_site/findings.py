@@ -57,7 +57,7 @@ class Problems(Viewer):
         job, problem = next(iter(draft.problems.items()), ("", None))
         failed, draft.tasks.error = draft.tasks.error, ""
         if name == "dismiss":
-            draft.dismiss("" if failed else job)
+            draft.give_up("" if failed else job)
         elif isinstance(problem, Ambiguity):
             typed = self._answer.value_input or self._answer.value
             answer = typed if name == "typed" else str(problem.choices[int(name)])
@@ -108,7 +108,8 @@ class Findings(Viewer):
         warnings = [w for w in check.warnings if not w.startswith(("No water", "There are no"))]
         surplus = [fact for fact in check.facts if fact[0].startswith("Asset ")][_MOST_ASSETS:]
         hidden = {label for label, _ in surplus}
-        facts = [(label, text) for label, text in check.facts if label not in hidden]
+        # Sizes are set on the main page, beside the search that uses them.
+        facts = [f for f in check.facts if f[0] not in hidden and not f[0].startswith("Size of")]
         self._card.html = (
             self._verdict()
             + (

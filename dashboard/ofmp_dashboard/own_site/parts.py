@@ -1,5 +1,6 @@
 """What the editor's views are built from, beyond the parts of the main page."""
 
+import warnings
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -9,12 +10,15 @@ import panel as pn
 import param
 
 from ofmp_core import limits
-from ofmp_dashboard.own_site.draft import Draft
+from ofmp_dashboard.own_site.draft import SHAPE_SLOTS, Draft
 from ofmp_dashboard.style import LAYOUT, WIDGETS
 from ofmp_dashboard.views.parts import Card, follow
 
 HERE = Path(__file__).parent
 SHEET = (HERE / "editor.css").read_text(encoding="utf-8")
+
+# Bokeh says this of the first event from any widget that was added after the page loaded.
+warnings.filterwarnings("ignore", "reference already known")
 
 
 def block(name: str, *children: Any) -> pn.Column:
@@ -73,7 +77,7 @@ class Dropper(pn.widgets.FileDropper):
 
     def __init__(self, draft: Draft, slot: str) -> None:
         super().__init__(
-            multiple=slot != "hydrograph",
+            multiple=True,
             max_file_size=f"{limits.MAX_UPLOAD_BYTES // 10**6}MB",
             chunk_size=4_000_000,
             previews=[],
@@ -92,8 +96,10 @@ class Dropper(pn.widgets.FileDropper):
         if event == "delete_event":
             draft.uploads.remove(slot, data["name"])
             # Tidying the list must not undo the work that was built on a file.
-            if slot in draft.problems or slot not in ("terrain", "hydrograph"):
+            if slot in SHAPE_SLOTS:
                 draft.read(slot)
+            else:
+                draft.give_up(slot)
             return
         first, last = data["chunk"] == 1, data["chunk"] >= data["total_chunks"]
         if first:

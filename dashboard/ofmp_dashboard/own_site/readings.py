@@ -3,7 +3,7 @@
 import math
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
@@ -106,6 +106,7 @@ def read_ground(
         under_key("terrain", terrain.file),
         open_raster(folder.find(terrain.file), terrain) as file,
     ):
+        file = replace(file, in_true_metres=not keys.reproject)
         own = plan_grid(file, crop, None)
         try:
             whole = plan_grid(file, None, None)

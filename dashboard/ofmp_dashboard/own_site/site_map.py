@@ -1,10 +1,11 @@
 """The map on which the user crops, draws and sees the flood."""
 
-from types import SimpleNamespace
+from dataclasses import replace
 from typing import Any
 
 import panel as pn
 import param
+import shapely
 from panel.custom import JSComponent
 from panel.viewable import Viewer
 
@@ -84,12 +85,21 @@ class SiteMap(Viewer):
     def _draw_contents(self) -> None:
         if self._draft.ground is None:
             return
-        contents, frame = self._draft.contents, Frame(self._grid)
-        # Drawn from the contents, which also hold what is unfinished or was refused.
-        placed = SimpleNamespace(inflows=[inlet for inlet in contents.inlets if inlet.where])
-        cases = self._draft.ground.scenario.cases
-        shown: Any = SimpleNamespace(**vars(contents), cases={**cases, None: placed})
-        self._paint("site", lambda: frame.site(shown))
+        contents, ground = self._draft.contents, self._draft.ground.scenario
+        frame = Frame(ground.grid)
+
+        def work() -> dict[str, Any]:
+            # Inflows are added by hand, so that those which are unfinished or refused show too.
+            site = frame.site(replace(contents, inlets=()).put_on(ground, []))
+            for position, inlet in enumerate(contents.inlets, 1):
+                if inlet.where is not None:
+                    centre = frame.place(*inlet.where.centroid.coords[0])
+                    label = {"kind": "inflow", "text": f"Inflow {position}", "box": centre * 2}
+                    site["labels"].append(label)
+                    site["inlets"] += frame.line(shapely.get_coordinates(inlet.where))
+            return site
+
+        self._paint("site", work)
 
     def _draw_water(self) -> None:
         outcome = self._draft.preview

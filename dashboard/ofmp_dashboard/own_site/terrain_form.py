@@ -77,8 +77,8 @@ class TerrainForm(Viewer):
         self._cost.html = (
             f'<p class="help">The file\'s own cells are {own}. Halving the size makes a '
             "simulation take eight times as long.</p>"
-            f'<p class="cost"><b>{grid.columns:,} × {grid.rows:,} cells</b><br>One simulation takes '
-            f"<b>{time}</b>, for a flood of {duration(scenario.duration)}.</p>"
+            f'<p class="cost"><b>{grid.columns:,} × {grid.rows:,} cells</b><br>'
+            f"Simulating {duration(scenario.duration)} of flood takes <b>{time}</b>.</p>"
             + (f'<p class="hint">{escape(advice)}</p>' if seconds > _SLOW else "")
             + (action("whole", "Undo the crop") if draft.crop else "")
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.crs import is_placed, length_unit, same_crs
+from ofmp_core.files.crs import is_placed, same_crs
 from ofmp_core.files.rasters.raster import Cells, Raster
 from ofmp_core.files.rasters.regrid import regridded
 from ofmp_core.files.rasters.terrain import Terrain, in_metres, metres_per_unit
@@ -20,8 +20,8 @@ def read_layer(
     if not is_placed(raster.crs):
         raster = replace(raster, crs=terrain.file_crs)
     unit = metres_per_unit(raster, notes) if is_depth else 1.0
-    if length_unit(raster.crs) != 1 and terrain.file_crs and same_crs(raster.crs, terrain.file_crs):
-        raster = in_metres(raster) if not terrain.reprojected else raster
+    if terrain.was_in_feet and same_crs(raster.crs, terrain.file_crs):
+        raster = in_metres(raster)
     if fill is not None:
         strips = raster.strips
         raster = replace(

@@ -17,6 +17,7 @@ class Raster:
     """`strips(rows, columns)` yields a window from the top down, with NaN for no-data.
 
     Its values are as stored: a level is `value × scale + offset`, in `unit`.
+    `in_true_metres` vouches for its coordinates, whatever its CRS says.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Raster:
     offset: float = 0.0
     unit: str = ""
     exact_south: float = np.nan
+    in_true_metres: bool = False
 
     @property
     def is_rotated(self) -> bool:

@@ -35,7 +35,7 @@ class Terrain:
     grid: Grid
     file_crs: str | None
     file_extent: str
-    reprojected: bool
+    was_in_feet: bool
 
 
 def read_terrain(
@@ -56,7 +56,7 @@ def read_terrain(
             f"{raster.name} is in {systems.crs_name(str(raster.crs))}, where lengths are not true "
             f"metres. It was reprojected to cells of {grid.spacing:g} m."
         )
-    elif systems.length_unit(raster.crs) != 1:
+    elif _length_unit(raster) != 1:
         source = in_metres(raster)
         notes.append(f"The coordinates of {raster.name} were converted from feet to metres.")
     levels, share = regridded(source, grid, smooth=True)
@@ -71,7 +71,7 @@ def read_terrain(
             raise Ambiguity(cause, "unit", ["cm", "mm", "ft"])
     corners = systems.transformed(grid.bounds, grid.crs, raster.crs)
     extent = "x {:.9g} to {:.9g}, y {:.9g} to {:.9g}".format(*corners.T.ravel())
-    return Terrain(levels, grid, raster.crs, extent, _is_distorted(raster))
+    return Terrain(levels, grid, raster.crs, extent, source is not raster)
 
 
 def metres_per_unit(raster: Raster, notes: list[str]) -> float:
@@ -82,7 +82,7 @@ def metres_per_unit(raster: Raster, notes: list[str]) -> float:
         cause = f"{raster.name} gives its unit as {excerpt(raster.unit)}, which is no known length."
         raise Ambiguity(cause, "unit", ["m", "ft", "us-ft", "cm", "mm"])
     stated = stated or systems.height_unit(raster.crs)
-    size = stated or systems.length_unit(raster.crs)
+    size = stated or _length_unit(raster)
     if size != 1:
         unit = "feet" if 0.3 < size < 0.31 else f"units of {size:g} m"
         doubt = (
@@ -98,11 +98,12 @@ def metres_per_unit(raster: Raster, notes: list[str]) -> float:
 
 def plan_grid(raster: Raster, crop: Sequence[float] | None, cell_size: float | None) -> Grid:
     """The grid that the raster will be read onto, from its header alone."""
-    _check_crs(raster)
+    if not raster.in_true_metres:
+        _check_crs(raster)
     window = _window(raster, crop)
     if _is_distorted(raster):
         return _reprojected_grid(raster, window, cell_size)
-    unit = systems.length_unit(raster.crs)
+    unit = _length_unit(raster)
     crs = raster.crs if systems.is_placed(raster.crs) else None
     a, b, _, d, e, _ = tuple(raster.transform)[:6]
     dx, dy = (cell_size or unit * math.hypot(*side) for side in ((a, d), (b, e)))
@@ -150,7 +151,12 @@ def _check_crs(raster: Raster) -> None:
 def _is_distorted(raster: Raster) -> bool:
     west, south, east, north = raster.bounds
     centre = (west + east) / 2, (south + north) / 2
-    return systems.is_placed(raster.crs) and systems.is_distorted(str(raster.crs), *centre)
+    doubtful = systems.is_placed(raster.crs) and not raster.in_true_metres
+    return doubtful and systems.is_distorted(str(raster.crs), *centre)
+
+
+def _length_unit(raster: Raster) -> float:
+    return 1.0 if raster.in_true_metres else systems.length_unit(raster.crs)
 
 
 def _window(raster: Raster, crop: Sequence[float] | None) -> Bounds:
@@ -204,6 +210,6 @@ def _reprojected_grid(raster: Raster, window: Bounds, cell_size: float | None) -
 
 
 def in_metres(raster: Raster) -> Raster:
-    unit = systems.length_unit(raster.crs)
+    unit = _length_unit(raster)
     transform = Affine(*(term * unit for term in tuple(raster.transform)[:6]))
     return replace(raster, transform=transform, crs=None)

@@ -81,7 +81,8 @@ def _filled(name: str, rows: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
         cells = [_cell(value) for value in given]
         while cells and cells[-1] == "":
             cells.pop()
-        if len(cells) > limits.MAX_COLUMNS or (size := size + len(cells)) > 20 * limits.MAX_ROWS:
+        size += len(given)
+        if len(cells) > limits.MAX_COLUMNS or size > 30 * limits.MAX_ROWS:
             raise InputError(f"{name} has too many columns. Keep only those that are needed.")
         if cells:
             found.append((line, cells))
@@ -101,7 +102,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _check_rows(name: str, count: int) -> None:
-    if count > limits.MAX_ROWS + 1000:  # with room for a title and headings
+    if count > 1.05 * limits.MAX_ROWS:  # Excel may pad a table to its 1,048,576 rows
         raise InputError(
             f"{name} has over {limits.MAX_ROWS:,} rows, which is the limit. Keep the flood alone."
         )

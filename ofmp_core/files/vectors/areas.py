@@ -12,7 +12,14 @@ from shapely.geometry.base import BaseGeometry
 from ofmp_core import limits
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.crs import LONLAT, crs_name, is_placed, reprojected
+from ofmp_core.files.crs import (
+    LONLAT,
+    crs_name,
+    is_placed,
+    lacks_datum_shift,
+    reprojected,
+    same_crs,
+)
 from ofmp_core.files.schema import AssetKeys, VectorKeys
 from ofmp_core.files.text import excerpt
 from ofmp_core.files.vectors.features import Features, attribute, numeric
@@ -132,6 +139,13 @@ def _placed(features: Features, grid: Grid, notes: list[str]) -> Shapes:
         raise _off_map(features, crs, grid, degrees, swapped)
     if grid.crs and crs is None:
         notes.append(f"{name} names no CRS. Its coordinates fit the terrain's, and were taken so.")
+    if not same_crs(crs, grid.crs):
+        for system, located in ((crs, shapes), (grid.crs, placed)):
+            if lacks_datum_shift(str(system), *shapely.get_coordinates(located[0])[0]):
+                notes.append(
+                    f"No datum shift is known for {crs_name(str(system))}, so {name} may lie some "
+                    "hundred metres off. Give that CRS by its EPSG code."
+                )
     return _repaired(name, placed, notes)
 
 
