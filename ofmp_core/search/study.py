@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from ofmp_core.errors import Interrupted
+from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
 from ofmp_core.restriction.region import widened
@@ -87,6 +88,15 @@ class Study:
         """The share of this spell's budget that is used, from 0 to 1."""
         share = (self._shared.budget.spent - self._since) / max(self._until - self._since, 1e-9)
         return min(max(share, 0.0), 1.0)
+
+    @property
+    def trials_left(self) -> float:
+        """Roughly how many more simulations this spell has room for."""
+        budget = self._shared.budget
+        if self.repeatable:
+            return self._room()
+        work = sum(flood.cell_steps for flood in self.baseline.floods) / CELL_STEPS_PER_SECOND
+        return (self._until * budget.most_seconds - budget.seconds) * self.workers / (0.7 * work)
 
     @property
     def repeatable(self) -> bool:

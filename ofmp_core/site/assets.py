@@ -61,5 +61,8 @@ class Exposure:
 
     def harm(self, max_depth: NDArray[np.floating]) -> NDArray[np.float64]:
         """Each asset's part of the objective, m³."""
-        excess = np.maximum(max_depth.ravel()[self.cell] - self.harmless, 0)
-        return np.bincount(self.owner, self.weight * excess, self.count).astype(np.float64)
+        return np.bincount(self.owner, self.harm_by_entry(max_depth), self.count).astype(np.float64)
+
+    def harm_by_entry(self, max_depth: NDArray[np.floating]) -> NDArray[np.float64]:
+        """The same for each pair of an asset and a cell."""
+        return self.weight * np.maximum(max_depth.ravel()[self.cell] - self.harmless, 0)

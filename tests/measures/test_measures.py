@@ -21,7 +21,7 @@ def test_a_wall_raises_the_cells_that_shapely_finds(seed):
     rows, columns = np.indices(GRID.shape).reshape(2, -1)
     cx, cy = GRID.x(columns), GRID.y(rows)
     along = np.array([math.cos(math.radians(angle)), -math.sin(math.radians(angle))]) * length / 2
-    line = shapely.LineString([(wall.x, wall.y) - along, (wall.x, wall.y) + along])
+    line = shapely.LineString([np.add((wall.x, wall.y), sign * along) for sign in (-1, 1)])
     crossed = shapely.intersects(line, shapely.box(cx - 1, cy - 0.75, cx + 1, cy + 0.75))
     inside = shapely.contains_xy(wall.polygon, cx, cy)
     assert wall.cells(GRID).tolist() == np.flatnonzero(crossed | inside).tolist()
