@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck, WorseOff
-from ofmp_core.assessment.naming import measure_names
 from ofmp_core.errors import Interrupted
 from ofmp_core.flood.walls import freeboards
 from ofmp_core.limits import MAX_CELLS
 from ofmp_core.measures import Design, Measure
+from ofmp_core.measures.naming import measure_names
 from ofmp_core.search.outcome import Outcome
 from ofmp_core.search.problem import evaluate
 from ofmp_core.site.resample import refined

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from ofmp_core.measures import Measure
+from ofmp_core.measures.naming import measure_names
 from ofmp_core.site.coverage import cover
 from ofmp_core.site.scenario import Scenario
 
@@ -81,7 +82,7 @@ def conflicts(scenario: Scenario, design: Iterable[Measure]) -> list[str]:
         return []
     rules = Rules(scenario)
     return [
-        f"{measure.kind.capitalize()} {position} {objection}."
-        for position, measure in enumerate(measures, 1)
+        f"{name.capitalize()} {objection}."
+        for name, measure in zip(measure_names(measures), measures, strict=True)
         if (objection := rules.objection(measure))
     ]

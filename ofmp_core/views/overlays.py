@@ -17,8 +17,8 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.assessment.naming import noun
 from ofmp_core.measures import Measure
+from ofmp_core.measures.naming import noun
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.views import palette

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from ofmp_core.assessment.naming import noun
+from ofmp_core.measures.naming import noun
 from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import Scenario
 

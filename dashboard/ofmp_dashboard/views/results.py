@@ -6,7 +6,7 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.assessment.naming import measure_names
+from ofmp_core.measures.naming import measure_names
 from ofmp_core.search.outcome import Outcome
 from ofmp_core.views.markup import bullets, element
 from ofmp_core.views.wording import counted, figure, percent, volume

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ofmp_core.measures import Measure
+from ofmp_core.measures.measure import Measure
 
 
 def noun(kind: str) -> str:
