@@ -145,7 +145,7 @@ def test_a_mistake_keeps_the_work_and_holds_back_the_hand_over(draft):
     draft.when_ready(opened.append)
     assert [settled(draft)] == opened
     upload(draft, "terrain", "broken.tif", b"II*\0 cut short")
-    assert "broken.tif is cut short" in str(draft.problems["terrain"])
+    assert "broken.tif is cut short" in str(draft.problems["ground"])
     assert draft.assembled.scenario is opened[0]
     draft.give_up("terrain")
     draft.cell_size = 0.001
@@ -309,7 +309,7 @@ def test_from_an_engineers_files_to_a_design(visit, tmp_path):
     wait_for_map(page)
     button(page, "Start").click()
     expect(page.get_by_text("less water on assets").first).to_be_visible()
-    button(page, "Stop").click()
+    button(page, "Stop").dispatch_event("click")  # unless it has finished by itself
 
 
 @pytest.mark.browser
