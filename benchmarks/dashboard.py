@@ -23,7 +23,7 @@ from tests.dashboard.helpers import PATIENCE, button, dashboard_server, fill, wa
 Row = tuple[str, str, str, str]
 SCREEN: Any = {"width": 1366, "height": 768}
 VISITORS, VISITS = 10, 50
-SESSION_LIFE = 20  # s for which the server keeps a closed page
+SESSION_LIFE = 23  # s for which the server keeps a closed page
 
 # Both run in the page, so that the time to drive the browser is left out.
 _ANSWER = """([button, watched]) => new Promise((resolve) => {

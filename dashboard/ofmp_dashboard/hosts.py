@@ -80,7 +80,7 @@ def host_embedded(bench: Workbench, tab: BrowserTab) -> None:
 
 def _tick_in_session(bench: Workbench, document: Document) -> None:
     def tick() -> None:
-        with set_curdoc(document):
+        with set_curdoc(document), pn.io.hold(document):  # one message for all that changed
             bench.tick()
 
     def wake() -> None:

@@ -13,6 +13,7 @@ from ofmp_core.errors import InputError, OfmpError
 from ofmp_core.files.builtin import builtin_scenarios
 from ofmp_core.flood.compilation import warm_up
 from ofmp_dashboard.app import Dashboard, read_source
+from ofmp_dashboard.state.heap import share_one_heap
 from ofmp_dashboard.state.survey import builtin, pathlines_of
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -21,6 +22,7 @@ _PRIVATE_NETWORKS = ("10.*.*.*", "172.*.*.*", "192.168.*.*", "169.254.*.*")
 
 def serve(source: str | None, *, port: int, address: str = "localhost", show: bool = True) -> None:
     """Serve until Ctrl-C. Each visitor starts on `source`, and has a state of their own."""
+    share_one_heap()
     opened = read_source(source)
     try:
         server = pn.serve(

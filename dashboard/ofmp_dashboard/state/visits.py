@@ -5,7 +5,10 @@ hand the address to a room without handing over their own search.
 """
 
 import threading
+from collections.abc import Callable
+from functools import partial
 
+from ofmp_dashboard.state.heap import trim_heap
 from ofmp_dashboard.state.workbench import Workbench
 
 GRACE = 600.0  # s for which the work of a closed page is kept, as for a tablet that went to sleep
@@ -28,26 +31,28 @@ def arrive(token: str, bench: Workbench) -> Workbench | None:
 
 
 def leave(token: str | None, bench: Workbench) -> None:
-    """A page has gone: its search stops now, and its results are kept for a while."""
-    bench.tasks.close()
-    bench.searches.stop()
+    """A page has gone: its search ends now, and its results are kept for a while."""
+    bench.close()
     with _lock:
         if token is None or _present.get(token) is not bench:
             return
         del _present[token]
-        timer = threading.Timer(GRACE, _forget, [token])
-        timer.daemon = True
-        timer.start()
-        _left[token] = bench, timer
+        _left[token] = bench, _later(GRACE, partial(_forget, token))
         oldest = list(_left)[:-MOST_LEFT]
     for old in oldest:
         _forget(old)
+    _later(2.0, trim_heap)  # by when the page's objects have been collected
+
+
+def _later(seconds: float, action: Callable[[], None]) -> threading.Timer:
+    timer = threading.Timer(seconds, action)
+    timer.daemon = True
+    timer.start()
+    return timer
 
 
 def _forget(token: str) -> None:
     with _lock:
         entry = _left.pop(token, None)
     if entry is not None:
-        bench, timer = entry
-        timer.cancel()
-        bench.close()
+        entry[1].cancel()

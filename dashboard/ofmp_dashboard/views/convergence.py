@@ -12,9 +12,9 @@ from bokeh.models import (
     ColumnDataSource,
     CustomJS,
     CustomJSTickFormatter,
-    LabelSet,
     Range1d,
 )
+from bokeh.models.annotations.labels import LabelSet
 from bokeh.plotting import figure
 from panel.viewable import Viewer
 
