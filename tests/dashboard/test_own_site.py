@@ -80,6 +80,13 @@ def test_assets_that_came_before_the_projection_are_read_when_it_comes(draft, tm
     assert draft.problems == {}
 
 
+def test_a_crs_can_be_typed_instead(draft, tmp_path):
+    write_geojson(tmp_path / "a.geojson", [(MILL, {})])
+    upload(draft, "assets", tmp_path / "a.geojson")
+    draft.crs = "27700"
+    assert settled(draft).assets[0].geometry.hausdorff_distance(MILL) < 0.02
+
+
 def test_a_crop_loses_nothing(draft, tmp_path):
     write_geojson(tmp_path / "a.geojson", [(MILL, {}), (FARM, {})], CRS)
     cropped = draw(draft, "1 Terrain", (WEST + 201, SOUTH + 9), (WEST + 9, NORTH))
@@ -161,6 +168,8 @@ def test_questions_about_a_terrain_are_settled_in_turn(tmp_path):
     write_tiff(tmp_path / "t.tif", np.where(GROUND > 115, -9999, GROUND), transform, crs=None)
     draft = Draft()
     upload(draft, "terrain", tmp_path / "t.tif")
+    with pytest.raises(InputError, match="not one that PROJ knows"):
+        draft.settle("ground", "EPSG:99999")
     for option, answer in (("crs", "4326"), ("nodata", "-9999")):
         assert draft.problems["ground"].option == option
         draft.settle("ground", answer)
@@ -175,6 +184,15 @@ def test_questions_about_a_terrain_are_settled_in_turn(tmp_path):
     assert cropped.grid.bounds == pytest.approx(
         (west + 20, south + 20, west + 220, south + 120), abs=15
     )
+
+
+def test_an_answer_does_not_outlive_its_file(tmp_path):
+    draft, transform = Draft(), Affine(1e-4, 0, -0.8, 0, -1e-4, 54)
+    upload(draft, "terrain", tmp_path / write_tiff(tmp_path / "a.tif", GROUND, transform, None))
+    draft.settle("ground", "EPSG:4326")
+    settled(draft)
+    assert upload(draft, "terrain", tmp_path / write_tiff(tmp_path / "b.tif")).crs is not None
+    assert (draft.problems, draft.assembled.scenario.origin) == ({}, (WEST, SOUTH))
 
 
 def test_a_question_inside_a_zip_is_settled(tmp_path):

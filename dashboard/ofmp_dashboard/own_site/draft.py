@@ -10,6 +10,7 @@ import param
 from ofmp_core import InputError, Run, Scenario
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.check import Check, check_scenario
+from ofmp_core.files.crs import checked_crs
 from ofmp_core.flood.estimate import estimate_seconds
 from ofmp_dashboard.own_site import readings
 from ofmp_dashboard.own_site.contents import Contents, Inlet
@@ -20,6 +21,7 @@ from ofmp_dashboard.state.tasks import Tasks
 
 SHAPE_SLOTS = ("assets", "no_build", "existing")
 TYPED = "The typed hydrograph"
+_CHOICES = ("crop", "cell_size", "crs")
 _MAKING = {"terrain", "ground", *SHAPE_SLOTS, "hydrograph", "scenario"}
 
 
@@ -38,6 +40,7 @@ class Draft(param.Parameterized):
 
     crop = param.Parameter(doc="West, south, east and north in the terrain file's coordinates.")
     cell_size = param.Parameter(doc="None leaves the choice to `read_ground`.")
+    crs = param.Parameter(doc="In place of the terrain file's own.")
     contents = param.Parameter(Contents())
     settings = param.Dict({}, doc="The fields of the scenario that the user has set.")
     inlet = param.Integer(0, doc="The inflow that a click or a hydrograph goes to.")
@@ -52,11 +55,11 @@ class Draft(param.Parameterized):
         super().__init__()
         self.tasks, self.uploads = Tasks(), Uploads()
         self._source: Source | None = None
-        self._last_good: tuple[Source | None, Any, Any] = None, None, None
+        self._last_good: tuple[Source | None, dict[str, Any]] = None, dict.fromkeys(_CHOICES)
         self._notes: dict[str, list[str]] = {}
         self._imported: dict[str, tuple[Any, ...]] = {}
         self._waiting: Callable[[Scenario], object] | None = None
-        self.param.watch(lambda *_: self._read_ground(), ["crop", "cell_size"])
+        self.param.watch(lambda *_: self._read_ground(), list(_CHOICES))
         self.param.watch(lambda *_: self._assemble(), ["ground", "contents", "settings"])
         if scenario is not None:
             work = partial(readings.source_of, scenario, self.uploads.folder("scratch"))
@@ -87,7 +90,8 @@ class Draft(param.Parameterized):
         if name in ("terrain", "ground") and "ground" in self.problems:
             self._solved("ground")
             with param.discard_events(self):
-                self._source, self.crop, self.cell_size = self._last_good
+                self._source, chosen = self._last_good
+                self.param.update(chosen)
             self.param.trigger("ground")
         self._solved(name)
 
@@ -117,6 +121,8 @@ class Draft(param.Parameterized):
                 answer = (int if question.option == "band" else float)(value.replace(",", "."))
             except ValueError:
                 raise InputError(f"{question.option} must be a number, not {value!r}.") from None
+        elif question.option == "crs":
+            checked_crs(value, "the file")  # a slip must leave the question open
         self.uploads.answer(slot, question, answer)
         self._read_ground() if name == "ground" else self.read(slot)
 
@@ -129,11 +135,11 @@ class Draft(param.Parameterized):
         self._source = source
         if not same:
             with param.discard_events(self):
-                self.param.update(crop=None, cell_size=None)
+                self.param.update(dict.fromkeys(_CHOICES))
         self._read_ground()
 
     def _read_ground(self) -> None:
-        source, crop, cell_size = self._source, self.crop, self.cell_size
+        source, chosen = self._source, {name: getattr(self, name) for name in _CHOICES}
         if source is None:
             return
 
@@ -143,13 +149,13 @@ class Draft(param.Parameterized):
                 changes = {"contents": Contents.of(source.scenario), "settings": {}, "inlet": 0}
                 self._notes = {}
             self._notes["terrain"] = list(source.scenario.notes) if source.scenario else []
-            self._last_good = source, crop, cell_size
+            self._last_good = source, chosen
             self.param.update(ground=ground, **changes)
             for slot in self.problems.keys() & set(SHAPE_SLOTS):
                 self.read(slot)  # it may only have lacked the terrain's CRS
 
         answers = self.uploads.answers("terrain")
-        self._job("ground", partial(readings.read_ground, source, answers, crop, cell_size), take)
+        self._job("ground", partial(readings.read_ground, source, answers, **chosen), take)
 
     def _take_shapes(self, slot: Any, result: tuple[Any, list[str]]) -> None:
         found, self._notes[slot] = result

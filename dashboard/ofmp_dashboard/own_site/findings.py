@@ -55,19 +55,19 @@ class Problems(Viewer):
     def _act(self, name: str) -> None:
         draft = self._draft
         job, problem = next(iter(draft.problems.items()), ("", None))
+        typed = self._answer.value_input or self._answer.value  # drawing again clears it
         failed, draft.tasks.error = draft.tasks.error, ""
         if name == "dismiss":
             draft.give_up("" if failed else job)
         elif isinstance(problem, Ambiguity):
-            typed = self._answer.value_input or self._answer.value
             answer = typed if name == "typed" else str(problem.choices[int(name)])
             draft.tasks.guard(draft.settle, job, answer)
 
     def _draw(self) -> None:
         draft = self._draft
         job, problem = next(iter(draft.problems.items()), ("", None))
-        question = problem if isinstance(problem, Ambiguity) and not draft.tasks.error else None
-        message = question.cause if question else draft.tasks.error or str(problem or "")
+        question = problem if isinstance(problem, Ambiguity) else None
+        message = draft.tasks.error or (question.cause if question else str(problem or ""))
         buttons = []
         if question:
             label = _QUESTIONS.get(question.option, "")

@@ -96,10 +96,11 @@ def _answered(keys: Any, answers: Answers, top: bool = True) -> Any:
 
 
 def read_ground(
-    source: Source, answers: Answers, crop: Bounds | None, cell_size: float | None
+    source: Source, answers: Answers, crop: Bounds | None, cell_size: float | None, crs: str | None
 ) -> Ground:
     """Without a `cell_size`, a new terrain gets the finest cells that keep a search quick."""
     given = source.keys if source.scenario else _answered(source.keys, answers)
+    given = given | ({"crs": crs} if crs else {})
     folder, (keys, _) = Folder(source.folder, source.folder), checked_keys(given)
     terrain = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
     with (

@@ -40,7 +40,7 @@ class TerrainForm(Viewer):
             lambda size: setattr(draft, "cell_size", size),
             step=1,
         )
-        return block("form", name, cell_size, self._cost, fold("Crop by coordinates", self._edges))
+        return block("form", name, cell_size, self._cost, fold("Coordinates and CRS", self._edges))
 
     def _edges(self) -> list[pn.viewable.Viewable]:
         draft = self._draft
@@ -64,7 +64,17 @@ class TerrainForm(Viewer):
             )
             for k, side in enumerate(_SIDES)
         ]
-        return [help_line("In the terrain file's own coordinates."), *fields]
+        crs = entry(
+            pn.widgets.TextInput,
+            "CRS",
+            draft,
+            lambda: {"value": draft.crs or ""},
+            lambda text: setattr(draft, "crs", text.strip() or None),
+            look="field wide",
+            placeholder="the file's own",
+        )
+        advice = "A code such as EPSG:27700, if the file has no CRS or a wrong one."
+        return [help_line("The crop, in the file's coordinates."), *fields, crs, help_line(advice)]
 
     def _draw_cost(self) -> None:
         draft = self._draft

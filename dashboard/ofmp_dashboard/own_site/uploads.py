@@ -47,7 +47,8 @@ class Uploads:
             if last:
                 partial.replace(path)
                 self._names[slot] = [*(n for n in self._names[slot] if n != path.name), path.name]
-                self._answers[slot].pop(path.name, None)
+                if not _SIDECARS.search(path.name):
+                    self._answers[slot].clear()  # they were about the file before
         except (InputError, OSError) as error:
             partial.unlink(missing_ok=True)
             reason = f"{path.name} cannot be stored: {getattr(error, 'strerror', '')}."

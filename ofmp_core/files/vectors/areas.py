@@ -161,7 +161,7 @@ def _off_map(
         return InputError(f"{cause} x and y look swapped: east or longitude comes first.")
     if grid.crs is None:
         why = degrees or is_placed(crs)
-        fix = 'The terrain has no CRS: add its .prj file, or crs = "EPSG:…" to the scenario file.'
+        fix = 'The terrain has no CRS: add its .prj file, or name it, as in crs = "EPSG:27700".'
         return InputError(f"{cause} {fix if why else 'Use the coordinates of the terrain.'}")
     read_as = f"It was read as {crs_name(str(crs))}" if is_placed(crs) else "It names no CRS"
     return Ambiguity(
