@@ -213,6 +213,12 @@ def test_geopackage_cannot_run_its_own_sql(tmp_path):
     assert "virtual table" in refusal(tmp_path, assets=name)
 
 
+def test_geopackage_with_a_garbled_schema(tmp_path):
+    path = tmp_path / write_gis(tmp_path / "a.gpkg")
+    path.write_bytes(path.read_bytes().replace(b"BEFORE", b"\xb2EFORE"))
+    assert "damaged" in refusal(tmp_path, assets=path.name)
+
+
 def test_geojson_crs_is_never_a_link(tmp_path):
     (tmp_path / "crs.wkt").write_text("unread")
     for details in ({"href": str(tmp_path / "crs.wkt")}, {"name": str(tmp_path / "crs.wkt")}):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import param
 
 from ofmp_core import InputError, Run, Scenario
@@ -21,6 +22,7 @@ from ofmp_dashboard.state.tasks import Tasks
 
 SHAPE_SLOTS = ("assets", "no_build", "existing")
 TYPED = "The typed hydrograph"
+_USUAL_DEPTH = 3.0  # m, at the deepest point of a river flood
 _CHOICES = ("crop", "cell_size", "crs")
 _MAKING = {"terrain", "ground", *SHAPE_SLOTS, "hydrograph", "scenario"}
 
@@ -209,7 +211,7 @@ class Draft(param.Parameterized):
 
         def work() -> Assembled:
             scenario = contents.put_on(ground, notes, **fields)
-            return Assembled(scenario, check_scenario(scenario), estimate_seconds(scenario))
+            return Assembled(scenario, check_scenario(scenario), _seconds(scenario))
 
         self.tasks.cancel("preview")
         self.preview = None
@@ -253,6 +255,15 @@ class Draft(param.Parameterized):
     def close(self) -> None:
         self.tasks.cancel(*self.tasks.busy)
         self.uploads.close()
+
+
+def _seconds(scenario: Scenario) -> float:
+    """The cell size is chosen before the water is given, so until then a usual depth stands in."""
+    if not any(map(_has_water, scenario.cases.values())):
+        depth = np.zeros(scenario.grid.shape)
+        depth.flat[np.nanargmin(scenario.terrain)] = _USUAL_DEPTH
+        scenario = scenario.replace(initial_depth=depth)
+    return estimate_seconds(scenario)
 
 
 def _has_water(case: Scenario) -> bool:

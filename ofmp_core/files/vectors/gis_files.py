@@ -34,7 +34,7 @@ def read_geopackage(path: Path, crs: str | None, layer: str | None, limit: int) 
         try:
             with closing(sqlite3.connect(copy)) as database:
                 layer = _chosen_layer(path.name, database, layer, limit)
-        except sqlite3.Error:
+        except (sqlite3.Error, UnicodeError):
             raise _damaged(path.name) from None
         return _read(path.name, copy, crs, limit, layer=layer)
 
