@@ -46,6 +46,15 @@ def wait_for_map(page):
     page.locator("image.water[href]:visible").wait_for(timeout=PATIENCE)
 
 
+def wait_for_plot(page, earlier):
+    """Returns once the convergence plot differs from an earlier screenshot of it."""
+    for _ in range(100):
+        if page.locator(".plot").screenshot() != earlier:
+            return
+        page.wait_for_timeout(200)
+    raise AssertionError("The convergence plot did not change.")
+
+
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 

@@ -5,7 +5,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.helpers import PATIENCE, button, running, wait_for_map
+from tests.dashboard.helpers import PATIENCE, button, running, wait_for_map, wait_for_plot
 
 pytestmark = pytest.mark.browser
 
@@ -58,7 +58,7 @@ def test_the_embedded_dashboard_streams(page, tmp_path):
         expect(source).to_contain_text("searching…")
         expect(source).not_to_have_text(source.inner_text())
         expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
-        assert page.locator(".plot").screenshot() != blank_plot
+        wait_for_plot(page, blank_plot)
         button(page, "Stop").click()
         expect(source).to_contain_text("stopped")
         page.goto("about:blank")

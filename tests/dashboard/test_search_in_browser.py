@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.dashboard.helpers import button, choose_scenario, fill, wait_for_map
+from tests.dashboard.helpers import button, choose_scenario, fill, wait_for_map, wait_for_plot
 
 pytestmark = pytest.mark.browser
 
@@ -29,7 +29,7 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
     expect(source).to_contain_text(re.compile(r"Run 1: 4 walls · guided .* searching…"))
     expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
     expect(page.locator(".measure .cells").first).to_have_attribute("d", re.compile("^M"))
-    assert page.locator(".plot").screenshot() != blank_plot
+    wait_for_plot(page, blank_plot)
 
     fill(page, "Walls", 2)
     expect(page.get_by_text("Your changes wait for the next Start")).to_be_visible()
@@ -56,6 +56,7 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
     # Run 1 is the longer, so its line reaches furthest to the right.
     page.get_by_role("button", name="Run 2").click()
     expect(source).to_contain_text("Run 2")
+    page.wait_for_timeout(300)
     plot = page.locator(".plot")
     pixels = np.array(Image.open(io.BytesIO(plot.screenshot())).convert("RGB")).astype(int)
     rows, columns = np.nonzero(pixels[..., 2] - pixels[..., 0] > 100)

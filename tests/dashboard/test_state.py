@@ -184,6 +184,7 @@ def test_a_wrong_source_is_named(source, message):
         Dashboard(source)
 
 
+@pytest.mark.filterwarnings("ignore:There is no current event loop")
 def test_a_port_in_use_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="--port"):
         serve(None, port=taken.getsockname()[1], address="127.0.0.1", show=False)

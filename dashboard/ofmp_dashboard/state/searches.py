@@ -12,7 +12,7 @@ from ofmp_dashboard.state.tasks import Tasks
 from ofmp_dashboard.words import describe_settings
 
 MOST_RUNS = 12
-QUIET = 0.3  # s between redraws while a search finds nothing better
+QUIET = 0.5  # s between redraws while a search finds nothing better
 
 
 @dataclass(eq=False)

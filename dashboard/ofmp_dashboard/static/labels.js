@@ -18,7 +18,10 @@ function drawLabels(layer, camera) {
     // Above, below, right or left: the first place that is free. Otherwise hovering names it.
     const [w, h] = [text.length * size * 0.29 + 3, size * 0.65]
     const inside = clamp(x, w, camera.width - w)
-    const free = [...(kind === "pond" ? [[inside, y]] : []), [inside, top - h - 1], [inside, bottom + h + 1], [right + w + 2, y], [left - w - 2, y]]
+    const [above, below] = [[inside, top - h - 1], [inside, bottom + h + 1]]
+    const sides = [[right + w + 2, y], [left - w - 2, y]]
+    const places = {pond: [[inside, y]], inflow: [above, [x - w - 10, y - 8], ...sides]}[kind]
+    const free = (places ?? [above, below, ...sides])
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h])
       .filter((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= camera.width && box[3] <= camera.height)
       .filter((box) => !taken.some((other) => overlaps(box, other)))

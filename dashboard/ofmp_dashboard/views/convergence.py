@@ -1,5 +1,6 @@
 """How the searches got on."""
 
+import time
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -28,9 +29,10 @@ from ofmp_dashboard.views.parts import Card, box, follow
 from ofmp_dashboard.words import on_assets
 
 MOST_DOTS = 500
+_REDRAW = 0.8  # s between redraws during a search: the plot is the dearest part of the page
 _TOP = 1.18  # of the plot, as a share of the objective with no measures
 _NEAR = 0.12  # how close to a line a click must be, as a share of the plot's height
-_DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
+_DASHES = ((7, 3), (2, 3), (9, 3, 2, 3))
 # Text on a canvas does not follow the page's, so it grows with the plot.
 _FIT_TEXT = """
 const size = Math.round(Math.max(12, Math.min(plot.outer_height / 14, plot.outer_width / 27)))
@@ -67,9 +69,11 @@ def best_so_far(run: Run) -> tuple[list[float], list[float]]:
     return [*times, max(run.seconds, times[-1])], [*values, values[-1]]
 
 
-def _look(attempt: Attempt) -> tuple[str, tuple[int, ...]]:
+def _look(attempt: Attempt, shown: Attempt | None) -> tuple[str, tuple[int, ...]]:
+    """Only the run on screen is solid, and dashes tell the others apart without colour."""
     index = attempt.number - 1
-    return palette.SERIES[index % len(palette.SERIES)], _DASHES[index % len(_DASHES)]
+    dash = () if attempt is shown else _DASHES[index % len(_DASHES)]
+    return palette.SERIES[index % len(palette.SERIES)], dash
 
 
 class Convergence(Viewer):
@@ -85,6 +89,8 @@ class Convergence(Viewer):
         self._volume: Any = Range1d(start=0, end=1)
         self._pane = pn.pane.Bokeh(self._figure(), sizing_mode="stretch_both", margin=0)
         self._runs = Card(on_action=self._choose)
+        self._shown: Attempt | None = None
+        self._drawn_at = 0.0
         changes = bench.searches.param.changed, bench.site.param.baseline
         follow(self._expire, *changes, bench.sketch.param.outcome)
         follow(self._refresh, bench.param.ticked)
@@ -130,11 +136,16 @@ class Convergence(Viewer):
 
     def _expire(self) -> None:
         self._stale = True
+        self._runs.html = self._list([a for a in self._bench.searches.attempts if a.run])
 
     def _refresh(self) -> None:
         # Panel answers a click without the document's lock, so drawing waits for the next tick.
-        if self._stale:
-            self._stale = False
+        if not self._stale:
+            return
+        searches, now = self._bench.searches, time.monotonic()
+        streaming = searches.live is not None and searches.shown is self._shown
+        if not streaming or now - self._drawn_at > _REDRAW:
+            self._stale, self._shown, self._drawn_at = False, searches.shown, now
             self._draw()
 
     def _draw(self) -> None:
@@ -144,8 +155,8 @@ class Convergence(Viewer):
         self._lines.data = {
             "xs": [np.array(times) for times, _ in lines],
             "ys": [np.array(values) for _, values in lines],
-            "colour": [_look(attempt)[0] for attempt in attempts],
-            "dash": [list(_look(attempt)[1]) for attempt in attempts],
+            "colour": [_look(attempt, searches.shown)[0] for attempt in attempts],
+            "dash": [list(_look(attempt, searches.shown)[1]) for attempt in attempts],
             "width": [3.5 if attempt is searches.shown else 1.8 for attempt in attempts],
         }
         trials = dots(searches.run.history) if searches.run else []
@@ -162,14 +173,13 @@ class Convergence(Viewer):
         self._seconds.end = self._words.x = _round_up(longest)
         top = _TOP * max(marks.values(), default=0) or 1
         self._volume.update(start=-0.02 * top, end=top)
-        self._runs.html = self._list(attempts)
         pn.io.push_notebook(self._pane)
 
     def _list(self, attempts: list[Attempt]) -> str:
         rows = []
         for attempt in reversed(attempts):
             assert attempt.run is not None
-            colour, dash = _look(attempt)
+            colour, dash = _look(attempt, self._bench.searches.shown)
             result = change(on_assets(attempt.run.baseline), on_assets(attempt.run.outcome))
             rows.append(
                 f'<button data-action="{attempt.number}" '

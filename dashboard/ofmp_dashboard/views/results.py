@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from html import escape
 
+import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
@@ -38,6 +39,8 @@ class Results(Viewer):
                 element("p", f"Penalty for {name}: {volume(penalty)}", "help")
                 for name, penalty in outcome.penalties.items()
             ]
+            if _stacked(outcome):
+                parts.append(element("p", "Some walls are stacked: their heights add up.", "help"))
         if baseline and len(baseline.floods) > 1:
             after = outcome and _by_flood(outcome)
             parts.append(before_and_after("Floods", _by_flood(baseline), after))
@@ -101,3 +104,14 @@ def _table(title: str, columns: tuple[str, ...], rows: list[str]) -> str:
 
 def _by_flood(outcome: Outcome) -> dict[str, float]:
     return {flood.name: flood.objective for flood in outcome.floods}
+
+
+def _stacked(outcome: Outcome) -> bool:
+    """Whether a wall mostly hides behind others, so that the map seems to show too few."""
+    grid = outcome.floods[0].grid
+    works = outcome.design.earthworks(grid)
+    return any(
+        2 * np.count_nonzero(works.rise[np.searchsorted(works.cells, cells)] > wall.rise)
+        > len(cells)
+        for wall, cells in ((m, m.cells(grid)) for m in outcome.design if m.rise)
+    )
