@@ -81,12 +81,12 @@ def banks(*lines: list[tuple[float, float]], height: float = 1.5) -> Field:
 def one_house() -> None:
     across = Y - 32 - 2.5 * np.sin((X - 16) / 12)
     terrain = 0.01 * (64 - X) + 1.6 * (1 - np.exp(-((np.abs(across) / 26) ** 4)))
-    assets = {"House": plot(47, 33, 8, 8)}
-    write("one-house", SMALL, assets, terrain=terrain, initial_depth=pond(14, 32, 10, depth=0.95))
+    assets = {"House": plot(47, 33, 11, 17)}
+    write("one-house", SMALL, assets, terrain=terrain, initial_depth=pond(14, 32, 11))
 
 
 def two_houses() -> None:
-    assets = {"Near house": plot(38, 49, 9, 9), "Far house": plot(51, 20, 12, 14)}
+    assets = {"Near house": plot(39, 50, 12, 12), "Far house": plot(51, 20, 13, 17)}
     write("two-houses", SMALL, assets, terrain=0 * X, initial_depth=pond(19, 30, 13))
 
 
@@ -101,15 +101,15 @@ def three_houses() -> None:
 
 def gaps() -> None:
     terrain = banks(
-        [(33, -2), (33, 4)],
-        [(33, 16), (33, 22)],
-        [(33, 40), (33, 44)],
-        [(33, 55), (33, 66)],
+        [(33, -2), (33, 2)],
+        [(33, 17), (33, 21)],
+        [(33, 41), (33, 44)],
+        [(33, 59), (33, 66)],
     )
     assets = {
-        "Farm": plot(45, 53, 10, 12),
-        "House": plot(54, 31, 8, 9),
-        "Barn": plot(44, 8, 9, 11),
+        "Farm": plot(47, 53, 12, 14),
+        "House": plot(54, 31, 9, 16),
+        "Barn": plot(46, 9, 12, 14),
     }
     write("gaps", SMALL, assets, terrain=terrain, initial_depth=pond(16, 32, 14))
 
