@@ -47,7 +47,7 @@ def row(name, scenario, seconds, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, nargs=2, default=(150, 300), help="for each site")
+    parser.add_argument("--seconds", type=float, nargs=2, default=(100, 200), help="for each site")
     parser.add_argument("--seeds", type=int, default=2)
     options = parser.parse_args()
     if not DATA.is_dir():

@@ -103,8 +103,8 @@ def report(curves, names, solvers):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=1.5, help="budget on small grids")
-    parser.add_argument("--large-seconds", type=float, default=4, help="budget on the others")
+    parser.add_argument("--seconds", type=float, default=1.0, help="budget on small grids")
+    parser.add_argument("--large-seconds", type=float, default=3.0, help="budget on the others")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--keep", type=Path, help="a JSON file of results, to resume from")
     options = parser.parse_args()

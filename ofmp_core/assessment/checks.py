@@ -72,10 +72,7 @@ def assess(
 
     checks = []
     gain = max(baseline.objective - outcome.objective, 0)
-    by_flood = [
-        freeboards(case, design, flood)
-        for case, flood in zip(scenario.cases.values(), outcome.floods, strict=True)
-    ]
+    by_flood = [freeboards(design, flood) for flood in outcome.floods]
     for k, name in enumerate(measure_names(design)):
         rest = outcome_of(f"Without {name}", scenario, design[:k] + design[k + 1 :], baseline)
         loss = rest.objective - outcome.objective

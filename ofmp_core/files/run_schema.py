@@ -57,7 +57,7 @@ class OutcomeRecord(Record):
 class TrialRecord(Record):
     design: Measures
     objective: Amount
-    status: Literal["simulated", "cut short", "infeasible"]
+    status: Literal["simulated", "cut short", "infeasible", "failed"]
     best: Amount
     simulations: Count
     seconds: Amount

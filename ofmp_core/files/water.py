@@ -12,6 +12,7 @@ from ofmp_core.files import schema
 from ofmp_core.files.crs import checked_crs, is_placed, reprojected
 from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, Quantity
 from ofmp_core.files.site_reader import SiteReader
+from ofmp_core.limits import MAX_DURATION
 from ofmp_core.site.forcing import SIDES, Edge, Inflow, Series
 
 
@@ -19,10 +20,7 @@ def read_water(
     site: SiteReader, keys: schema.WaterKeys, scenario: schema.ScenarioKeys
 ) -> dict[str, Any]:
     """The fields of a `Scenario` or an `Event` that `keys` sets."""
-    # A constant must outlast every flood that inherits it.
-    heirs = scenario.flood if keys is scenario else []
-    longest = max(part.duration or scenario.duration for part in (keys, *heirs))
-    clock = _Clock(site, keys.start or scenario.start, longest)
+    clock = _Clock(site, keys.start or scenario.start)
     fields: dict[str, Any] = {}
     if keys.duration is not None:
         fields["duration"] = keys.duration
@@ -48,8 +46,8 @@ def read_water(
 class _Clock:
     """Puts the series of one flood on one time axis."""
 
-    def __init__(self, site: SiteReader, start: datetime | None, duration: float) -> None:
-        self.site, self.start, self.duration = site, start, duration
+    def __init__(self, site: SiteReader, start: datetime | None) -> None:
+        self.site, self.start = site, start
         self.first: tuple[str, datetime] | None = None
 
     def edge(self, side: str | schema.LevelKeys) -> Edge:
@@ -62,7 +60,7 @@ class _Clock:
             try:
                 if isinstance(source, list):
                     return Series(*np.transpose(source))
-                return Series.constant(source, self.duration)
+                return Series.constant(source, MAX_DURATION)
             except InputError as error:
                 raise InputError(f"{key}: {error}") from None
         series, began = self.site.series(key, source, quantity)

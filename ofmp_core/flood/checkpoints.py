@@ -47,21 +47,23 @@ class Trail:
         # Floods spread fastest at first, so checkpoints are closer together there.
         shares = (np.arange(1, MOST_CHECKPOINTS + 1) / (MOST_CHECKPOINTS + 1)) ** 2
         later = shares[shares * self._domain.model.duration > time]
-        full = self._bytes > MOST_BYTES or not len(later)
-        self.due = np.inf if full else later[0] * self._domain.model.duration
+        self.due = later[0] * self._domain.model.duration if len(later) else np.inf
 
     def record(self, state: State) -> None:
         deepest = state.cells[:, layout.MAX_DEPTH]
         touched = np.flatnonzero(deepest.any(axis=1))
         top, bottom = (touched[0], touched[-1] + 1) if len(touched) else (0, 0)
+        self._bytes += deepest[top:bottom].nbytes * len(_CHANGING)
+        if self._bytes > MOST_BYTES:
+            self.due = np.inf
+            return
         rows = state.cells[top:bottom, _CHANGING]
         self._checkpoints.append(Checkpoint(top, rows, state.wet.copy(), state.clock.copy()))
         self._valid += deepest <= np.float32(layout.DRY)
-        self._bytes += rows.nbytes
         self._schedule(state.clock[0]["time"])
 
-    def latest(self, design: Design) -> Checkpoint | None:
-        """The last checkpoint that also lies on the flood of `design`."""
+    def latest(self, design: Design, bound: float) -> Checkpoint | None:
+        """The last checkpoint on the flood of `design`, before `bound` would have ended it."""
         ours, theirs = Counter(self._design), Counter(design)
         grid = self._domain.grid
         differing = [measure.cells(grid) for measure in (ours - theirs) + (theirs - ours)]
@@ -69,12 +71,13 @@ class Trail:
         cells = (rows + layout.MARGIN) * self._domain.width + columns + layout.MARGIN
         near = self._valid.ravel()[cells[:, None] + self._reach]
         count = near.min(initial=len(self._checkpoints))
-        return self._checkpoints[count - 1] if count else None
+        usable = (one for one in self._checkpoints[:count][::-1] if one.clock["objective"] <= bound)
+        return next(usable, None)
 
 
-def fast_forward(state: State, design: Design, trails: Iterable[Trail]) -> None:
+def fast_forward(state: State, design: Design, trails: Iterable[Trail], bound: float) -> None:
     """Move a design's first state to the latest checkpoint that any of the trails offers it."""
-    offered = [found for trail in trails if (found := trail.latest(design)) is not None]
+    offered = [found for trail in trails if (found := trail.latest(design, bound)) is not None]
     if offered:
         top, rows, wet, clock = max(offered, key=lambda found: found.clock[0]["time"])
         state.cells[top : top + len(rows), _CHANGING] = rows

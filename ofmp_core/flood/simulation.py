@@ -35,13 +35,19 @@ class Observer(Protocol):
 
 
 class Simulation:
-    """One design's flood on a domain, from a checkpoint if any of `trails` has one for it."""
+    """One design's flood on a domain, to its end or until its objective passes `bound`.
 
-    def __init__(self, domain: Domain, design: Design, trails: Iterable[Trail] = ()) -> None:
+    It starts from a checkpoint if any of `trails` has one for it.
+    """
+
+    def __init__(
+        self, domain: Domain, design: Design, trails: Iterable[Trail] = (), bound: float = math.inf
+    ) -> None:
         warm_up()
         self._domain = domain
         self._state = domain.first_state(design)
-        fast_forward(self._state, design, trails)
+        self._bound = bound * (1 + 1e-9)  # the kernel sums in another order than the objective
+        fast_forward(self._state, design, trails, self._bound)
         self._clock = self._state.clock[0]
         self._seconds = 0.0
 
@@ -57,18 +63,16 @@ class Simulation:
 
     def run(
         self,
-        bound: float = math.inf,
         *,
         observers: Iterable[Observer] = (),
         workers: int = 1,
         should_stop: ShouldStop | None = None,
     ) -> bool:
-        """Simulate to the end and return True, or until the objective passes `bound`."""
+        """Simulate, and return whether the end was reached."""
         model, state, clock = self._domain.model, self._state, self._clock
         observers, work = list(observers), self._domain.workspace()
         large = workers > 1 and self._domain.grid.size >= 2 * CELLS_PER_BAND
         bands = Bands(self._domain, workers) if large else None
-        bound *= 1 + 1e-9  # the kernel sums in another order than the final objective
         try:
             while True:
                 for observer in observers:
@@ -81,9 +85,9 @@ class Simulation:
                 until = min([model.duration, *(observer.due for observer in observers)])
                 started = time.perf_counter()
                 if bands and (cuts := bands.split(state)):
-                    status = bands.advance(state, cuts, until, bound, EFFORT)
+                    status = bands.advance(state, cuts, until, self._bound, EFFORT)
                 else:
-                    status = advance(model, state, work, until, bound, EFFORT)
+                    status = advance(model, state, work, until, self._bound, EFFORT)
                 self._seconds += time.perf_counter() - started
                 if status == layout.BEATEN:
                     return False

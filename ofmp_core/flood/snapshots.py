@@ -12,19 +12,19 @@ from ofmp_core.flood.results import Snapshots
 
 DEFAULT_FRAMES = 100
 MOST_FRAMES = 200
-MOST_BYTES = 96e6
+MOST_BYTES = 96e6  # for all of a scenario's floods
 
 
 class Recorder:
     """Takes a frame at the first step after each interval, and of every few cells if need be."""
 
-    def __init__(self, domain: Domain) -> None:
+    def __init__(self, domain: Domain, floods: int = 1) -> None:
         self._grid, self._duration = domain.grid, domain.model.duration
         wanted = domain.case.snapshot_interval or self._duration / DEFAULT_FRAMES
         self._interval = max(wanted, self._duration / MOST_FRAMES)
         frames = math.ceil(self._duration / self._interval) + 2
         self._stride = 1
-        while 12 * frames * math.prod(self._shape()) > MOST_BYTES:
+        while 12 * frames * math.prod(self._shape()) > MOST_BYTES / floods:
             self._stride += 1
         rows, columns = self._shape()
         self._frames = np.empty((frames, 3, rows, columns), np.float32)

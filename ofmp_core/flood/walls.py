@@ -7,16 +7,15 @@ import numpy as np
 from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 from ofmp_core.flood.results import Flood
 from ofmp_core.measures import Measure
-from ofmp_core.site.scenario import Scenario
 
 
 def overtopping(measure: Measure, flood: Flood) -> float:
-    """The greatest depth over a wall's crest, m."""
-    cells = measure.cells(flood.grid)
-    return float(flood.max_depth.ravel()[cells].max(initial=0)) if measure.rise else 0.0
+    """The greatest depth over a wall's crest, m. A film of rain on it does not count."""
+    depth = float(flood.max_depth.ravel()[measure.cells(flood.grid)].max(initial=0))
+    return depth if measure.rise and depth > ARRIVAL_DEPTH else 0.0
 
 
-def freeboards(scenario: Scenario, design: Iterable[Measure], flood: Flood) -> list[float | None]:
+def freeboards(design: Iterable[Measure], flood: Flood) -> list[float | None]:
     """For each measure, the least height of its crest above the water beside it, m.
 
     Negative where overtopped, by the depth over the crest. None for measures that do not raise

@@ -102,8 +102,9 @@ def _cells(measure: Measure, grid: Grid) -> NDArray[np.intp]:
 
 def template(scenario: Scenario, kind: str) -> Measure:
     """A measure of the scenario's size for `kind`, at the centre of the map."""
-    if kind not in KINDS:
-        raise unknown("kind of measure", kind, KINDS)
+    for name in (kind, *scenario.sizes):
+        if name not in KINDS:
+            raise unknown("kind of measure", name, KINDS)
     grid = scenario.grid
     values = KINDS[kind].default_size(grid)
     for name, value in scenario.sizes.get(kind, {}).items():

@@ -67,11 +67,7 @@ def restrict(scenario: Scenario, pathlines: Pathlines, alpha: float | None = Non
         shape = alpha_shape(points, alpha)
         if shape.area < grid.cell_area:
             thin += assets
-            shape = shapely.union_all(
-                shapely.buffer(
-                    shapely.points(_thinned(points, grid.spacing)), grid.spacing, quad_segs=2
-                )
-            )
+            shape = _strip(pathlines, set(assets), grid.spacing)
         shapes.append(shape)
     if thin:
         notes.append(
@@ -91,6 +87,15 @@ def widened(scenario: Scenario, region: Restriction, margin: float) -> Restricti
     """The region with the open land that lies within `margin` of it."""
     wider = _open_land(scenario, region.geometry.simplify(margin / 8).buffer(margin, quad_segs=2))
     return Restriction(wider or region.geometry, region.grid, region.notes)
+
+
+def _strip(pathlines: Pathlines, assets: set[int], reach: float) -> BaseGeometry:
+    paths = [
+        shapely.linestrings(line) if len(line) > 1 else shapely.points(line[0])
+        for line, asset in zip(pathlines.lines, pathlines.assets, strict=True)
+        if asset in assets
+    ]
+    return shapely.union_all(shapely.buffer(shapely.simplify(paths, reach / 4), reach, quad_segs=2))
 
 
 def _points_by_asset(

@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ofmp_core.errors import InputError
+
 
 class Finished(Exception):
     """Unwinds a strategy: its budget is spent, it was stopped, or it has nothing left to do."""
@@ -43,13 +45,16 @@ class Budget:
     def extend(self, seconds: float | None, simulations: int | None, running: bool) -> None:
         """Allow this much more: beyond the limits while running, and else from here on.
 
-        A limit that is not extended is lifted, or it would end the search at once.
+        Once the search has ended, a limit that is not extended is lifted, or it would end again.
         """
-        base_seconds, base_simulations = self.seconds, float(self.simulations)
-        if running and self.most_seconds < math.inf:
-            base_seconds = self.most_seconds
-        if running and self.most_simulations < math.inf:
-            base_simulations = self.most_simulations
-        self.most_seconds = math.inf if seconds is None else base_seconds + seconds
-        self.most_simulations = math.inf if simulations is None else base_simulations + simulations
-        self.stopped = False
+        if running:
+            if math.inf in (seconds and self.most_seconds, simulations and self.most_simulations):
+                raise InputError(
+                    "While a search runs, add to the kind of budget that it has. Or stop it first."
+                )
+            self.most_seconds += seconds or 0
+            self.most_simulations += simulations or 0
+        else:
+            self.most_seconds = self.seconds + (seconds or math.inf)
+            self.most_simulations = self.simulations + (simulations or math.inf)
+            self.stopped = False

@@ -36,6 +36,8 @@ class Engine:
     def __init__(
         self, scenario: Scenario, settings: Settings, start: Design | None, client: Any
     ) -> None:
+        if not isinstance(settings, Settings):
+            raise InputError('settings must be a Settings, such as Settings({"wall": 4}).')
         self.scenario, self.settings = checked_scenario(scenario), settings
         self.budget = Budget(settings.seconds, settings.simulations)
         self._client, self._start = client, None if start is None else Design(start) or None
@@ -87,7 +89,7 @@ class Engine:
             history,
             threads,
             workers,
-            Rules(scenario),
+            Rules(scenario, searching=True),
             np.random.default_rng(settings.seed),
             settings.alpha or default_alpha(scenario.grid),
             self._start or self._templates,
@@ -138,7 +140,7 @@ class Engine:
             trials[-1].simulations if trials else 0,
             budget.seconds,
             history.restriction,
-            history.notes + (_closing_notes(best, len(self._templates)) if finished else ()),
+            history.notes + (_closing_notes(history, len(self._templates)) if finished else ()),
         )
 
     def close(self) -> None:
@@ -170,10 +172,18 @@ def _nothing_to_do(scenario: Scenario, baseline: Outcome) -> InputError:
     return InputError(f"There is nothing to optimise in {scenario.name!r}: {cause}.")
 
 
-def _closing_notes(best: Outcome, wanted: int) -> tuple[str, ...]:
-    placed = len(best.design)
-    if best.objective == 0:
-        return (f"With {placed} of {wanted} measures no harm is left, so the search ended.",)
+def _closing_notes(history: History, wanted: int) -> tuple[str, ...]:
+    placed = len(history.best.design)
+    if history.best.objective == 0:
+        fewer = f" It needed {placed} of the {wanted} measures." if placed < wanted else ""
+        return (f"The search ended early because no harm is left.{fewer}",)
+    if history.gave_up:
+        return (
+            "The search ended early: it found no further place where the measures may stand. "
+            "Try smaller or fewer measures, or a larger alpha.",
+        )
+    if not history.trials or not history.trials[-1].simulations:
+        return ("The search ended before it had simulated a design. Try a larger budget.",)
     if not placed:
         return ("No design tried was better than building nothing. Try a larger budget.",)
     if placed < wanted:

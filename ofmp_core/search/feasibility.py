@@ -5,23 +5,32 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ofmp_core.measures import Measure
 from ofmp_core.measures.naming import measure_names
 from ofmp_core.site.coverage import cover
 from ofmp_core.site.scenario import Scenario
 
+QUICK_CELLS = 500_000  # on larger grids, simulating dwarfs the time that a shortcut saves
+
 
 class Rules:
     """Tells whether a measure may be built, and how badly it offends if not."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        from scipy.ndimage import distance_transform_edt
-
+    def __init__(self, scenario: Scenario, searching: bool = False) -> None:
         grid = self._grid = scenario.grid
         self._scenario = scenario
         self._sites = np.array([*(asset.geometry for asset in scenario.assets), *scenario.no_build])
         self._tree = shapely.STRtree(self._sites)
+        quick = searching and grid.size <= QUICK_CELLS
+        self._clearance = self._find_clearance() if quick else np.broadcast_to(0.0, grid.shape)
+
+    def _find_clearance(self) -> NDArray[np.float64]:
+        """For each cell, a reach within which a measure there is surely clear of every site."""
+        from scipy.ndimage import distance_transform_edt
+
+        scenario, grid = self._scenario, self._grid
         free = scenario.exposure.occupied == 0
         free[cover(grid, scenario.no_build).cell] = False
         # Sites may go on beyond the map, where there are no cells to mark them.
@@ -29,7 +38,7 @@ class Rules:
         inside = grid.contains(west, south) and grid.contains(east, north)
         padded = np.pad(free.reshape(grid.shape), 1, constant_values=inside)
         distance = distance_transform_edt(padded, (grid.dy, grid.dx))[1:-1, 1:-1]
-        self._clearance = (distance - 2 * math.hypot(grid.dx, grid.dy)).astype(np.float32)
+        return distance - 2 * math.hypot(grid.dx, grid.dy)
 
     def penalty(self, measure: Measure) -> float:
         """Zero where the measure may stand, and else the paper's penalty p2 (equation 21c).

@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from ofmp_core.measures import Design
 from ofmp_core.search.outcome import Outcome
 
-Status = Literal["simulated", "cut short", "infeasible"]
+Status = Literal["simulated", "cut short", "infeasible", "failed"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +16,8 @@ class Trial:
     """One design tried.
 
     `objective` is exact when "simulated", a lower bound when "cut short", and the unmitigated
-    objective plus the penalties of equation 21 when "infeasible". `coarsening` above 1 marks a
+    objective plus the penalties of equation 21 when "infeasible". A trial that "failed"
+    was unstable, and is given twice the unmitigated objective. `coarsening` above 1 marks a
     trial on larger cells, which cannot be the answer. `best`, `simulations` and `seconds` are
     the search's totals after this trial.
     """
@@ -43,6 +44,7 @@ class History:
     def __init__(self, baseline: Outcome) -> None:
         self.baseline = self.best = baseline
         self.trials: list[Trial] = []
+        self.gave_up = False
         self.notes: tuple[str, ...] = ()
         self.restriction: BaseGeometry | None = None
 

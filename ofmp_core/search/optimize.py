@@ -9,7 +9,7 @@ from ofmp_core.flood.compilation import warm_up
 from ofmp_core.measures import Design
 from ofmp_core.search.background import Progress, Search
 from ofmp_core.search.run import Run
-from ofmp_core.search.settings import DEFAULT_WALLS, Settings
+from ofmp_core.search.settings import DEFAULT_WALLS, Settings, checked_counts
 from ofmp_core.site.scenario import Scenario
 
 
@@ -36,7 +36,7 @@ def optimize(
     those of `start`, or else four walls. It ends at the first budget reached, by default 60 s.
     `progress` is called about ten times a second. See `Settings` and `Search` for the rest.
     """
-    counts = {"wall": walls or 0, "revegetation": revegetation, **(measures or {})}
+    counts = {"wall": walls or 0, "revegetation": revegetation, **checked_counts(measures or {})}
     if walls is None and not any(counts.values()):
         kinds = Counter(measure.kind for measure in Design(start or ()))
         counts = dict(kinds) or {"wall": DEFAULT_WALLS}

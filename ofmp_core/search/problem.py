@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ofmp_core.errors import InputError
 from ofmp_core.flood.checkpoints import Trail
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.results import Flood
@@ -36,6 +37,8 @@ class Problem:
 
     def __init__(self, scenario: Scenario, baseline: Outcome | None = None) -> None:
         self.scenario = checked_scenario(scenario)
+        if not isinstance(baseline, Outcome | None):
+            raise InputError("baseline must be what evaluate(scenario) returns, or None.")
         self.baseline = baseline
         self._domains = [Domain(case) for case in scenario.cases.values()]
         # For each flood, the checkpoints of no measures and of the design last watched.
@@ -58,13 +61,13 @@ class Problem:
         penalties: list[dict[str, float]] = []
         total, work = 0.0, 0
         for k, domain in enumerate(self._domains):
-            recorder = Recorder(domain) if snapshots else None
+            recorder = Recorder(domain, len(self._domains)) if snapshots else None
             trail = Trail(domain, design) if checkpoints else None
             observers: list[Observer] = [one for one in (recorder, trail) if one]
             trails = self._trails[k]
-            simulation = Simulation(domain, design, () if observers else trails.values())
+            allowance = bound if worst else (bound - total) / weights[k]
+            simulation = Simulation(domain, design, () if observers else trails.values(), allowance)
             finished = simulation.run(
-                bound if worst else (bound - total) / weights[k],
                 observers=observers,
                 workers=workers,
                 should_stop=should_stop,

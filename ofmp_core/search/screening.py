@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+from ofmp_core.errors import OfmpError
 from ofmp_core.measures import Design
 from ofmp_core.search.budget import Finished
 from ofmp_core.search.outcome import Outcome
@@ -44,14 +45,14 @@ class Screening:
     def run(self) -> None:
         full, budget = self._full, self._resources.budget
         full.begin()
-        start = self._complete(full.best.design) or full.start
+        start = full.best.design or full.start
         factor, share = self._factor, 0.55
         while factor > 1:
             last = factor < 4
             if coarse := self._coarse_study(factor):
                 coarse.begin(budget.spent + (1 - budget.spent) * (0.75 if last else share))
                 self._screen(coarse, start)
-                start = self._complete(full.best.design) or self._complete(coarse.best.design)
+                start = full.best.design or coarse.best.design or start
                 share = 0.7
             factor //= 2
         full.begin()
@@ -59,16 +60,17 @@ class Screening:
             full.start_from(start)
         self._search(full)
 
-    def _complete(self, design: Design) -> Design | None:
-        return design if len(design) == len(self._full.templates) else None
-
     def _coarse_study(self, factor: int) -> Study | None:
         full = self._full
         full.check()
-        problem = Problem(coarsened(full.scenario, factor))
-        problem.baseline = full.watch(Design(), problem)()
-        cells = f"cells of {problem.scenario.grid.spacing:g} m"
-        if _disagreement(full.baseline, problem.baseline) > 0.5:
+        cells = f"cells of {factor * full.scenario.grid.spacing:g} m"
+        try:
+            problem = Problem(coarsened(full.scenario, factor))
+            problem.baseline = full.watch(Design(), problem)()
+            alike = _disagreement(full.baseline, problem.baseline) <= 0.5
+        except OfmpError:  # such as a narrow strip of ground that merges into no-data
+            alike = False
+        if not alike:
             full.note(f"On {cells} the flood is too unlike the real one to search there.")
             return None
         full.note(f"Designs were screened on {cells}, and scored on the scenario's own.")

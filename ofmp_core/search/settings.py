@@ -31,12 +31,7 @@ class Settings:
     coarsen: int | None = None
 
     def __post_init__(self) -> None:
-        counts = {}
-        for kind, count in self.measures.items():
-            if kind not in KINDS:
-                raise unknown("kind of measure", kind, KINDS)
-            if whole_number(f"The number of {kind} measures", count, 0):
-                counts[kind] = int(count)
+        counts = {kind: count for kind, count in checked_counts(self.measures).items() if count}
         if not 1 <= sum(counts.values()) <= MAX_MEASURES:
             raise InputError(
                 f"Ask for 1 to {MAX_MEASURES} walls and plantings in all, "
@@ -57,3 +52,11 @@ class Settings:
         if self.seconds is None and self.simulations is None:
             checked["seconds"] = DEFAULT_SECONDS
         self.__dict__.update(checked)
+
+
+def checked_counts(measures: object) -> dict[str, int]:
+    if not isinstance(measures, Mapping):
+        raise InputError('measures must give a number for each kind, as in {"wall": 4}.')
+    for kind in measures.keys() - KINDS.keys():
+        raise unknown("kind of measure", kind, KINDS)
+    return {k: whole_number(f"The number of {k} measures", n, 0) for k, n in measures.items()}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import shapely
 
-from ofmp_core.errors import Interrupted
+from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
@@ -22,7 +22,8 @@ from ofmp_core.search.outcome import Outcome
 from ofmp_core.search.problem import Attempt, Problem
 from ofmp_core.search.workers import Threads, Workers
 
-MOST_INFEASIBLE = 20_000  # in a row, before the search gives up
+MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
+MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
 
 
 class Proposal(NamedTuple):
@@ -68,18 +69,27 @@ class Study:
         self.start: Design | None = None
         self.cell_steps = 0
         self.after_trial: Callable[[], None] = lambda: None
-        self._rules = [resources.rules] + ([Rules(self.scenario)] if coarsening > 1 else [])
+        self._rules = [resources.rules] + (
+            [Rules(self.scenario, searching=True)] if coarsening > 1 else []
+        )
         self._penalties: dict[Measure, float] = {}
         self._since, self._until = 0.0, 1.0
-        self._infeasible = 0
+        self._infeasible = self._failures = 0
 
     def begin(self, until: float = 1.0) -> None:
         """Start a spell of work that lasts until this share of the whole budget is spent."""
         self._since, self._until, self._infeasible = self._shared.budget.spent, until, 0
+        self._shared.history.gave_up = False
 
     def start_from(self, design: Design) -> None:
-        """Try a design that the rules of the scenario's own grid allow, and improve on it."""
-        self.start = self.templates = design
+        """Try a design that the rules of the scenario's own grid allow, and improve on it.
+
+        It may have fewer measures than are wanted. The templates for the rest then follow it.
+        """
+        rest = list(self.templates)
+        for measure in design:
+            rest.remove(next(like for like in rest if like.kind == measure.kind))
+        self.start, self.templates = design, Design([*design, *rest])
         if design != self.best.design:
             self.try_one(Proposal(design))
 
@@ -169,7 +179,7 @@ class Study:
                 proposal, pending = queue.popleft()
                 if isinstance(pending, Future):
                     running -= 1
-                    trial = self._record(proposal.design, self._await(pending))
+                    trial = self._record(proposal.design, pending)
                 else:
                     trial = self._reject(proposal.design, pending)
                 self.after_trial()
@@ -197,10 +207,19 @@ class Study:
         except Interrupted:
             raise Finished from None
 
-    def _record(self, design: Design, attempt: Attempt) -> Trial:
+    def _record(self, design: Design, pending: Future[Attempt]) -> Trial:
+        try:
+            attempt = self._await(pending)
+        except SimulationError:
+            self._failures += 1
+            if self._failures >= MOST_FAILURES:
+                raise
+            self.note("The simulation of some designs became unstable. They were passed over.")
+            self._shared.budget.simulations += 1
+            return self._log(design, 2 * self.baseline.objective, "failed")
         self._shared.budget.simulations += 1
         self.cell_steps += attempt.cell_steps
-        self._infeasible = 0
+        self._infeasible = self._failures = 0
         if attempt.outcome is not None and beats(attempt.outcome, self.best):
             self.best = attempt.outcome
             if self.coarsening == 1:
@@ -208,17 +227,14 @@ class Study:
         return self._log(design, attempt.objective, "simulated" if attempt.outcome else "cut short")
 
     def _reject(self, design: Design, penalty: float) -> Trial:
-        self._infeasible += 1
+        self._infeasible += 1 + len(design) // 16
         if self._infeasible > MOST_INFEASIBLE:
             self.give_up()
         return self._log(design, self.baseline.objective + penalty, "infeasible")
 
     def give_up(self) -> None:
         """End the search because it finds no design to simulate."""
-        self.note(
-            "The search ended early: it found no further place where the measures may stand. "
-            "Try smaller or fewer measures, or a larger alpha."
-        )
+        self._shared.history.gave_up = True
         raise Finished
 
     def _log(self, design: Design, objective: float, status: Status) -> Trial:

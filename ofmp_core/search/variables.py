@@ -1,5 +1,6 @@
 """Designs as vectors, for optimisers that know only numbers."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from ofmp_core.search.study import Study
 from ofmp_core.site.grid import Grid
 
 Vectors = NDArray[np.float64]
-REDRAWS = 10
+REDRAWS, MOST_PLACES = 10, 500
 
 
 class Variables:
@@ -40,18 +41,22 @@ class Variables:
             [[m.x, m.y, m.properties()["angle"] % 180] if m.turns else [m.x, m.y] for m in design]
         )
 
-    def outside(self, vectors: Vectors, region: Restriction | None) -> NDArray[np.float64]:
-        """For each vector, the distances of its centres from the region, summed (equation 21b)."""
-        if region is None:
-            return np.zeros(len(vectors))
-        return region.distance(vectors[:, self._centres]).sum(axis=1)
+    def outside(self, vector: Vectors, region: Restriction | None) -> float:
+        """The distances of the centres from the region, summed (equation 21b)."""
+        return 0.0 if region is None else float(region.distance(vector[self._centres]).sum())
 
     def sample(self, study: Study, count: int, region: Restriction | None) -> Vectors:
         """Random designs whose measures stand where they may, as far as such places are found.
 
         Designs of many measures drawn blindly would nearly all have one on an asset.
         """
-        return np.hstack([_places(study, measure, count, region) for measure in self._templates])
+        # Measures that are alike share a pool of places, of a size that is quick to check.
+        alike = [measure.placed(0, 0, 0) for measure in self._templates]
+        pools = {
+            like: _places(study, like, max(count, min(count * number, MOST_PLACES)), region)
+            for like, number in Counter(alike).items()
+        }
+        return np.hstack([study.rng.choice(pools[like], count, replace=False) for like in alike])
 
 
 def _places(study: Study, template: Measure, count: int, region: Restriction | None) -> Vectors:

@@ -110,8 +110,8 @@ def checked_boundary(boundary: object) -> dict[str, Edge]:
 class Event:
     """One of several floods that a design must face.
 
-    A field left as None is the scenario's own. `scale` multiplies the flood's inflows, rain
-    and initial depth, and the rise of its edge levels.
+    A field left as None is the scenario's own. `scale` multiplies the flood's inflows, its rain,
+    the rise of its edge levels and, where no edge has a level, its initial depth.
     """
 
     name: str

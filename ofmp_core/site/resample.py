@@ -87,7 +87,7 @@ def _regridded(scenario: Scenario, depth: Callable[[Raster], Raster], **changes:
         if event.initial_depth is None
         else replace(
             event,
-            initial_depth=depth(scenario.cases[event.name].initial_depth) / event.scale,
+            initial_depth=depth(scenario.unscaled(event).initial_depth),
         )
         for event in scenario.floods
     ]

@@ -17,7 +17,7 @@ from ofmp_core.site.assets import Asset, Exposure, checked_area
 from ofmp_core.site.coverage import spread
 from ofmp_core.site.forcing import Edge, Event, Inflow, Series, checked_boundary, checked_rate
 from ofmp_core.site.grid import Grid
-from ofmp_core.site.terrain import checked_layer, checked_terrain
+from ofmp_core.site.terrain import checked_crs, checked_layer, checked_terrain
 
 if TYPE_CHECKING:
     from ofmp_core.measures import Measure
@@ -90,7 +90,7 @@ class Scenario:
         if duration > MAX_DURATION:
             raise InputError(f"duration is {duration:g} s, over a year. Give it in seconds.")
         if rain is not None and not isinstance(rain, Series):
-            rain = Series.constant(number("rain", rain, at_least=0), duration)
+            rain = Series.constant(number("rain", rain, at_least=0), MAX_DURATION)
         if combine not in COMBINATIONS:
             raise unknown("combine", combine, COMBINATIONS)
         if snapshot_interval is not None:
@@ -101,7 +101,7 @@ class Scenario:
             duration=duration,
             cell_size=_pair("cell_size", sides, above=0),
             origin=_pair("origin", origin),
-            crs=None if crs is None else str(crs),
+            crs=None if crs is None else checked_crs(str(crs)),
             manning=checked_layer("manning", manning, ground, highest=10),
             initial_depth=checked_layer("initial_depth", initial_depth, ground, highest=11_000),
             inflows=_all_of("inflows", inflows, Inflow),
@@ -110,15 +110,17 @@ class Scenario:
             floods=_all_of("floods", floods, Event),
             combine=combine,
             assets=_all_of("assets", assets, Asset),
-            sizes={kind: dict(size) for kind, size in (sizes or {}).items()},
-            no_build=tuple(checked_area("A no-build zone", zone) for zone in no_build),
-            existing=tuple(existing),
+            sizes=_tables(sizes or {}),
+            no_build=tuple(
+                checked_area("A no-build zone", zone) for zone in _listed("no_build", no_build)
+            ),
+            existing=_listed("existing", existing),
             overtopping_penalty=number("overtopping_penalty", overtopping_penalty, at_least=0),
             deepening_penalty=number("deepening_penalty", deepening_penalty, at_least=0),
             snapshot_interval=snapshot_interval,
             name=str(name),
             description=str(description),
-            notes=tuple(notes),
+            notes=_all_of("notes", notes, str),
         )
         if not all(hasattr(measure, "cells") for measure in self.existing):
             raise InputError("existing must be a list of measures, such as [Wall(...)].")
@@ -165,11 +167,15 @@ class Scenario:
         cases = {}
         for event in self.floods:
             try:
-                alone = self.replace(floods=(), name=event.name, **event.overrides())
+                alone = self.unscaled(event)
             except InputError as error:
                 raise InputError(f"Flood {event.name!r}: {error}") from None
             cases[event.name] = alone if event.scale == 1 else alone.scaled(event.scale)
         return cases
+
+    def unscaled(self, event: Event) -> "Scenario":
+        """The scenario with one of its floods alone, before that flood's `scale` is applied."""
+        return self.replace(floods=(), name=event.name, **event.overrides())
 
     @property
     def flood_weights(self) -> tuple[float, ...]:
@@ -189,10 +195,11 @@ class Scenario:
                 boundary[side] = Series(edge.times, start + (edge.values - start) * factor)
         # Water that stands against an edge level is the sea at rest, not part of the flood.
         has_sea = any(isinstance(edge, Series) for edge in boundary.values())
+        unchanged = has_sea or not self.initial_depth.any()
         return self.replace(
             inflows=[Inflow(i.where, i.hydrograph.scaled(factor)) for i in self.inflows],
             rain=self.rain and self.rain.scaled(factor),
-            initial_depth=self.initial_depth * (1 if has_sea else factor),
+            initial_depth=self.initial_depth if unchanged else self.initial_depth * factor,
             boundary=boundary,
         )
 
@@ -237,8 +244,20 @@ def _pair(field: str, values: object, above: float | None = None) -> tuple[float
     return number(field, values[0], above=above), number(field, values[1], above=above)
 
 
-def _all_of(field: str, items: Sequence[T], kind: type[T]) -> tuple[T, ...]:
-    found = tuple(items) if isinstance(items, Iterable) else None
-    if found is None or not all(isinstance(item, kind) for item in found):
+def _listed(field: str, items: Iterable[T]) -> tuple[T, ...]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"{field} must be a list, not one {type(items).__name__}. Put it in [ ].")
+    return tuple(items)
+
+
+def _all_of(field: str, items: Iterable[T], kind: type[T]) -> tuple[T, ...]:
+    found = _listed(field, items)
+    if not all(isinstance(item, kind) for item in found):
         raise InputError(f"{field} must be a list of {kind.__name__}(...).")
     return found
+
+
+def _tables(sizes: object) -> dict[str, dict[str, float]]:
+    if not isinstance(sizes, Mapping) or not all(isinstance(v, Mapping) for v in sizes.values()):
+        raise InputError('sizes must hold a dict for each kind, as in {"wall": {"length": 8}}.')
+    return {kind: dict(size) for kind, size in sizes.items()}

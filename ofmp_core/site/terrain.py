@@ -1,4 +1,6 @@
-"""Checks on the rasters of a scenario."""
+"""Checks on the rasters of a scenario, and on their coordinates."""
+
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +13,7 @@ LOWEST_GROUND, HIGHEST_GROUND = -9_000.0, 9_000.0  # m; no-data markers lie beyo
 
 def _floats(field: str, values: ArrayLike) -> NDArray[np.float64]:
     try:
-        return np.ma.filled(np.ma.array(values, dtype=np.float64, copy=True, order="C"), np.nan)
+        return np.array(np.ma.filled(np.ma.asarray(values, np.float64), np.nan), order="C")
     except (TypeError, ValueError):
         raise InputError(f"{field} must be numbers, not {type(values).__name__}.") from None
 
@@ -22,7 +24,9 @@ def checked_terrain(terrain: ArrayLike) -> NDArray[np.float64]:
         raise InputError(
             f"terrain has {cells:,} cells, and the limit is {MAX_CELLS:,}. Crop or coarsen it."
         )
-    ground = _floats("terrain", terrain)
+    # Copies of a scenario, such as one for each flood, share their terrain.
+    frozen = type(terrain) is np.ndarray and terrain.flags.owndata and not terrain.flags.writeable
+    ground = np.ascontiguousarray(terrain, np.float64) if frozen else _floats("terrain", terrain)
     if ground.ndim != 2 or ground.size == 0:
         raise InputError(f"terrain must be a 2-D array of levels, not of shape {ground.shape}.")
     if np.isnan(ground).all():
@@ -41,6 +45,8 @@ def checked_layer(
     field: str, values: ArrayLike, terrain: NDArray[np.float64], highest: float
 ) -> NDArray[np.float64]:
     """A number or raster as a read-only array on the terrain's grid, from 0 to `highest`."""
+    if isinstance(values, np.ndarray) and values.size and not any(values.strides):
+        values = values.flat[0]  # one number that an earlier scenario spread over its grid
     layer = _floats(field, values)
     if layer.ndim and layer.shape != terrain.shape:
         raise InputError(
@@ -52,3 +58,23 @@ def checked_layer(
     if (wrong := ~((layer >= 0) & (layer <= highest))).any():
         raise InputError(f"{field} holds {layer[wrong].flat[0]:g}. Keep it from 0 to {highest:g}.")
     return np.broadcast_to(layer, terrain.shape)
+
+
+@lru_cache(maxsize=32)
+def checked_crs(text: str) -> str:
+    from rasterio import Env
+    from rasterio.crs import CRS
+
+    try:
+        with Env():  # keeps GDAL's own complaint off the terminal
+            in_degrees = CRS.from_user_input(text).is_geographic
+    except ValueError:
+        raise InputError(
+            f"crs {text[:60]!r} is unknown. Give a code such as 'EPSG:27700'."
+        ) from None
+    if in_degrees:
+        raise InputError(
+            "crs is in degrees, and a scenario is in metres. Open the terrain through a scenario "
+            "file, which reprojects it."
+        )
+    return text

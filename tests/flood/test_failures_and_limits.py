@@ -79,6 +79,8 @@ def test_freeboard_against_still_water():
     site = Scenario(np.zeros((5, 20)), 10, initial_depth=depth, boundary="closed")
     holds, behind = Wall(10.5, 2.5, 90, 6, 1, 1.4), Wall(15.5, 2.5, 90, 6, 1, 1)
     design = [holds, behind]
-    assert freeboards(site, design, simulate(site, design)) == [pytest.approx(0.4), None]
+    assert freeboards(design, simulate(site, design)) == [pytest.approx(0.4), None]
+    rainy = simulate(site.replace(rain=20), design)
+    assert freeboards(design, rainy) == [pytest.approx(0.4, abs=1e-3), None]
     low = [Wall(10.5, 2.5, 90, 6, 1, 0.7)]
-    assert -0.3 < freeboards(site, low, simulate(site, low))[0] < -0.1
+    assert -0.3 < freeboards(low, simulate(site, low))[0] < -0.1

@@ -59,8 +59,8 @@ def test_taking_snapshots():
 def test_stopping_early_only_stops_a_loser(share):
     domain = Domain(hillside())
     plain = finish(domain)
-    run = Simulation(domain, Design())
-    finished = run.run(share * plain.objective)
+    run = Simulation(domain, Design(), bound=share * plain.objective)
+    finished = run.run()
     assert finished == (share == 1)
     if finished:
         same_flood(run.flood(), plain)
@@ -83,6 +83,13 @@ def test_restarting_from_a_checkpoint(parent, x, y, keep, plant):
     measure = Revegetation(x, y, 5, 0.1) if plant else Wall(x, y, x * y, 12, 2, 1)
     child = [*design[:keep], measure]
     same_flood(finish(domain, child, [trail]), finish(domain, child))
+
+
+def test_a_checkpoint_does_not_move_the_point_at_which_a_loser_stops(parent):
+    domain, design, trail = parent
+    restarted, plain = (Simulation(domain, design, trails, 1e-3) for trails in ([trail], []))
+    assert not restarted.run() and not plain.run()
+    assert (restarted.objective, restarted.cell_steps) == (plain.objective, plain.cell_steps)
 
 
 def test_a_checkpoint_saves_work(parent):

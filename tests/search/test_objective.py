@@ -53,7 +53,7 @@ def test_the_penalty_for_building_on_an_asset_is_equation_21c():
 def test_the_quick_test_of_the_rules_agrees_with_shapely():
     zone = shapely.Polygon([(-5, 20), (8, 27), (-5, 40)]) | shapely.box(3, -4, 12, -0.2)
     site, rng = tank(no_build=[zone]), np.random.default_rng(0)
-    rules = Rules(site)
+    rules = Rules(site, searching=True)
     sites = shapely.union_all([zone, *(asset.geometry for asset in site.assets)])
     for x, y, angle in rng.random((500, 3)) * [28, 28, 180]:
         wall = Wall(x, y, angle, 4, 2, 1)

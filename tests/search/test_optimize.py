@@ -1,6 +1,7 @@
 import threading
 import time
 from contextlib import closing
+from itertools import count
 
 import pytest
 import shapely
@@ -34,6 +35,8 @@ from tests.sites import tank
         (tank(assets=()), {}, "no assets"),
         (tank(duration=0.1), {}, "reaches no asset"),
         (tank(initial_depth=0), {}, "no water enters"),
+        (tank(), {"measures": ["wall"]}, "a number for each kind"),
+        (tank(sizes={"walls": {"length": 3}}), {}, "Did you mean 'wall'"),
         ("one-house", {}, "load_scenario"),
     ],
 )
@@ -93,6 +96,30 @@ def test_a_failure_in_the_background_is_reported(monkeypatch):
         assert (search.progress.state, search.progress.message) == ("failed", "It blew up.")
 
 
+def test_one_unstable_design_does_not_lose_the_search(monkeypatch):
+    attempt, calls = Problem.attempt, count()
+
+    def once(problem, *task, **how):
+        if not how.get("snapshots") and next(calls) == 9:
+            raise SimulationError("It blew up.")
+        return attempt(problem, *task, **how)
+
+    monkeypatch.setattr(Problem, "attempt", once)
+    run = optimize(tank(), 2, simulations=20)
+    assert [trial.status for trial in run.history].count("failed") == 1
+    assert run.simulations == 20 and run.design and "unstable" in run.notes[0]
+
+
+def test_extending_a_running_search_never_shortens_it():
+    with closing(Search(tank(), Settings({"wall": 1}, "de-d", seconds=600))) as search:
+        with pytest.raises(InputError, match="the kind of budget that it has"):
+            search.extend(simulations=1)
+        search.extend(seconds=60)
+        while search.progress.run is None:
+            time.sleep(0.01)
+        assert search.progress.run.settings.seconds == 660
+
+
 def test_a_finished_search_leaves_no_threads():
     before = set(threading.enumerate())
     optimize(tank(), 1, simulations=10)
@@ -114,13 +141,13 @@ def test_searches_never_hold_more_than_the_cores_and_all_get_turns():
                 holding.remove(name)
                 share.give_way()
 
-    count = available_cores() + 2
-    threads = [threading.Thread(target=work, args=(Share(), k)) for k in range(count)]
+    searches = available_cores() + 2
+    threads = [threading.Thread(target=work, args=(Share(), k)) for k in range(searches)]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
-    assert max(most) == available_cores() and len(turns) == 5 * count
+    assert max(most) == available_cores() and len(turns) == 5 * searches
 
 
 @pytest.mark.parametrize("solver", ["de-pl-s", "guided"])

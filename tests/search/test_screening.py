@@ -38,3 +38,17 @@ def test_a_grid_that_blurs_a_bank_away_is_not_used():
     run = optimize(tank(terrain=terrain), 1, simulations=10, coarsen=3)
     assert {trial.coarsening for trial in run.history} == {1}
     assert "too unlike the real one" in run.notes[0]
+
+
+@pytest.mark.parametrize("solver", ["guided", "de-pl-s"])
+def test_an_unfinished_coarse_design_is_built_on(solver):
+    run = optimize(tank(), 8, solver=solver, simulations=14, coarsen=2, seed=1)
+    sizes = [len(trial.design) for trial in run.history if trial.coarsening == 1]
+    assert sizes[-1] == max(sizes)
+
+
+def test_a_strip_of_ground_that_merges_into_no_data_is_searched_on_its_own_cells():
+    terrain = np.full((28, 28), np.nan)
+    terrain[9:12] = 0
+    run = optimize(tank(terrain=terrain), 1, simulations=5, coarsen=14)
+    assert run.simulations == 5 and "too unlike the real one" in run.notes[0]

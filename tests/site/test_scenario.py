@@ -51,6 +51,12 @@ def test_the_objective_weighs_each_cell_by_the_share_covered():
         ({"floods": [Event("a", duration=-1)]}, "Flood 'a': duration"),
         ({"combine": "worse"}, "Did you mean 'worst'"),
         ({"existing": ["wall"]}, "existing must be a list of measures"),
+        ({"existing": 5}, "existing must be a list"),
+        ({"no_build": shapely.box(0, 0, 1, 1)}, "no_build must be a list"),
+        ({"sizes": {"wall": 5}}, "a dict for each kind"),
+        ({"notes": "abc"}, "notes must be a list"),
+        ({"crs": "junk"}, "crs 'junk' is unknown"),
+        ({"crs": "EPSG:4326"}, "crs is in degrees"),
         ({"durration": 5}, "Did you mean 'duration'"),
     ],
 )
@@ -101,3 +107,16 @@ def test_refining_keeps_planes_plane_and_crests_high():
     assert refined(Scenario(terrain, 1)).terrain[0, 2:-2] == pytest.approx(np.arange(12) / 2 + 0.75)
     terrain[:, 4] = 20
     assert refined(Scenario(terrain, 1)).terrain[0, 8:10].tolist() == [20, 20]
+
+
+def test_numbers_stay_numbers_when_a_scenario_is_changed():
+    site = Scenario(np.zeros((2, 2)), 600, rain=36, manning=0.05, boundary="closed")
+    changed = site.replace(terrain=np.zeros((1, 5)), duration=1200)
+    assert simulate(changed).volumes.final == pytest.approx(5 * 0.012)
+    assert changed.manning.tolist() == [[0.05] * 5]
+    assert site.replace(duration=5).terrain is site.terrain
+
+
+def test_resampling_leaves_the_sea_of_a_scaled_surge_at_its_level():
+    surge = Event("surge", scale=2, initial_depth=1.0, boundary={"west": Series([0, 5], [1, 2])})
+    assert (refined(tank(floods=[surge])).cases["surge"].initial_depth == 1).all()

@@ -45,10 +45,11 @@ class Population:
         """Try the rest of this generation, or all of the next."""
         if self._next == len(self._trials):
             self._trials, self._next = self._breed(), 0
-        outside = self._variables.outside(self._trials, self.region)
         proposals = (
-            Proposal(self._design(self._trials[k]), self._scores[k], outside[k])
-            for k in range(self._next, len(self._trials))
+            Proposal(self._design(vector), score, self._variables.outside(vector, self.region))
+            for vector, score in zip(
+                self._trials[self._next :], self._scores[self._next :], strict=True
+            )
         )
         for _, trial in self._study.try_all(proposals):
             k, self._next = self._next, self._next + 1
@@ -105,7 +106,7 @@ class Joint(Evolution):
         if self._population is None:
             region = study.restriction(Design()) if self.pathlines else None
             parts = Design(), study.templates, Design()
-            self._population = Population(study, parts, region, study.start is not None)
+            self._population = Population(study, parts, region, study.start == study.templates)
         population = self._population
         while True:
             for _ in population.generation():
@@ -124,7 +125,7 @@ class Sequential(Evolution):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._placed = study.start or Design()
-        self._turn = 0
+        self._turn = len(self._placed) % len(study.templates)
         self._population: Population | None = None
         self._winner: Trial | None = None
 

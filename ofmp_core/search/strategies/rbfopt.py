@@ -39,7 +39,7 @@ class Surrogate(Strategy):
         self._point: Vectors | None = None
         self._wanted = len(self._variables) + 1
         self._infeasible = 0
-        if study.start:
+        if study.start == study.templates:
             self._draws.append(self._variables.vector(study.start))
 
     @property
@@ -128,8 +128,8 @@ class Surrogate(Strategy):
         self._box, self._wanted = None, len(self._variables) + 1
 
     def _proposal(self, vector: Vectors) -> Proposal:
-        outside = self._variables.outside(vector[None], self._region)[0]
-        return Proposal(self._variables.design(vector), outside=float(outside))
+        outside = self._variables.outside(vector, self._region)
+        return Proposal(self._variables.design(vector), outside=outside)
 
     def _record(self, vector: Vectors, trial: Trial) -> None:
         if trial.status == "simulated":

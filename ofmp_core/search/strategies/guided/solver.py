@@ -15,8 +15,8 @@ FIRST_BUILD = 0.12  # the share of the budget, at most
 MOST_PLACES, REBUILD_PLACES = 16, 8  # tried for each measure
 STALE = 0.08  # the fall in the objective after which the flow is looked at again
 STUCK = 30  # trials without progress, for one measure
-RACE = 30  # how long a rebuilt design may take to catch up
-RESTART = 0.2  # the share of rebuilds that keep nothing
+RACE = 20  # how long a rebuilt design may take to catch up
+RESTART = 0.4  # the share of rebuilds that keep nothing
 LAST_STRETCH = 0.88  # from this share of the budget on, only the best design is refined
 
 
@@ -28,10 +28,14 @@ class Guided(Strategy):
         super().__init__(study)
         self._territory = Territory(study)
         self._best: Climb | None = None
+        self._stuck = float(STUCK)
 
     def run(self) -> None:
         study, count = self.study, len(self.study.templates)
-        self._best = self._best or self._climb(tuple(study.start or [None] * count))
+        start = study.start or ()
+        self._best = self._best or self._climb((*start, *[None] * (count - len(start))))
+        # A long search can afford to polish each design for longer.
+        self._stuck = STUCK * min(max(study.trials_left / 150, 1), 36) ** 0.5
         places = min(max(int(FIRST_BUILD * study.trials_left / count), 1), MOST_PLACES)
         self._build(self._best, places)
         self._refine(self._best, [])
@@ -83,12 +87,12 @@ class Guided(Strategy):
         best = self._best
         assert best is not None
         if climb.objective <= best.objective:
-            patience = 1.5 * STUCK * math.sqrt(len(climb.slots))
+            patience = 1.5 * self._stuck * math.sqrt(len(climb.slots))
             return climb.idle <= patience or self.study.spent > LAST_STRETCH
         lead = 1 + RACE * math.sqrt(rebuilt) / max(trials, 1)
         in_the_race = trials < 15 * rebuilt or climb.objective < lead * best.objective
         has_time = self.study.spent <= LAST_STRETCH
-        return has_time and in_the_race and climb.idle <= STUCK * math.sqrt(rebuilt)
+        return has_time and in_the_race and climb.idle <= self._stuck * math.sqrt(rebuilt)
 
     def _ruin(self) -> Slots:
         """The best design without a few measures that stand near each other, or without any."""

@@ -31,8 +31,9 @@ class Traffic:
             _trace(scenario, flood, count, rng)
             for flood, count in zip(outcome.floods, counts, strict=True)
         ]
-        points = np.concatenate([points for points, _ in traced])
-        self._lengths = np.concatenate([np.diff(ends, prepend=0) for _, ends in traced])
+        points = np.concatenate([points for points, _, _ in traced])
+        self._lengths = np.concatenate([np.diff(ends, prepend=0) for _, ends, _ in traced])
+        self._assets = np.concatenate([assets for _, _, assets in traced])
         self.place: Points = points[:, X] + 1j * points[:, Y]
         self.velocity: Points = points[:, U] + 1j * points[:, V]
         self.depth = points[:, DEPTH]
@@ -57,7 +58,7 @@ class Traffic:
     def pathlines(self) -> Pathlines:
         points = np.column_stack([self.place.real, self.place.imag])
         lines = np.split(points, np.cumsum(self._lengths))[:-1]
-        return Pathlines(tuple(lines), (0,) * len(lines))
+        return Pathlines(tuple(lines), tuple(self._assets.tolist()))
 
     def around(self, measure: Measure) -> tuple[float, float]:
         """How much harmful water still passes near a measure, and the depth that it holds."""
@@ -72,18 +73,19 @@ class Traffic:
 
 def _trace(
     scenario: Scenario, flood: Flood, count: int, rng: np.random.Generator
-) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.intp]]:
+    """As `trace_back`, with the asset that each particle reaches."""
     grid, exposure, snapshots = scenario.grid, scenario.exposure, flood.snapshots
     assert snapshots is not None
     harm = np.cumsum(exposure.harm_by_entry(flood.max_depth))
     evenly = (np.arange(count) + rng.random(count)) / max(count, 1) * harm[-1]
-    rows, columns = np.divmod(
-        exposure.cell.take(np.searchsorted(harm, evenly), mode="clip"), grid.columns
-    )
+    entry = np.minimum(np.searchsorted(harm, evenly), len(harm) - 1)
+    rows, columns = np.divmod(exposure.cell[entry], grid.columns)
     x = grid.x(columns) + grid.dx * rng.uniform(-0.5, 0.5, count)
     y = grid.y(rows) + grid.dy * rng.uniform(-0.5, 0.5, count)
     # Each particle arrives as the depth passes some share of its rise, more often a large one.
     rows, columns = snapshots.grid.locate(x, y)
     rise = snapshots.depth[:, rows, columns] - snapshots.depth[0, rows, columns]
     passed = rise >= rise.max(axis=0) * np.sqrt(rng.random(count))
-    return trace_back(snapshots, np.column_stack([x, y, snapshots.times[passed.argmax(axis=0)]]))
+    seeds = np.column_stack([x, y, snapshots.times[passed.argmax(axis=0)]])
+    return *trace_back(snapshots, seeds), exposure.owner[entry]
