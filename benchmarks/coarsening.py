@@ -18,7 +18,7 @@ def pickering():
 
 def malpasset():
     """With made-up assets on the plain below the gorge, and made-up walls."""
-    centres = [(10_400, 3_500), (10_900, 2_700), (11_500, 3_300), (11_900, 2_500)]
+    centres = [(10_900, 2_700), (11_500, 3_300), (11_750, 2_800), (12_700, 2_500)]
     assets = [
         Asset(f"Made-up asset {k + 1}", shapely.box(x - 100, y - 100, x + 100, y + 100))
         for k, (x, y) in enumerate(centres)

@@ -13,14 +13,15 @@ from ofmp_core.search.study import Proposal, Resources, Study
 from ofmp_core.site.resample import coarsened
 
 LARGE_GRID = 50_000  # cells
-QUICK = 12e6  # cell-steps: a simulation of well under a tenth of a second
-CONFIRMING = 0.25  # work spent on confirmations, against work on the coarse grid
+QUICK = 8e6  # cell-steps: a simulation of well under a tenth of a second
+FEWEST_TRIALS = 15  # that make a finer grid worth searching
+CONFIRMING = 0.35  # work spent on confirmations, against work on the coarse grid
 
 
 def coarsening_for(full: Study) -> int:
     """The least coarsening that makes simulations quick, while measures still span four cells."""
     grid = full.scenario.grid
-    work = sum(flood.cell_steps for flood in full.baseline.floods)
+    work = full.work
     if grid.size < LARGE_GRID or work < 3 * QUICK:
         return 1
     by_measures = min(measure.reach for measure in full.templates) / (2 * grid.spacing)
@@ -40,25 +41,43 @@ class Screening:
     ) -> None:
         self._resources, self._full, self._search = resources, full, search
         self._factor, self._confirmed = factor, {Design()}
-        self._confirming, self._failures = 0, 0
+        self._confirmations = self._failures = 0
 
     def run(self) -> None:
         full, budget = self._full, self._resources.budget
         full.begin()
         start = full.best.design or full.start
-        factor, share = self._factor, 0.55
-        while factor > 1:
-            last = factor < 4
-            if coarse := self._coarse_study(factor):
-                coarse.begin(budget.spent + (1 - budget.spent) * (0.75 if last else share))
+        plan = self._plan()
+        while len(plan) > 1:
+            share = plan[0][1] / sum(weight for _, weight in plan)
+            if coarse := self._coarse_study(plan.pop(0)[0]):
+                coarse.begin(min(budget.spent + (1 - budget.spent) * share, self._last_call()))
                 self._screen(coarse, start)
                 start = full.best.design or coarse.best.design or start
-                share = 0.7
-            factor //= 2
         full.begin()
         if start:
             full.start_from(start)
         self._search(full)
+
+    def _plan(self) -> list[tuple[int, float]]:
+        """Each grid's factor and share of the budget. One too costly to search gets none."""
+        full, plan = self._full, [(self._factor, 0.55)]
+        while (factor := plan[-1][0] // 2) >= 1:
+            plan.append((factor, 0.15 if factor == 1 else 0.3))
+        if full.repeatable:
+            return plan
+        worthwhile = [
+            (factor, share)
+            for factor, share in plan[1:]
+            if share * full.trials_left * factor**3 >= FEWEST_TRIALS
+        ]
+        return [plan[0], *worthwhile] + ([] if plan[-1] in worthwhile else [(1, 0.0)])
+
+    def _last_call(self) -> float:
+        """The share of the budget after which a design could no longer be confirmed."""
+        budget = self._resources.budget
+        seconds = sum(flood.seconds for flood in self._full.baseline.floods)
+        return 1 - max(1.5 * seconds / budget.most_seconds, 2 / budget.most_simulations)
 
     def _coarse_study(self, factor: int) -> Study | None:
         full = self._full
@@ -77,31 +96,30 @@ class Screening:
         return Study(self._resources, problem, factor)
 
     def _screen(self, coarse: Study, start: Design | None) -> None:
-        self._confirming, self._failures = 0, 0
+        self._confirmations = self._failures = 0
         coarse.after_trial = lambda: self._confirm_when_due(coarse)
         with suppress(Finished):
             if start:
                 coarse.start_from(start)
             self._search(coarse)
-        designs = self._finalists(coarse)
-        self._confirmed.update(designs)
-        bound = self._full.best.objective
-        for _ in self._full.try_all(Proposal(design, bound) for design in designs):
-            pass
+        self._confirm(coarse)
+
+    def _confirm(self, coarse: Study) -> None:
+        """Simulate the coarse grid's best design on the full grid, unless that has been done."""
+        full, best = self._full, coarse.best
+        if best.design not in self._confirmed:
+            self._confirmed.add(best.design)
+            trial = full.try_one(Proposal(best.design))
+            self._confirmations += 1
+            promised = 1 - best.objective / coarse.baseline.objective
+            delivered = 1 - trial.objective / full.baseline.objective
+            self._failures = self._failures + 1 if delivered < promised / 2 - 0.05 else 0
 
     def _confirm_when_due(self, coarse: Study) -> None:
         """Keep a confirmed design at hand, for the user to see and in case of Stop."""
         full, best = self._full, coarse.best
-        if best.design not in self._confirmed and (
-            self._confirming <= CONFIRMING * coarse.cell_steps or best.objective == 0
-        ):
-            self._confirmed.add(best.design)
-            before = full.cell_steps
-            trial = full.try_one(Proposal(best.design))
-            self._confirming += full.cell_steps - before
-            promised = 1 - best.objective / coarse.baseline.objective
-            delivered = 1 - trial.objective / full.baseline.objective
-            self._failures = self._failures + 1 if delivered < promised / 2 - 0.05 else 0
+        if (self._confirmations + 1) * full.work <= CONFIRMING * coarse.cell_steps:
+            self._confirm(coarse)
         if self._failures >= 2:
             full.note(
                 f"Designs found on cells of {coarse.scenario.grid.spacing:g} m kept less than "
@@ -109,16 +127,6 @@ class Screening:
             )
         if self._failures >= 2 or best.objective == 0:
             raise Finished
-
-    def _finalists(self, coarse: Study) -> list[Design]:
-        """The best design and the best that preceded it: the last gains are often artefacts."""
-        records, lowest = [], coarse.baseline.objective
-        for trial in self._resources.history.trials:
-            here = trial.coarsening == coarse.coarsening and trial.status == "simulated"
-            if here and trial.objective < lowest:
-                records.append(trial.design)
-                lowest = trial.objective
-        return [design for design in records[::-3][:2] if design not in self._confirmed]
 
 
 def _disagreement(full: Outcome, coarse: Outcome) -> float:

@@ -67,7 +67,8 @@ class Study:
         self.baseline = self.best = problem.baseline
         self.rng, self.templates = resources.rng, resources.templates
         self.start: Design | None = None
-        self.cell_steps = 0
+        self.work = sum(flood.cell_steps for flood in self.baseline.floods)  # of one whole trial
+        self.cell_steps = 0  # of all so far
         self.after_trial: Callable[[], None] = lambda: None
         self._rules = [resources.rules] + (
             [Rules(self.scenario, searching=True)] if coarsening > 1 else []
@@ -105,8 +106,8 @@ class Study:
         budget = self._shared.budget
         if self.repeatable:
             return self._room()
-        work = sum(flood.cell_steps for flood in self.baseline.floods) / CELL_STEPS_PER_SECOND
-        return (self._until * budget.most_seconds - budget.seconds) * self.workers / (0.7 * work)
+        each = 0.7 * self.work / CELL_STEPS_PER_SECOND  # many are cut short
+        return (self._until * budget.most_seconds - budget.seconds) * self.workers / each
 
     @property
     def repeatable(self) -> bool:
