@@ -31,15 +31,13 @@ def quickest(*runs: tuple[Scenario, int | None], repeats: int = 3) -> list[Flood
 
 
 def search_threads() -> Rows:
-    for name, simulations in (("village", 600), ("jacksboro", 200)):
+    for name, simulations in (("village", 600), ("jacksboro", 120)):
         scenario = load_scenario(name)
         for solver in ("guided", "de-pl-s"):
             # A seed gives the same search on any number of threads, so the work is equal.
-            one, two = (
-                optimize(scenario, solver=solver, simulations=simulations, workers=workers)
-                for workers in (1, 2)
-            )
-            rates = [run.simulations / run.seconds for run in (one, two)]
+            options = {"solver": solver, "simulations": simulations}
+            runs = [optimize(scenario, workers=workers, **options) for workers in (1, 2) * 3]
+            rates = [3 * simulations / sum(run.seconds for run in runs[k::2]) for k in (0, 1)]
             gain = rates[1] / rates[0]
             yield (
                 f"Designs a second, one thread and two: `{solver}` on `{name}`",

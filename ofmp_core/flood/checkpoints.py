@@ -3,8 +3,8 @@
 Two designs have the same flood until water comes near a cell in which they differ.
 """
 
-from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +37,7 @@ class Trail:
         self._domain, self._design = domain, design
         self._checkpoints: list[Checkpoint] = []
         self._bytes = 0
-        self._valid = np.zeros((domain.shape[0], domain.width), np.int8)
-        """For each cell, the number of checkpoints taken before water came within reach."""
-        self._reach = np.array([j * domain.width + i for j, i in _REACH])
+        self._dry = np.zeros((domain.shape[0], domain.width), np.int8)  # at this many checkpoints
         self.due = 0.0
         self._schedule(0.0)
 
@@ -59,18 +57,27 @@ class Trail:
             return
         rows = state.cells[top:bottom, _CHANGING]
         self._checkpoints.append(Checkpoint(top, rows, state.wet.copy(), state.clock.copy()))
-        self._valid += deepest <= np.float32(layout.DRY)
+        self._dry += deepest <= np.float32(layout.DRY)
         self._schedule(state.clock[0]["time"])
+
+    @cached_property
+    def _clear(self) -> NDArray[np.int8]:
+        """For each flat cell, the number of checkpoints taken before water came within reach."""
+        (rows, columns), m = self._domain.grid.shape, layout.MARGIN
+        near = (self._dry[m + j : m + j + rows, m + i : m + i + columns] for j, i in _REACH)
+        return reduce(np.minimum, near).ravel()
 
     def latest(self, design: Design, bound: float) -> Checkpoint | None:
         """The last checkpoint on the flood of `design`, before `bound` would have ended it."""
-        ours, theirs = Counter(self._design), Counter(design)
-        grid = self._domain.grid
-        differing = [measure.cells(grid) for measure in (ours - theirs) + (theirs - ours)]
-        rows, columns = np.divmod(np.concatenate([np.empty(0, np.intp), *differing]), grid.columns)
-        cells = (rows + layout.MARGIN) * self._domain.width + columns + layout.MARGIN
-        near = self._valid.ravel()[cells[:, None] + self._reach]
-        count = near.min(initial=len(self._checkpoints))
+        differing, unmatched = [], list(design)
+        for measure in self._design:
+            if measure in unmatched:
+                unmatched.remove(measure)
+            else:
+                differing.append(measure)
+        count = len(self._checkpoints)
+        for measure in differing + unmatched:
+            count = self._clear[measure.cells(self._domain.grid)].min(initial=count)
         usable = (one for one in self._checkpoints[:count][::-1] if one.clock["objective"] <= bound)
         return next(usable, None)
 

@@ -43,6 +43,8 @@ class Domain:
         cells = self._bare_cells()
         ghosts = place_ghosts(case, cells, self.datum)
         self._given = cells[:, _GIVEN]
+        # On a small grid a copy kept ready costs little memory, and saves a share of each run.
+        self._ready = self._first_cells() if cells.nbytes < 4e6 else None
         self._rough = bool(case.manning.max() > 0)
 
         entries = case.inflow_cells
@@ -103,12 +105,20 @@ class Domain:
         self.view(cells, layout.BED)[at] = np.where(solid, layout.SOLID, level)
         self.view(cells, layout.FRICTION)[at] = np.where(solid, layout.OUTSIDE, friction)
 
-    def first_state(self, design: Design) -> State:
+    def _first_cells(self) -> NDArray[np.float32]:
         cells = aligned_zeros(*self.shape)
         cells[:, _GIVEN] = self._given
         depth = cells[:, layout.MAX_DEPTH] = self._given[:, 0]
         cells[:, layout.ARRIVAL] = np.nan
         cells[:, layout.ARRIVAL][depth > layout.ARRIVAL_DEPTH] = 0
+        return cells
+
+    def first_state(self, design: Design) -> State:
+        if self._ready is None:
+            cells = self._first_cells()
+        else:
+            cells = aligned_zeros(*self.shape)
+            cells[:] = self._ready
         built = Design(self.existing + design)
         self._build(cells, built.earthworks(self.grid))
         return State(
