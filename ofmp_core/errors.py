@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import Any, cast
 
 
 class OfmpError(Exception):
@@ -26,11 +27,12 @@ def number(
     field: str, value: object, *, above: float | None = None, at_least: float | None = None
 ) -> float:
     """`value` as a finite float within its bounds, or an error that names `field`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
+    size: Any = abs(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not size < math.inf:
         raise InputError(f"{field} must be a finite number, not {value!r}.")
-    if abs(value) > 1e30:
+    if size > 1e30:
         raise InputError(f"{field} is impossibly large. Check the value and its unit.")
-    result = float(value)
+    result = float(cast(float, value))
     if above is not None and result <= above:
         raise InputError(f"{field} must be greater than {above:g}, not {result:g}.")
     if at_least is not None and result < at_least:

@@ -13,17 +13,23 @@ from typing import Any
 import numba
 
 # Without its runtime, numba cannot allocate and does not count references to arrays.
-_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_FLAGS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+_INNER = _FLAGS | {"no_cpython_wrapper": True}
 
 
 def formula(function: Callable[..., Any]) -> Any:
     """A small function that is inlined into the kernels that use it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function)
+    return numba.njit(forceinline=True, **_INNER)(function)
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """A function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_FLAGS)(function)
+    return numba.njit(**_INNER)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

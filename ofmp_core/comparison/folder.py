@@ -97,4 +97,4 @@ def _plain(value: Any) -> Any:
     if isinstance(value, BaseGeometry):
         return value.wkb_hex
     array = np.ascontiguousarray(value, dtype=float)
-    return [array.shape, sha256(array).hexdigest()]
+    return [array.shape, sha256(array.tobytes()).hexdigest()]

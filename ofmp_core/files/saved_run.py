@@ -59,7 +59,8 @@ def write_run(run: Run, file: IO[bytes]) -> None:
         with archive.open("history.jsonl", "w", force_zip64=True) as lines:
             for trial in run.history:
                 fields = {name: getattr(trial, name) for name in schema.TrialRecord.model_fields}
-                row = schema.TrialRecord(**fields | {"design": design_records(trial.design)})
+                fields["design"] = design_records(trial.design)
+                row = schema.TrialRecord(**fields)
                 lines.write(f"{row.model_dump_json()}\n".encode())
         for name, found in (("outcome", run.outcome), ("baseline", run.baseline)):
             for k, flood in enumerate(found.floods, 1):
@@ -119,7 +120,9 @@ def _read_run(archive: ZipFile) -> Run:
         seconds=record.seconds,
         restriction=None if record.restriction is None else _region(record.restriction),
         notes=tuple(record.notes),
-        assessment=record.assessment and _assessment(archive, record.assessment, scenario.grid),
+        assessment=_assessment(archive, record.assessment, scenario.grid)
+        if record.assessment
+        else None,
     )
     if len(record.stages) != len(run.design):
         raise _damaged("its stages do not match its design")
@@ -176,16 +179,20 @@ def _outcome(
         maps = dict(zip(_MAPS, stack, strict=True))
         if np.isinf(stack).any() or not (maps["max_depth"] >= 0).all():
             raise _damaged("a map holds impossible values")
-        fields = dict(flood) | maps | {"volumes": Volumes(**dict(flood.volumes))}
+        fields = _fields(flood, **maps, volumes=Volumes(**dict(flood.volumes)))
         floods.append(Flood(grid=scenario.grid, **fields))
-    return Outcome(**dict(record) | {"design": _design(record.design), "floods": tuple(floods)})
+    return Outcome(**_fields(record, design=_design(record.design), floods=tuple(floods)))
+
+
+def _fields(record: Any, **replaced: Any) -> dict[str, Any]:
+    return dict(record) | replaced
 
 
 def _history(archive: ZipFile) -> Iterator[Trial]:
     with _open(archive, "history.jsonl") as lines:
         while line := lines.readline(_LONGEST_TRIAL):
             record = schema.TrialRecord.model_validate_json(line)
-            yield Trial(**dict(record) | {"design": _design(record.design)})
+            yield Trial(**_fields(record, design=_design(record.design)))
 
 
 def _rings(region: shapely.Geometry) -> list[list[Any]]:
@@ -202,7 +209,7 @@ def _region(polygons: list[list[Any]]) -> shapely.Geometry:
 def _assessment(archive: ZipFile, record: schema.AssessmentRecord, grid: Grid) -> Assessment:
     return Assessment(
         as_designed=Benefit(**dict(record.as_designed)),
-        finer=record.finer and Benefit(**dict(record.finer)),
+        finer=Benefit(**dict(record.finer)) if record.finer else None,
         shifted={way: Benefit(**dict(benefit)) for way, benefit in record.shifted.items()},
         larger=Benefit(**dict(record.larger)),
         wetter=_array(archive, "maps/wetter.u8", "u1", grid.shape) > 0,
