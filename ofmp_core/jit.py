@@ -19,7 +19,7 @@ _FLAGS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-_INNER = _FLAGS | {"no_cpython_wrapper": True}
+_INNER: dict[str, Any] = _FLAGS | {"no_cpython_wrapper": True}
 
 
 def formula(function: Callable[..., Any]) -> Any:
