@@ -14,6 +14,7 @@ from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
 MOST_SHAPES = 12  # more assets than this share one alpha shape
+MOST_HOLES = 100  # the largest sites are cut out; the rules keep measures off all of them anyway
 
 
 def default_alpha(grid: Grid) -> float:
@@ -123,5 +124,6 @@ def _open_land(scenario: Scenario, region: BaseGeometry) -> BaseGeometry:
     sites = np.array([*(asset.geometry for asset in scenario.assets), *scenario.no_build])
     shapely.prepare(region)
     touched = sites[shapely.intersects(region, sites)]
+    touched = touched[np.argsort(-shapely.area(touched), kind="stable")[:MOST_HOLES]]
     rest = shapely.get_parts(shapely.difference(region, shapely.union_all(touched)))
     return shapely.multipolygons(rest[shapely.area(rest) > 0]) or shapely.Polygon()
