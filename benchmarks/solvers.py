@@ -19,6 +19,7 @@ from ofmp_core.search.strategies import solver_names
 WALLS = (2, 4, 8)
 MOMENTS = np.linspace(0, 1, 101)  # shares of the budget
 LARGE = 10_000  # cells
+STRETCH = 5
 
 
 def scenarios():
@@ -39,13 +40,14 @@ def share_left(scenario, solver, walls, seed, seconds):
     return (curve / run.baseline_objective).tolist()
 
 
-def measure(options, sites, solvers):
+def measure(options, sites, solvers, seeds, stretch=1):
     """Curves by scenario, solver, number of walls, seed and moment."""
     done = json.loads(options.keep.read_text()) if options.keep and options.keep.exists() else {}
-    curves = np.empty((len(sites), len(solvers), len(WALLS), options.seeds, len(MOMENTS)))
+    curves = np.empty((len(sites), len(solvers), len(WALLS), seeds, len(MOMENTS)))
     # Solvers take turns, so that a slow spell of the machine falls on all alike.
-    for seed, (s, name), w in product(range(options.seeds), enumerate(sites), range(len(WALLS))):
+    for seed, (s, name), w in product(range(seeds), enumerate(sites), range(len(WALLS))):
         seconds = options.large_seconds if sites[name].grid.size > LARGE else options.seconds
+        seconds *= stretch
         for k, solver in enumerate(solvers):
             key = f"{name} {solver} {WALLS[w]} {seed} {seconds}"
             if key not in done:
@@ -101,16 +103,30 @@ def report(curves, names, solvers):
     )
 
 
+def report_longer(ours, theirs):
+    when = time_to_match(ours, theirs) / STRETCH
+    left = (f"{curves[..., -1].mean():.1%}" for curves in (ours, theirs))
+    print_table(
+        ("guided", f"DE-PL-S, {STRETCH} times as long", "Time to its result", "Verdict"),
+        [(*left, f"{when:.2f}" if when <= 1 else f"over {1 / STRETCH:.2f}", verdict(when <= 0.2))],
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=1.0, help="budget on small grids")
     parser.add_argument("--large-seconds", type=float, default=3.0, help="budget on the others")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--long-seeds", type=int, default=1, help="for DE-PL-S with more time")
     parser.add_argument("--keep", type=Path, help="a JSON file of results, to resume from")
     options = parser.parse_args()
     print(f"{machine()}\n")
     sites, solvers = scenarios(), solver_names()
-    report(measure(options, sites, solvers), list(sites), solvers)
+    curves = measure(options, sites, solvers, options.seeds)
+    report(curves, list(sites), solvers)
+    if options.long_seeds:
+        longer = measure(options, sites, ["de-pl-s"], options.long_seeds, STRETCH)
+        report_longer(curves[:, 0, :, : options.long_seeds], longer)
 
 
 if __name__ == "__main__":
