@@ -1,7 +1,9 @@
 """GeoJSON. It is read without GDAL, which would follow a link in its `crs` member."""
 
+import gc
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +41,19 @@ def geojson_bytes(
     return (head[:-1] + ', "features": [\n' + ",\n".join(lines) + "\n]}\n").encode(errors="replace")
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large file makes millions of lists, which Python's collector would walk again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def read_geojson(path: Path, crs: str | None, limit: int) -> Features:
     text = read_text(path, limits.MAX_GEOJSON_BYTES)
     # Counted in the text, before parsing takes ten times its memory.
