@@ -72,10 +72,26 @@ def choose_scenario(page, title):
     expect(page.locator("image.water")).not_to_have_attribute("href", before, timeout=PATIENCE)
 
 
-def on_map(page, across, down):
+def box_of(locator):
+    """Where something is on the screen, once it is drawn. Pictures arrive later than text."""
+    for _ in range(100):
+        locator.wait_for()
+        if box := locator.bounding_box():  # none if it was redrawn just then
+            return box
+    raise AssertionError(f"{locator} does not stay on the screen.")
+
+
+def on_map(page, across, down, picture="image.overview"):
     """The screen position of a point, given as shares of the map from its north-west corner."""
-    box = page.locator("image.overview").bounding_box()
+    box = box_of(page.locator(picture))
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
 
 
 def export(page, item, folder):

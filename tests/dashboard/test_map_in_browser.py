@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from ofmp_core import save_scenario, simulate
-from tests.dashboard.helpers import button, choose_scenario, fill, on_map
+from tests.dashboard.helpers import box_of, button, choose_scenario, fill, on_map
 from tests.dashboard.sites import MARKUP, awkward, slope
 
 pytestmark = pytest.mark.browser
@@ -79,7 +79,7 @@ def test_start_and_the_map_fit_the_screen_at_true_aspect(page, visit, size):
     visit()
     for part in (button(page, "Start"), button(page, "Play"), page.locator(".stage")):
         expect(part).to_be_in_viewport(ratio=0.99)
-    box = page.locator("image.overview").bounding_box()
+    box = box_of(page.locator("image.overview"))
     assert box["width"] == pytest.approx(box["height"], abs=1)
     assert box["width"] > 0.5 * min(size)
 
@@ -89,7 +89,7 @@ def test_an_engineers_site(visit, serve, tmp_path):
     save_scenario(scenario, tmp_path / "site.zip")
     page = visit(serve(tmp_path / "site.zip"))
     expect(page.locator(".legend")).to_contain_text(re.compile("Existing.*No building"))
-    assert page.locator("path.zones").bounding_box()["x"] == pytest.approx(
+    assert box_of(page.locator("path.zones"))["x"] == pytest.approx(
         on_map(page, 20 / 96, 0)[0], abs=3
     )
 

@@ -5,13 +5,21 @@ from playwright.sync_api import expect
 
 from ofmp_core import evaluate, load_design, load_scenario
 from ofmp_core.views.wording import change
-from tests.dashboard.helpers import button, choose_scenario, export, on_map, wait_for_map
+from tests.dashboard.helpers import (
+    box_of,
+    button,
+    choose_scenario,
+    drag,
+    export,
+    on_map,
+    wait_for_map,
+)
 
 pytestmark = pytest.mark.browser
 
 
 def centre(locator):
-    box = locator.bounding_box()
+    box = box_of(locator)
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
@@ -33,17 +41,11 @@ def test_place_move_turn_delete_compare_and_improve(visit, tmp_path):
     page, village = visit(), load_scenario("village")
     open_editor(page)
 
-    def drag(start, end):
-        page.mouse.move(*start)
-        page.mouse.down()
-        page.mouse.move(*end, steps=3)
-        page.mouse.up()
-
     first, second = on_map(page, 0.45, 0.25), on_map(page, 0.46, 0.5)
     edited(page, lambda: page.mouse.click(*first), "1 wall")
-    edited(page, lambda: drag(first, second), "1 wall")
+    edited(page, lambda: drag(page, first, second), "1 wall")
     handle = centre(button(page, "Drag to turn"))
-    edited(page, lambda: drag(handle, (second[0] + 30, second[1] + 30 * 3**0.5)), "1 wall")
+    edited(page, lambda: drag(page, handle, (second[0] + 30, second[1] + 30 * 3**0.5)), "1 wall")
 
     page.mouse.click(*centre(page.locator(".labels text", has_text="Cottages")))
     expect(page.locator(".source")).to_have_text("Wall 2 stands on 'Cottages'.")
@@ -93,7 +95,7 @@ def test_by_touch(new_page, url):
     assert centre(wall) == pytest.approx(second, abs=2)
     handle = centre(button(page, "Drag to turn"))
     edited(page, lambda: swipe((handle, (second[0] + 60, second[1]))), "1 wall")
-    assert wall.bounding_box()["width"] > 2 * wall.bounding_box()["height"]
+    assert box_of(wall)["width"] > 2 * box_of(wall)["height"]
     page.touchscreen.tap(*centre(button(page, "Delete")))
     expect(page.locator(".source")).to_contain_text("Tap the map")
 

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 import time
@@ -14,7 +15,7 @@ from ofmp_dashboard.own_site.pen import ASSETS, WATER, Pen
 from playwright.sync_api import expect
 
 from ofmp_core import InputError, Wall, limits, load_scenario, optimize, save_design, save_scenario
-from tests.dashboard.helpers import button, fill, wait_for_map
+from tests.dashboard.helpers import button, drag, fill, on_map, wait_for_map
 from tests.files.sites import (
     CRS,
     FARM,
@@ -248,15 +249,7 @@ def drop(page, slot, *paths):
 
 
 def point(page, across, down):
-    box = page.locator(".drawing image.ground").bounding_box()
-    return box["x"] + across * box["width"], box["y"] + down * box["height"]
-
-
-def drag(page, start, end):
-    page.mouse.move(*point(page, *start))
-    page.mouse.down()
-    page.mouse.move(*point(page, *end))
-    page.mouse.up()
+    return on_map(page, across, down, ".drawing image.ground")
 
 
 @pytest.mark.browser
@@ -279,7 +272,9 @@ def test_from_an_engineers_files_to_a_design(visit, tmp_path):
     button(page, "Treat -9999 as missing").click()
     shows("British National Grid")
     shows("of flood takes")
-    drag(page, (0.11, 0.01), (0.89, 0.99))
+    shows("Drag a box to crop")
+    expect(page.locator(".drawing .world")).to_have_attribute("transform", re.compile("scale"))
+    drag(page, point(page, 0.11, 0.01), point(page, 0.89, 0.99))
     shows("32 × 30 cells")
     fill(page, "Cell size (m)", 20)
     shows("16 × 15 cells")
@@ -287,6 +282,10 @@ def test_from_an_engineers_files_to_a_design(visit, tmp_path):
     button(page, "Next: assets").click()
     drop(page, "assets", tmp_path / "assets.geojson")
     shows(f"Asset {name}")
+    shows("Drag a box around an asset")
+    expect(page.locator(".drawing .labels")).to_contain_text(name[:8])
+    cropped = str(1000 * 15 / 16)
+    expect(page.locator(".drawing image.ground")).to_have_attribute("height", cropped)
     for corner in [(0.1, 0.8), (0.2, 0.8), (0.2, 0.9), (0.1, 0.8)]:
         page.mouse.click(*point(page, *corner))
     expect(page.get_by_label("Name", exact=True)).to_have_value("Asset 2")
