@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from _thread import LockType
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +12,13 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def _closed_gate() -> LockType:
+    """An event for one waiter, at a fraction of the cost of `threading.Event`."""
+    gate = threading.Lock()
+    gate.acquire()
+    return gate
 
 
 class Share:
@@ -22,7 +30,7 @@ class Share:
 
     _turns = threading.Lock()
     _free = available_cores()
-    _waiting: list[tuple["Share", threading.Event]] = []  # noqa: RUF012 (shared on purpose)
+    _waiting: list[tuple["Share", LockType]] = []  # noqa: RUF012 (shared on purpose)
     _served = 0.0  # the time used by the search that was last given a core
 
     def __init__(self) -> None:
@@ -41,21 +49,21 @@ class Share:
     def give_way(self) -> None:
         """Called while holding a core: let a search that has had less time go first."""
         if Share._waiting:
-            self._give_back(queue=(turn := threading.Event()))
-            turn.wait()
+            self._give_back(queue=(turn := _closed_gate()))
+            turn.acquire()
             self._since.time = time.perf_counter()
 
     def _take(self) -> None:
-        turn = threading.Event()
+        turn = _closed_gate()
         with Share._turns:
             # A newcomer starts nearly level with the others, rather than owed all their time.
             self._used = max(self._used, Share._served - 0.2)
             Share._waiting.append((self, turn))
             Share._hand_out()
-        turn.wait()
+        turn.acquire()
         self._since.time = time.perf_counter()
 
-    def _give_back(self, queue: threading.Event | None = None) -> None:
+    def _give_back(self, queue: LockType | None = None) -> None:
         with Share._turns:
             self._used += time.perf_counter() - self._since.time
             Share._free += 1
@@ -70,4 +78,4 @@ class Share:
             Share._waiting.remove(entry)
             Share._free -= 1
             Share._served = max(Share._served, entry[0]._used)
-            entry[1].set()
+            entry[1].release()

@@ -5,29 +5,21 @@ Two designs have the same flood until water comes near a cell in which they diff
 
 from collections.abc import Iterable
 from functools import cached_property, reduce
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels import layout
-from ofmp_core.flood.kernels.layout import FIELDS, State
+from ofmp_core.flood.kernels.layout import Checkpoint, State
+from ofmp_core.flood.kernels.transfer import CHANGING
 from ofmp_core.measures import Design
 
 MOST_CHECKPOINTS = 16
 MOST_BYTES = 64e6
 
-_CHANGING = [field for field in range(FIELDS) if field not in (layout.BED, layout.FRICTION)]
 # A cell's bed tilts its neighbours' edges, which meet water one cell further on.
 _REACH = [(j, i) for j in range(-2, 3) for i in range(-2, 3) if abs(j) + abs(i) <= 2]
-
-
-class Checkpoint(NamedTuple):
-    top: int
-    rows: NDArray[np.float32]  # the changing fields of every row that water has touched
-    wet: NDArray[np.int64]
-    clock: NDArray[Any]
 
 
 class Trail:
@@ -50,12 +42,12 @@ class Trail:
     def record(self, state: State) -> None:
         deepest = state.cells[:, layout.MAX_DEPTH]
         touched = np.flatnonzero(deepest.any(axis=1))
-        top, bottom = (touched[0], touched[-1] + 1) if len(touched) else (0, 0)
-        self._bytes += deepest[top:bottom].nbytes * len(_CHANGING)
+        top, bottom = (int(touched[0]), int(touched[-1]) + 1) if len(touched) else (0, 0)
+        self._bytes += deepest[top:bottom].nbytes * len(CHANGING)
         if self._bytes > MOST_BYTES:
             self.due = np.inf
             return
-        rows = state.cells[top:bottom, _CHANGING]
+        rows = state.cells[top:bottom].take(CHANGING, axis=1)
         self._checkpoints.append(Checkpoint(top, rows, state.wet.copy(), state.clock.copy()))
         self._dry += deepest <= np.float32(layout.DRY)
         self._schedule(state.clock[0]["time"])
@@ -78,14 +70,13 @@ class Trail:
         count = len(self._checkpoints)
         for measure in differing + unmatched:
             count = self._clear[measure.cells(self._domain.grid)].min(initial=count)
-        usable = (one for one in self._checkpoints[:count][::-1] if one.clock["objective"] <= bound)
+        usable = (
+            one for one in self._checkpoints[:count][::-1] if one.clock[0]["objective"] <= bound
+        )
         return next(usable, None)
 
 
-def fast_forward(state: State, design: Design, trails: Iterable[Trail], bound: float) -> None:
-    """Move a design's first state to the latest checkpoint that any of the trails offers it."""
+def latest_checkpoint(design: Design, trails: Iterable[Trail], bound: float) -> Checkpoint | None:
+    """The latest that any of the trails offers a design."""
     offered = [found for trail in trails if (found := trail.latest(design, bound)) is not None]
-    if offered:
-        top, rows, wet, clock = max(offered, key=lambda found: found.clock[0]["time"])
-        state.cells[top : top + len(rows), _CHANGING] = rows
-        state.wet[:], state.clock[:] = wet, clock
+    return max(offered, key=lambda found: found.clock[0]["time"], default=None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,36 @@ from numpy.typing import NDArray
 from ofmp_core.flood.ghosts import place_ghosts
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.lanes import LANES
-from ofmp_core.flood.kernels.layout import FIELDS, GRAVITY, MARGIN, Curves, Model, State, Workspace
+from ofmp_core.flood.kernels.layout import (
+    FIELDS,
+    GRAVITY,
+    MARGIN,
+    NO_FILM,
+    Checkpoint,
+    Curves,
+    Earthworks,
+    Film,
+    Model,
+    State,
+    Workspace,
+)
+from ofmp_core.flood.kernels.transfer import CHANGING, GIVEN, lay_out
 from ofmp_core.measures import Design
-from ofmp_core.measures.design import Earthworks
 from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
 
 MM_PER_HOUR = 1e-3 / 3600  # m/s
-_GIVEN = [layout.H, layout.BED, layout.FRICTION]  # the other fields of a first state follow
+_SLACK = 48  # floats around an array, so that a vector may read past either end
 
 
-def aligned_zeros(*shape: int) -> NDArray[np.float32]:
-    """Zeros that start on a cache line, with slack so that a vector may read past either end."""
+def aligned(*shape: int, zeroed: bool = True) -> NDArray[np.float32]:
+    """An array that starts on a cache line. Unlike `np.zeros`, this keeps hold of the GIL."""
     size = math.prod(shape)
-    raw = np.zeros(size + 48, np.float32)
+    if zeroed:
+        raw = np.frombuffer(bytearray(4 * (size + _SLACK)), np.float32)
+    else:
+        raw = np.empty(size + _SLACK, np.float32)
+        raw[:_SLACK] = raw[-_SLACK:] = 0
     start = 16 + -raw.__array_interface__["data"][0] % 64 // 4
     return raw[start : start + size].reshape(shape)
 
@@ -42,9 +59,7 @@ class Domain:
 
         cells = self._bare_cells()
         ghosts = place_ghosts(case, cells, self.datum)
-        self._given = cells[:, _GIVEN]
-        # On a small grid a copy kept ready costs little memory, and saves a share of each run.
-        self._ready = self._first_cells() if cells.nbytes < 4e6 else None
+        self._given = cells.take(GIVEN, axis=1)
         self._rough = bool(case.manning.max() > 0)
 
         entries = case.inflow_cells
@@ -71,11 +86,13 @@ class Domain:
             asset_harmless=pairs.imag.copy(),
             look_every=min(4 + 200 * len(pairs) // grid.size, 64),
         )
-        self.initial_volume = self.volume(cells)
-        self._wet, self._clock = self._first_wetness(cells[:, layout.H])
+        depth = self.view(cells, layout.H)
+        self.initial_volume = float(depth.sum(dtype=np.float64)) * grid.cell_area
+        no_rows = np.empty((0, len(CHANGING), self.width), np.float32)
+        self._start = Checkpoint(0, no_rows, *self._first_wetness(cells[:, layout.H]))
 
     def _bare_cells(self) -> NDArray[np.float32]:
-        case, cells = self.case, aligned_zeros(*self.shape)
+        case, cells = self.case, np.zeros(self.shape, np.float32)
         ground = ~np.isnan(case.terrain)
         cells[:, layout.BED] = layout.SOLID
         cells[:, layout.FRICTION] = layout.OUTSIDE
@@ -96,48 +113,42 @@ class Domain:
         clock["rate"] = wave_speed * (1 / self.grid.dx + 1 / self.grid.dy)
         return np.packbits(blocks, axis=1, bitorder="little").view(np.int64), clock
 
-    def _build(self, cells: NDArray[np.float32], works: Earthworks) -> None:
-        """Set the ground of the changed cells to the bare terrain plus `works`."""
-        at = np.divmod(works.cells, self.grid.columns)
-        level = self.case.terrain[at] - self.datum + works.rise
-        friction = GRAVITY * (self.case.manning[at] + works.roughness) ** 2
-        solid = np.isnan(level)
-        self.view(cells, layout.BED)[at] = np.where(solid, layout.SOLID, level)
-        self.view(cells, layout.FRICTION)[at] = np.where(solid, layout.OUTSIDE, friction)
-
-    def _first_cells(self) -> NDArray[np.float32]:
-        cells = aligned_zeros(*self.shape)
-        cells[:, _GIVEN] = self._given
-        depth = cells[:, layout.MAX_DEPTH] = self._given[:, 0]
-        cells[:, layout.ARRIVAL] = np.nan
-        cells[:, layout.ARRIVAL][depth > layout.ARRIVAL_DEPTH] = 0
-        return cells
-
-    def first_state(self, design: Design) -> State:
-        if self._ready is None:
-            cells = self._first_cells()
-        else:
-            cells = aligned_zeros(*self.shape)
-            cells[:] = self._ready
-        built = Design(self.existing + design)
-        self._build(cells, built.earthworks(self.grid))
-        return State(
-            cells=cells,
-            wet=self._wet.copy(),
-            active=np.zeros_like(self._wet),
-            ghost_depth=np.zeros(len(self.model.ghosts), np.float32),
-            clock=self._clock.copy(),
-            rough=self._rough or any(measure.roughness for measure in built),
+    def first_state(
+        self, design: Design, checkpoint: Checkpoint | None = None, film: Film = NO_FILM
+    ) -> State:
+        """The state of a design's flood at time zero, or at a checkpoint that lies on it."""
+        top, rows, wet, clock = checkpoint or self._start
+        # In order of height, so that rounding does not depend on the order of the measures.
+        built = sorted(self.existing + design, key=lambda measure: measure.rise)
+        covered = [measure.cells(self.grid) for measure in built]
+        roughness = [measure.roughness for measure in built]
+        works = Earthworks(
+            self.grid.columns,
+            _offsets([len(cells) for cells in covered]),
+            np.concatenate([np.empty(0, np.intp), *covered]),
+            np.array([measure.rise for measure in built], float),
+            np.array(roughness, float),
         )
+        state = State(
+            cells=aligned(*self.shape, zeroed=False),
+            wet=wet.copy(),
+            active=np.zeros_like(wet),
+            ghost_depth=aligned(len(self.model.ghosts)),
+            clock=clock.copy(),
+            rough=self._rough or any(roughness),
+            film=film,
+        )
+        lay_out(state, self._given, works, top, rows)
+        return state
 
     def workspace(self, shared: bool = False) -> Workspace:
         """Buffers for one thread; `shared` if other threads work on the same state."""
         span = self.width + LANES
         return Workspace(
-            faces=aligned_zeros(layout.RING, layout.FACE_FIELDS, span),
-            edge=aligned_zeros(4, span),
+            faces=aligned(layout.RING, layout.FACE_FIELDS, span),
+            edge=aligned(4, span),
             starts=np.zeros((layout.RING, span // LANES), np.int32),
-            halo=aligned_zeros(2 * layout.HALO if shared else 0, FIELDS, self.width),
+            halo=aligned(2 * layout.HALO if shared else 0, FIELDS, self.width),
         )
 
     def view(self, cells: NDArray[np.float32], field: int) -> NDArray[np.float32]:
@@ -149,12 +160,9 @@ class Domain:
         rows, columns = np.divmod(flat.astype(np.int64), self.grid.columns)
         return (rows + MARGIN) * FIELDS * self.width + columns + MARGIN
 
-    def volume(self, cells: NDArray[np.float32]) -> float:
-        return float(self.view(cells, layout.H).sum(dtype=np.float64)) * self.grid.cell_area
-
 
 def _offsets(counts: Sequence[int]) -> NDArray[np.int64]:
-    return np.cumsum([0, *counts], dtype=np.int64)
+    return np.array([0, *accumulate(counts)], np.int64)
 
 
 def _curves(series: Sequence[Series]) -> Curves:

@@ -3,21 +3,21 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from typing import Protocol
 
 import numpy as np
 
 from ofmp_core.cores import available_cores
 from ofmp_core.errors import InputError, Interrupted, SimulationError, unknown, whole_number
 from ofmp_core.flood.bands import CELLS_PER_BAND, Bands
-from ofmp_core.flood.checkpoints import Trail, fast_forward
+from ofmp_core.flood.checkpoints import Trail, latest_checkpoint
 from ofmp_core.flood.compilation import warm_up
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.lanes import LANES
 from ofmp_core.flood.kernels.stepping import advance
+from ofmp_core.flood.kernels.transfer import MAPS, read_out
 from ofmp_core.flood.results import LEDGER_TOLERANCE, Flood, Volumes
-from ofmp_core.flood.snapshots import Recorder
+from ofmp_core.flood.snapshots import blank_film, developed
 from ofmp_core.measures import Design, Measure
 from ofmp_core.site.scenario import Scenario
 
@@ -26,28 +26,25 @@ EFFORT = 8_000_000 // LANES  # blocks between looks at `should_stop`: a few hund
 ShouldStop = Callable[[], bool]
 
 
-class Observer(Protocol):
-    """Is shown the state at the first step that ends at or after `due`."""
-
-    due: float
-
-    def record(self, state: layout.State) -> None: ...
-
-
 class Simulation:
     """One design's flood on a domain, to its end or until its objective passes `bound`.
 
-    It starts from a checkpoint if any of `trails` has one for it.
+    It starts from a checkpoint if any of `trails` has one for it, unless it is to fill a `film`.
     """
 
     def __init__(
-        self, domain: Domain, design: Design, trails: Iterable[Trail] = (), bound: float = math.inf
+        self,
+        domain: Domain,
+        design: Design,
+        trails: Iterable[Trail] = (),
+        bound: float = math.inf,
+        film: layout.Film | None = None,
     ) -> None:
         warm_up()
-        self._domain = domain
-        self._state = domain.first_state(design)
+        self._domain, self._film = domain, film
         self._bound = bound * (1 + 1e-9)  # the kernel sums in another order than the objective
-        fast_forward(self._state, design, trails, self._bound)
+        checkpoint = None if film else latest_checkpoint(design, trails, self._bound)
+        self._state = domain.first_state(design, checkpoint, film or layout.NO_FILM)
         self._clock = self._state.clock[0]
         self._seconds = 0.0
 
@@ -64,25 +61,24 @@ class Simulation:
     def run(
         self,
         *,
-        observers: Iterable[Observer] = (),
+        trail: Trail | None = None,
         workers: int = 1,
         should_stop: ShouldStop | None = None,
     ) -> bool:
-        """Simulate, and return whether the end was reached."""
+        """Simulate, leaving checkpoints on `trail`. Returns whether the end was reached."""
         model, state, clock = self._domain.model, self._state, self._clock
-        observers, work = list(observers), self._domain.workspace()
+        work = self._domain.workspace()
         large = workers > 1 and self._domain.grid.size >= 2 * CELLS_PER_BAND
         bands = Bands(self._domain, workers) if large else None
         try:
             while True:
-                for observer in observers:
-                    if clock["time"] >= observer.due:
-                        observer.record(state)
+                if trail and clock["time"] >= trail.due:
+                    trail.record(state)
                 if clock["time"] >= model.duration:
                     return True
                 if should_stop is not None and should_stop():
                     raise Interrupted
-                until = min([model.duration, *(observer.due for observer in observers)])
+                until = min(model.duration, trail.due) if trail else model.duration
                 started = time.perf_counter()
                 if bands and (cuts := bands.split(state)):
                     status = bands.advance(state, cuts, until, self._bound, EFFORT)
@@ -97,38 +93,34 @@ class Simulation:
             if bands:
                 bands.close()
 
-    def flood(self, recorder: Recorder | None = None) -> Flood:
+    def flood(self) -> Flood:
         """The result of a run that reached the end."""
-        domain, cells, clock = self._domain, self._state.cells, self._clock
-        case = domain.case
+        domain, clock, case = self._domain, self._clock, self._domain.case
+        maps = np.empty((len(MAPS), *case.grid.shape), np.float32)
+        final = read_out(self._state.cells, domain.datum, maps) * case.grid.cell_area
+        ground, max_depth, arrival_time, depth, u, v = maps
         volumes = Volumes(
-            domain.initial_volume,
-            float(clock["inflow"]),
-            float(clock["outflow"]),
-            domain.volume(cells),
+            domain.initial_volume, float(clock["inflow"]), float(clock["outflow"]), final
         )
         if not volumes.error <= LEDGER_TOLERANCE:
             raise self._failure(f"cannot account for {volumes.error:.2g} of its water ({volumes})")
-        ground = domain.view(cells, layout.BED) + np.float32(domain.datum)
-        ground[ground > layout.SOLID / 2] = np.nan
-        max_depth = domain.view(cells, layout.MAX_DEPTH).copy()
         harm = case.exposure.harm(max_depth)
         return Flood(
             name=case.name,
             grid=case.grid,
             ground=ground,
             max_depth=max_depth,
-            arrival_time=domain.view(cells, layout.ARRIVAL).copy(),
-            final_depth=domain.view(cells, layout.H).copy(),
-            final_u=domain.view(cells, layout.U).copy(),
-            final_v=0 - domain.view(cells, layout.V),
+            arrival_time=arrival_time,
+            final_depth=depth,
+            final_u=u,
+            final_v=v,
             volumes=volumes,
             objective=float(harm.sum()),
             asset_objectives=dict(zip(domain.asset_names, harm.tolist(), strict=True)),
             steps=int(clock["steps"]),
             cell_steps=self.cell_steps,
             seconds=self._seconds,
-            snapshots=recorder.snapshots() if recorder else None,
+            snapshots=developed(self._film, clock["frames"], case.grid) if self._film else None,
         )
 
     def _failure(self, what: str) -> SimulationError:
@@ -161,14 +153,9 @@ def simulate(
     if flood is not None and flood not in cases:
         raise unknown("flood", flood, cases)
     domain = Domain(cases[flood or next(iter(cases))])
-    recorder = Recorder(domain) if snapshots else None
-    simulation = Simulation(domain, Design(design))
-    simulation.run(
-        observers=[recorder] if recorder else [],
-        workers=checked_workers(workers),
-        should_stop=should_stop,
-    )
-    return simulation.flood(recorder)
+    simulation = Simulation(domain, Design(design), film=blank_film(domain) if snapshots else None)
+    simulation.run(workers=checked_workers(workers), should_stop=should_stop)
+    return simulation.flood()
 
 
 def checked_scenario(scenario: object) -> Scenario:

@@ -11,13 +11,12 @@ from ofmp_core.flood.checkpoints import Trail
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.results import Flood
 from ofmp_core.flood.simulation import (
-    Observer,
     ShouldStop,
     Simulation,
     checked_scenario,
     checked_workers,
 )
-from ofmp_core.flood.snapshots import Recorder
+from ofmp_core.flood.snapshots import blank_film
 from ofmp_core.flood.walls import overtopping
 from ofmp_core.measures import Design, Measure
 from ofmp_core.search.outcome import Outcome
@@ -61,24 +60,21 @@ class Problem:
         penalties: list[dict[str, float]] = []
         total, work = 0.0, 0
         for k, domain in enumerate(self._domains):
-            recorder = Recorder(domain, len(self._domains)) if snapshots else None
+            film = blank_film(domain, len(self._domains)) if snapshots else None
             trail = Trail(domain, design) if checkpoints else None
-            observers: list[Observer] = [one for one in (recorder, trail) if one]
             trails = self._trails[k]
             allowance = bound if worst else (bound - total) / weights[k]
-            simulation = Simulation(domain, design, () if observers else trails.values(), allowance)
-            finished = simulation.run(
-                observers=observers,
-                workers=workers,
-                should_stop=should_stop,
+            simulation = Simulation(
+                domain, design, () if trail else trails.values(), allowance, film
             )
+            finished = simulation.run(trail=trail, workers=workers, should_stop=should_stop)
             work += simulation.cell_steps
             if not finished:
                 part = simulation.objective
                 return Attempt(part if worst else total + weights[k] * part, None, work)
             if trail:
                 self._trails[k] = trails | {bool(design): trail}
-            floods.append(simulation.flood(recorder))
+            floods.append(simulation.flood())
             penalties.append(self._penalties(design, floods[k], k))
             total += weights[k] * (floods[k].objective + sum(penalties[k].values()))
         outcome = self._combine(design, floods, penalties)

@@ -51,7 +51,7 @@ def test_the_cells_drawn_are_those_that_the_solver_changes(measure):
     for u, v, length in re.findall(r"M([\d.]+) ([\d.]+)h([\d.]+)", FRAME.cells(measure)):
         first = round(float(v) / height) * GRID.columns + round(float(u) / width)
         drawn += range(first, first + round(float(length) / width))
-    assert drawn == Design([measure]).earthworks(GRID).cells.tolist()
+    assert drawn == measure.cells(GRID).tolist()
 
 
 def test_a_long_history_is_thinned_but_its_staircase_is_exact():

@@ -73,7 +73,7 @@ def test_stopping_early_only_stops_a_loser(share):
 def parent(request):
     domain, design = Domain(hillside(**request.param)), Design([Wall(70, 30, 70, 12, 2, 1)])
     trail = Trail(domain, design)
-    finish(domain, design, observers=[trail])
+    finish(domain, design, trail=trail)
     return domain, design, trail
 
 

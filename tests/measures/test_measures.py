@@ -42,28 +42,21 @@ def test_a_slanted_wall_thinner_than_a_cell_holds_water(angle, x):
     assert simulate(site, [Wall(x, 6, angle, 20, 0.01, 3)]).max_depth[:, 25:].max() == 0
 
 
-def test_overlapping_walls_add_up_and_plantings_take_the_maximum():
-    x, y = GRID.x(5).item(), GRID.y(5).item()
-    design = Design(
-        [
-            Wall(x, y, 0, 8, 1, 1),
-            Wall(x, y, 90, 8, 1, 2),
-            Revegetation(x, y, 3, 0.1),
-            Revegetation(x, y, 0.1, 0.3),
-        ]
-    )
-    works = design.earthworks(GRID)
-    centre = works.cells.tolist().index(5 * 24 + 5)
-    assert (works.rise[centre], works.roughness[centre]) == (3, 0.3)
-    assert sorted(set(works.roughness)) == [0, 0.1, 0.3]
+def test_overlapping_walls_add_up_in_any_order():
+    site = tank()
+    walls = [Wall(20.5, 5.5, 60 * k, 6, 1, height) for k, height in enumerate([0.1, 0.7, 2.3])]
+    ground = simulate(site, walls).ground
+    assert ground.max() == ground[22, 20] == pytest.approx(3.1)
+    np.testing.assert_array_equal(simulate(site, walls[::-1]).ground, ground)
 
 
-def test_a_planting_equals_the_same_roughness_in_the_scenario():
-    site, planting = tank(), Revegetation(15, 14, 3, 0.2)
+def test_plantings_equal_the_greatest_of_their_roughnesses_in_the_scenario():
+    site, plantings = tank(), [Revegetation(15, 14, 2, 0.3), Revegetation(15, 14, 3, 0.2)]
     rows, columns = np.indices(site.grid.shape)
-    inside = np.hypot(site.grid.x(columns) - 15, site.grid.y(rows) - 14) <= 3
-    rough = simulate(site.replace(manning=0.02 + 0.2 * inside))
-    np.testing.assert_array_equal(simulate(site, [planting]).max_depth, rough.max_depth)
+    distance = np.hypot(site.grid.x(columns) - 15, site.grid.y(rows) - 14)
+    added = np.select([distance <= 2, distance <= 3], [0.3, 0.2])
+    rough = simulate(site.replace(manning=0.02 + added))
+    np.testing.assert_array_equal(simulate(site, plantings).max_depth, rough.max_depth)
 
 
 def test_existing_measures_are_part_of_every_flood():

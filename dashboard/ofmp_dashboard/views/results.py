@@ -1,9 +1,9 @@
 """Before and after for each asset and flood, and what each further measure buys."""
 
+from collections import Counter
 from collections.abc import Mapping
 from html import escape
 
-import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
@@ -109,9 +109,6 @@ def _by_flood(outcome: Outcome) -> dict[str, float]:
 def _stacked(outcome: Outcome) -> bool:
     """Whether a wall mostly hides behind others, so that the map seems to show too few."""
     grid = outcome.floods[0].grid
-    works = outcome.design.earthworks(grid)
-    return any(
-        2 * np.count_nonzero(works.rise[np.searchsorted(works.cells, cells)] > wall.rise)
-        > len(cells)
-        for wall, cells in ((m, m.cells(grid)) for m in outcome.design if m.rise)
-    )
+    walls = [measure.cells(grid).tolist() for measure in outcome.design if measure.rise]
+    layers = Counter(cell for cells in walls for cell in cells)
+    return any(2 * sum(layers[cell] > 1 for cell in cells) > len(cells) for cells in walls)

@@ -47,6 +47,8 @@ CLOCK = np.dtype(
         ("blocks", "i8"),  # processed so far
         ("top", "i8"),  # rows top to bottom - 1 hold all the water
         ("bottom", "i8"),
+        ("frames", "i8"),  # taken so far
+        ("frame_due", "f8"),
     ]
 )
 RUNNING, BEATEN, UNSTABLE = range(3)
@@ -99,6 +101,35 @@ GHOST = np.dtype(
 )
 
 
+class Earthworks(NamedTuple):
+    """Measure `k` changes `cells[first[k]]` to `cells[first[k + 1] - 1]`, of the terrain's grid."""
+
+    columns: int
+    first: NDArray[np.int64]
+    cells: NDArray[np.intp]
+    rise: NDArray[np.float64]
+    roughness: NDArray[np.float64]
+
+
+class Film(NamedTuple):
+    """Room for snapshots of every `stride`-th cell, at the first step after each `interval`."""
+
+    frames: NDArray[np.float32]  # time, (depth, u, v), row, column
+    times: NDArray[np.float64]
+    stride: int
+    interval: float
+
+
+NO_FILM = Film(np.empty((0, 3, 0, 0), np.float32), np.empty(0), 1, 1.0)
+
+
+class Checkpoint(NamedTuple):
+    top: int
+    rows: NDArray[np.float32]  # the changing fields of every row that water has touched
+    wet: NDArray[np.int64]
+    clock: NDArray[Any]
+
+
 class State(NamedTuple):
     """All that changes while a flood is simulated."""
 
@@ -108,6 +139,7 @@ class State(NamedTuple):
     ghost_depth: NDArray[np.float32]  # as set before the step
     clock: NDArray[Any]
     rough: bool  # whether any ground has friction
+    film: Film
 
 
 class Workspace(NamedTuple):

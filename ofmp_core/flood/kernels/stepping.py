@@ -3,6 +3,7 @@
 import math
 
 from ofmp_core.flood.kernels.edges import deepest_edge, measure_edges, set_ghosts
+from ofmp_core.flood.kernels.frames import take_frame
 from ofmp_core.flood.kernels.lanes import address
 from ofmp_core.flood.kernels.layout import (
     BEATEN,
@@ -76,6 +77,7 @@ def end_step(model: Model, state: State, rate: float, blocks: int, bound: float)
     clock.blocks += blocks
     if (stalled and not last) or not rate < FASTEST * (1 / model.dx + 1 / model.dy):
         return UNSTABLE
+    take_frame(state, model.duration)
     if clock.steps % model.look_every == 0:
         clock.objective = running_objective(model, state)
         if clock.objective > bound:
