@@ -27,8 +27,10 @@ def alpha_shape(points: NDArray[np.float64], alpha: float) -> BaseGeometry:
     if not len(triangle):
         return shapely.Polygon()
     ends = mesh.simplices[triangle[:, None], (k[:, None] + [1, 2]) % 3]
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(points[ends])))
+    # The sides also enclose the holes. A face is no hole if a kept triangle lies in it.
+    centres = shapely.points(points[mesh.simplices[triangle]].mean(axis=1))
+    filled = np.unique(shapely.STRtree(centres).query(faces, "contains")[0])
     return shapely.make_valid(
-        shapely.build_area(shapely.multilinestrings(points[ends])),
-        method="structure",
-        keep_collapsed=False,
+        shapely.multipolygons(faces[filled]), method="structure", keep_collapsed=False
     )

@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from ofmp_core import Asset, InputError, Series, simulate
@@ -42,6 +42,7 @@ def test_a_pathline_in_a_turning_flow_is_a_parabola():
 
 
 @given(seed=st.integers(0, 1000), alpha=st.floats(0.1, 0.6))
+@example(seed=599, alpha=0.28125)  # a hole that touches the outline
 def test_the_alpha_shape_is_the_union_of_small_empty_triangles(seed, alpha):
     points = np.random.default_rng(seed).random((14, 2))
     triangles = []

@@ -10,9 +10,10 @@ from ofmp_core.site.resample import coarsened, refined
 from tests.sites import hillside, tank
 
 FLOW = Series([0, 1], [1, 1])
+PLACES = st.floats(-2, 30).map(lambda metres: round(metres, 9))  # GEOS underflows near 1e-324
 
 
-@given(x=st.floats(-2, 30), y=st.floats(-2, 30), radius=st.floats(0.1, 9))
+@given(x=PLACES, y=PLACES, radius=st.floats(0.1, 9))
 def test_coverage_adds_up_to_the_area_on_the_map(x, y, radius):
     grid, centre = tank().grid, shapely.Point(x, y)
     ring = centre.buffer(radius) - centre.buffer(radius / 2)
