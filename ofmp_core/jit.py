@@ -34,11 +34,20 @@ def routine(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that Python calls. It releases the GIL, and is cached on disk if possible."""
+    return _cached(function, _FLAGS)
+
+
+def brief_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that keeps the GIL, because waiting to get it back would take longer than it."""
+    return _cached(function, _FLAGS | {"nogil": False})
+
+
+def _cached(function: Callable[..., Any], flags: dict[str, Any]) -> Any:
     folder = cache_folder()
     previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
     try:
-        return numba.njit(cache=folder is not None, **_FLAGS)(function)
+        return numba.njit(cache=folder is not None, **flags)(function)
     finally:
         numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
 

@@ -9,7 +9,6 @@ from numba.core import event
 
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels.stepping import advance
-from ofmp_core.flood.kernels.transfer import MAPS, read_out
 from ofmp_core.measures import Design
 from ofmp_core.site.scenario import Scenario
 
@@ -43,5 +42,5 @@ def warm_up(notify: Callable[[str], None] | None = None) -> None:
         domain = Domain(Scenario(np.zeros((1, 1)), 1.0))
         state = domain.first_state(Design())
         advance(domain.model, state, domain.workspace(), 1.0, 1.0, 1)
-        read_out(state.cells, 0.0, np.empty((len(MAPS), 1, 1), np.float32))
+        domain.read(state)
         _ready.set()

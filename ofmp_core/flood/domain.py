@@ -24,7 +24,7 @@ from ofmp_core.flood.kernels.layout import (
     State,
     Workspace,
 )
-from ofmp_core.flood.kernels.transfer import CHANGING, GIVEN, lay_out
+from ofmp_core.flood.kernels.transfer import CHANGING, GIVEN, MAPS, lay_out, portions, read_out
 from ofmp_core.measures import Design
 from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
@@ -138,8 +138,17 @@ class Domain:
             rough=self._rough or any(roughness),
             film=film,
         )
-        lay_out(state, self._given, works, top, rows)
+        for portion in portions(self.shape[0], self.width):
+            lay_out(state, self._given, works, top, rows, portion)
         return state
+
+    def read(self, state: State) -> tuple[NDArray[np.float32], float]:
+        """The maps of a state, in the order of `MAPS`, and its volume of water."""
+        maps = np.empty((len(MAPS), *self.grid.shape), np.float32)
+        depths = 0.0
+        for portion in portions(*self.grid.shape):
+            depths = read_out(state.cells, self.datum, maps, portion, depths)
+        return maps, depths * self.grid.cell_area
 
     def workspace(self, shared: bool = False) -> Workspace:
         """Buffers for one thread; `shared` if other threads work on the same state."""

@@ -4,8 +4,6 @@ import math
 import time
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from ofmp_core.cores import available_cores
 from ofmp_core.errors import InputError, Interrupted, SimulationError, unknown, whole_number
 from ofmp_core.flood.bands import CELLS_PER_BAND, Bands
@@ -15,7 +13,6 @@ from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.lanes import LANES
 from ofmp_core.flood.kernels.stepping import advance
-from ofmp_core.flood.kernels.transfer import MAPS, read_out
 from ofmp_core.flood.results import LEDGER_TOLERANCE, Flood, Volumes
 from ofmp_core.flood.snapshots import blank_film, developed
 from ofmp_core.measures import Design, Measure
@@ -96,9 +93,7 @@ class Simulation:
     def flood(self) -> Flood:
         """The result of a run that reached the end."""
         domain, clock, case = self._domain, self._clock, self._domain.case
-        maps = np.empty((len(MAPS), *case.grid.shape), np.float32)
-        final = read_out(self._state.cells, domain.datum, maps) * case.grid.cell_area
-        ground, max_depth, arrival_time, depth, u, v = maps
+        (ground, max_depth, arrival_time, depth, u, v), final = domain.read(self._state)
         volumes = Volumes(
             domain.initial_volume, float(clock["inflow"]), float(clock["outflow"]), final
         )

@@ -9,6 +9,7 @@ from ofmp_core import Design, Revegetation, Series, Wall, simulate
 from ofmp_core.flood import bands, simulation
 from ofmp_core.flood.checkpoints import Trail
 from ofmp_core.flood.domain import Domain
+from ofmp_core.flood.kernels import transfer
 from ofmp_core.flood.simulation import Simulation
 from tests.sites import hillside, same_flood
 
@@ -45,6 +46,14 @@ def test_several_threads(changes, workers, monkeypatch):
     monkeypatch.setattr(simulation, "EFFORT", 2000)
     site = hillside(**changes)
     same_flood(simulate(site, workers=workers), simulate(site, workers=1))
+
+
+def test_filling_and_reading_the_state_a_few_rows_at_a_time(parent, monkeypatch):
+    domain, design, trail = parent
+    child = [*design, Wall(90, 40, 0, 6, 2, 1)]
+    whole = finish(domain, child)
+    monkeypatch.setattr(transfer, "CELLS_AT_A_TIME", 500)
+    same_flood(finish(domain, child, [trail]), whole)
 
 
 def test_taking_snapshots():

@@ -1,10 +1,11 @@
 """Filling the state before a run, and reading it afterwards.
 
-Each is one kernel because a small flood takes milliseconds. As many NumPy calls they would
-pass the GIL back and forth between a search's threads, and leave cores idle.
+A small flood takes milliseconds, so these kernels keep the GIL: a worker that let go of it here
+would wait for it again, on an idle core. They take a few rows a call, to hold nobody up for long.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from numpy.typing import NDArray
@@ -27,11 +28,17 @@ from ofmp_core.flood.kernels.layout import (
     U,
     V,
 )
-from ofmp_core.jit import kernel, routine
+from ofmp_core.jit import brief_kernel, routine
 
 GIVEN = (H, BED, FRICTION)  # the other fields of a first state follow from these
 CHANGING = (H, U, V, DRAG, RESIDUE, MAX_DEPTH, ARRIVAL)
 MAPS = (BED, MAX_DEPTH, ARRIVAL, H, U, V)
+CELLS_AT_A_TIME = 100_000
+
+
+def portions(rows: int, columns: int) -> Iterator[tuple[int, int]]:
+    step = max(CELLS_AT_A_TIME // columns, 1)
+    return ((first, min(first + step, rows)) for first in range(0, rows, step))
 
 
 @routine
@@ -58,13 +65,21 @@ def build(cells: NDArray[Any], given: NDArray[Any], works: Earthworks) -> None:
                 cells[j, FRICTION, i] = max(cells[j, FRICTION, i], GRAVITY * manning**2)
 
 
-@kernel
+@brief_kernel
 def lay_out(
-    state: State, given: NDArray[Any], works: Earthworks, top: int, rows: NDArray[Any]
+    state: State,
+    given: NDArray[Any],
+    works: Earthworks,
+    top: int,
+    saved: NDArray[Any],
+    portion: tuple[int, int],
 ) -> None:
-    """Fill the cells from the `GIVEN` fields, the measures, and a checkpoint's `rows`, if any."""
+    """Fill rows from the `GIVEN` fields and from a checkpoint's, which begin at row `top`.
+
+    After the last portion, build the measures.
+    """
     cells = state.cells
-    for j in range(len(cells)):
+    for j in range(portion[0], portion[1]):
         row, depth = cells[j], given[j, 0]
         copy_fields(given[j], row, GIVEN)
         for field in (U, V, DRAG, RESIDUE):
@@ -73,17 +88,19 @@ def lay_out(
         for i in range(len(depth)):
             row[MAX_DEPTH, i] = depth[i]
             row[ARRIVAL, i] = 0 if depth[i] > ARRIVAL_DEPTH else math.nan
-    build(cells, given, works)
-    for j in range(len(rows)):
-        copy_fields(rows[j], cells[top + j], CHANGING)
-    take_frame(state, math.inf)
+        if 0 <= j - top < len(saved):
+            copy_fields(saved[j - top], row, CHANGING)
+    if portion[1] == len(cells):
+        build(cells, given, works)
+        take_frame(state, math.inf)
 
 
-@kernel
-def read_out(cells: NDArray[Any], datum: float, maps: NDArray[Any]) -> float:
-    """Fill `maps` with the `MAPS` on the terrain's grid. Returns the sum of the depths."""
-    total = 0.0
-    for j in range(maps.shape[1]):
+@brief_kernel
+def read_out(
+    cells: NDArray[Any], datum: float, maps: NDArray[Any], portion: tuple[int, int], total: float
+) -> float:
+    """Fill rows of `maps` with the `MAPS` on the user's grid, and add their depths to `total`."""
+    for j in range(portion[0], portion[1]):
         row = cells[j + MARGIN]
         for k in range(len(MAPS)):
             source, target = row[MAPS[k]], maps[k, j]
