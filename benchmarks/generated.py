@@ -5,14 +5,23 @@ import shapely
 from scipy.ndimage import binary_erosion, gaussian_filter
 
 from ofmp_core import Asset, Inflow, Scenario, Series, simulate
+from ofmp_core.site.resample import refined
 
 SIDE = 64
 
 
-def generated(seed: int) -> Scenario:
-    """A burst tank among obstacles for even seeds, and a river over hills for odd ones."""
+def generated(seed: int, detail: int = 1) -> Scenario:
+    """A burst tank among obstacles for even seeds, and a river over hills for odd ones.
+
+    `detail` splits the cells, shortens the walls and roughens the ground, for a costlier flood.
+    """
     rng = np.random.default_rng(seed)
     site = _river(rng) if seed % 2 else _tank(rng)
+    if detail > 1:
+        site, wall = refined(site, detail), site.sizes["wall"]
+        bumps = gaussian_filter(rng.normal(size=site.grid.shape), 0.8) * 0.15 * wall["height"]
+        shorter = {"wall": {**wall, "length": wall["length"] * detail**-0.5}}
+        site = site.replace(terrain=site.terrain + bumps, sizes={**site.sizes, **shorter})
     return site.replace(name=f"generated-{seed}", assets=_assets(site, rng))
 
 
@@ -71,7 +80,7 @@ def _assets(site: Scenario, rng: np.random.Generator) -> list[Asset]:
     wanted = rng.integers(3, 7)
     for k in rng.permutation(len(rows)):
         x, y = grid.x(columns[k]), grid.y(rows[k])
-        a, b = rng.uniform(2, 5, 2) * grid.spacing
+        a, b = rng.uniform(2, 5, 2) * (grid.east - grid.west) / SIDE
         box = shapely.box(x - a, y - b, x + a, y + b)
         if len(boxes) < wanted and all(box.distance(o) > 5 * grid.spacing for o in boxes):
             boxes.append(box)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -72,12 +73,9 @@ class Engine:
         workers: Workers = threads if self._client is None else Cluster(self._client)
         self._cleanup.callback(workers.close)
         problem = Problem(scenario)
-        how = {"snapshots": True, "checkpoints": True, "workers": threads.size}
         with budget.clock(running=True):
-            baseline = threads.submit(
-                problem, Design(), math.inf, lambda: budget.stopped, **how
-            ).result()[1]
-        assert baseline is not None
+            watch = partial(problem.watch, Design(), threads.size)
+            baseline = threads.run(watch, lambda: budget.stopped).result()
         if baseline.objective <= 0:
             raise _nothing_to_do(scenario, baseline)
         problem.baseline = baseline

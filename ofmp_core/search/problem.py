@@ -102,6 +102,12 @@ class Problem:
         assert outcome is not None
         return outcome
 
+    def watch(self, design: Design, workers: int, should_stop: ShouldStop) -> Outcome:
+        """Simulate a design with snapshots, and keep checkpoints for the designs near it."""
+        return self.solve(
+            design, snapshots=True, checkpoints=True, workers=workers, should_stop=should_stop
+        )
+
     def _penalties(self, design: Design, flood: Flood, k: int) -> dict[str, float]:
         scenario, grid, penalties = self.scenario, self.scenario.grid, {}
         if scenario.overtopping_penalty:

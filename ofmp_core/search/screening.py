@@ -85,7 +85,7 @@ class Screening:
         cells = f"cells of {factor * full.scenario.grid.spacing:g} m"
         try:
             problem = Problem(coarsened(full.scenario, factor))
-            problem.baseline = full.watch(Design(), problem)()
+            problem.baseline = full.result(full.watch(Design(), lambda seen: seen, problem))
             alike = _disagreement(full.baseline, problem.baseline) <= 0.5
         except OfmpError:  # such as a narrow strip of ground that merges into no-data
             alike = False

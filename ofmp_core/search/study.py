@@ -3,15 +3,16 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
 
 from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
+from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
 from ofmp_core.restriction.region import widened
@@ -21,6 +22,8 @@ from ofmp_core.search.history import History, Status, Trial, beats
 from ofmp_core.search.outcome import Outcome
 from ofmp_core.search.problem import Attempt, Problem
 from ofmp_core.search.workers import Threads, Workers
+
+T = TypeVar("T")
 
 MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
 MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
@@ -149,12 +152,13 @@ class Study:
         return next(self.try_all([proposal], ahead=1))[1]
 
     def try_all(
-        self, proposals: Iterable[Proposal], ahead: int | None = None
+        self, proposals: Iterable[Proposal], ahead: int | None = None, in_order: bool = True
     ) -> Iterator[tuple[Proposal, Trial]]:
         """Try designs in parallel, and yield their trials in the order proposed.
 
         Proposals are drawn lazily, up to `ahead` simulations before the one awaited. Leaving
-        the loop abandons those. Raises Finished when the budget is spent.
+        the loop abandons those. Raises Finished when the budget is spent. Without `in_order`,
+        trials come as they end, which is sooner but not repeatable.
         """
         ahead = ahead or 3 * self.workers
         source = iter(proposals)
@@ -177,7 +181,9 @@ class Study:
                 if not queue and self._room() > 0:
                     return
                 self.check()
-                proposal, pending = queue.popleft()
+                turn = 0 if in_order else self._first_done([pending for _, pending in queue])
+                proposal, pending = queue[turn]
+                del queue[turn]
                 if isinstance(pending, Future):
                     running -= 1
                     trial = self._record(proposal.design, pending)
@@ -199,18 +205,28 @@ class Study:
             return threads.submit(*task, should_stop, workers=threads.size)
         return self._shared.workers.submit(*task, should_stop)
 
-    def _await(self, pending: Future[Attempt]) -> Attempt:
-        while not pending.done():
-            if not wait([pending], 0.05).done:
+    def _first_done(self, entries: list[Future[Attempt] | float]) -> int:
+        futures = [entry for entry in entries if isinstance(entry, Future)]
+        while True:
+            for position, entry in enumerate(entries):
+                if not isinstance(entry, Future) or entry.done():
+                    return position
+            if not wait(futures, 0.05, FIRST_COMPLETED).done:
                 self.check()
-        try:
-            return pending.result()
-        except Interrupted:
-            raise Finished from None
+
+    def result(self, pending: Future[T]) -> T:
+        """Wait for it, unless the search ends first."""
+        while True:
+            try:
+                return pending.result(0.05)
+            except TimeoutError:
+                self.check()
+            except Interrupted:
+                raise Finished from None
 
     def _record(self, design: Design, pending: Future[Attempt]) -> Trial:
         try:
-            attempt = self._await(pending)
+            attempt = self.result(pending)
         except SimulationError:
             self._failures += 1
             if self._failures >= MOST_FAILURES:
@@ -244,19 +260,21 @@ class Study:
         history.trials.append(Trial(design, objective, status, *totals, self.coarsening))
         return history.trials[-1]
 
-    def watch(self, design: Design, problem: Problem | None = None) -> Callable[[], Outcome]:
-        """Start simulating a design again to see its flow; the function returned waits for it.
+    def watch(
+        self, design: Design, study_flow: Callable[[Outcome], T], problem: Problem | None = None
+    ) -> Future[T]:
+        """Simulate a design again, and have the same worker study its flow.
 
         This takes time, but counts as no trial.
         """
-        if not design and problem is None:
-            return lambda: self.baseline
         threads = self._shared.threads
-        how = {"snapshots": True, "checkpoints": True, "workers": threads.size}
-        pending = threads.submit(
-            problem or self.problem, design, math.inf, self._out_of_time, **how
-        )
-        return lambda: cast(Outcome, self._await(pending).outcome)
+
+        def task(should_stop: ShouldStop) -> T:
+            if not design and problem is None:
+                return study_flow(self.baseline)
+            return study_flow((problem or self.problem).watch(design, threads.size, should_stop))
+
+        return threads.run(task, self._out_of_time)
 
     def restriction(
         self, flow: Design | Pathlines, grown_from: Restriction | None = None, margin: float = 0
@@ -268,7 +286,7 @@ class Study:
         """
         scenario, history = self.scenario, self._shared.history
         pathlines = (
-            trace_pathlines(scenario, self.watch(flow)().floods)
+            self.result(self.watch(flow, lambda seen: trace_pathlines(scenario, seen.floods)))
             if isinstance(flow, Design)
             else flow
         )

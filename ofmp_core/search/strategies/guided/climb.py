@@ -1,14 +1,15 @@
 """One line of improvement: a design, and the changes that are worth trying on it."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 
+import numpy as np
 import shapely
 
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
-from ofmp_core.search.outcome import Outcome
 from ofmp_core.search.strategies.guided.moves import Change, Slots, nudge, repeated
 from ofmp_core.search.strategies.guided.prospects import Prospects
 from ofmp_core.search.strategies.guided.traffic import Traffic
@@ -17,11 +18,16 @@ from ofmp_core.search.study import Proposal, Study
 RELOCATE = 0.25  # the share of changes that put a measure somewhere new
 PROGRESS = 0.03  # a gain that shows a climb is not stuck
 PATIENCE = 300  # changes in a row that cannot be tried, before a spell of work is given up
-REPEATABLE_AHEAD = 4
 
 
 def design_of(slots: Iterable[Measure | None]) -> Design:
     return Design(measure for measure in slots if measure is not None)
+
+
+def survey(study: Study, slots: Slots) -> Future[Traffic]:
+    """Start tracing the water that these measures let through to the assets."""
+    rng = np.random.default_rng(study.rng.integers(2**63))  # a worker may not draw from the study's
+    return study.watch(design_of(slots), lambda seen: Traffic(study.scenario, seen, rng))
 
 
 class Territory:
@@ -60,19 +66,19 @@ class Territory:
 class Climb:
     """Keeps any change that leaves its design no worse."""
 
-    def __init__(self, study: Study, territory: Territory, slots: Slots, outcome: Outcome) -> None:
+    def __init__(self, study: Study, territory: Territory, slots: Slots, traffic: Traffic) -> None:
         self._study, self._territory = study, territory
-        self.slots, self.objective = slots, outcome.objective
+        self.slots, self.objective = slots, traffic.outcome.objective
         self.trials = self.idle = 0  # in all, and since it last made progress
         self._mark = self.objective
         self._follow_ups: deque[Change] = deque()
-        self.see(outcome)
+        self.see(traffic)
 
-    def see(self, outcome: Outcome) -> None:
-        """Take new places from the flow of this outcome."""
+    def see(self, traffic: Traffic) -> None:
+        """Take new places from this flow."""
         self._study.check()
-        self.traffic = Traffic(self._study.scenario, outcome, self._study.rng)
-        self._territory.cover(self.traffic)
+        self.traffic = traffic
+        self._territory.cover(traffic)
         self._prospects: dict[Measure, Prospects] = {}
 
     def relocation(self, k: int) -> Change:
@@ -107,31 +113,21 @@ class Climb:
                 return k
         return 0
 
-    def work(self, changes: Iterator[Change], most: float) -> None:
-        """Simulate up to `most` of these changes, several at a time."""
-        study = self._study
-        ahead = REPEATABLE_AHEAD if study.repeatable else 2 * study.workers
-        for proposal, trial in study.try_all(self._proposals(changes, most), ahead):
-            self.trials, self.idle = self.trials + 1, self.idle + 1
-            if trial.status == "simulated" and trial.objective <= proposal.bound:
-                self._learn(proposal, trial)
-
-    def _proposals(self, changes: Iterator[Change], most: float) -> Iterator[Proposal]:
-        refused = 0
-        while most > 0 and refused < PATIENCE:
-            change = self._follow_ups.popleft() if self._follow_ups else next(changes, None)
-            if change is None:
-                return
+    def proposal(self, make: Callable[[], Change]) -> Proposal | None:
+        """A design that follows up a gain, or has a change from `make`. None if none is new."""
+        for _ in range(PATIENCE):
+            change = self._follow_ups.popleft() if self._follow_ups else make()
             design = design_of(change.get(k, measure) for k, measure in enumerate(self.slots))
             if self._territory.admits(design, change.values()):
-                most, refused = most - 1, 0
-                yield Proposal(design, self.objective, tag=(self.slots, change))
-            else:
-                refused += 1
-                self._study.check()
+                self.trials, self.idle = self.trials + 1, self.idle + 1
+                return Proposal(design, self.objective, tag=(self, self.slots, change))
+            self._study.check()
+        return None
 
-    def _learn(self, proposal: Proposal, trial: Trial) -> None:
-        parent, change = proposal.tag
+    def learn(self, proposal: Proposal, trial: Trial) -> None:
+        if trial.status != "simulated" or trial.objective > proposal.bound:
+            return
+        _, parent, change = proposal.tag
         wins = trial.objective < self.objective or parent is self.slots
         meanwhile = {k: m for k, m in enumerate(self.slots) if m is not None and m != parent[k]}
         # Two gains found side by side, on different measures, usually add up.

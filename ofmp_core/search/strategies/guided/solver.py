@@ -1,16 +1,19 @@
 """Build a design, refine it, then take parts of it away and build them anew."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.strategies.guided.climb import Climb, Territory, design_of
+from ofmp_core.search.strategies.guided.climb import Climb, Territory, survey
 from ofmp_core.search.strategies.guided.moves import Change, Slots, centre
+from ofmp_core.search.strategies.guided.traffic import Traffic
 from ofmp_core.search.strategies.strategy import Strategy
-from ofmp_core.search.study import Study
+from ofmp_core.search.study import Proposal, Study
 
+REPEATABLE_AHEAD = 5
+SPARE = 1
+SURVEY_TRIALS = 2
 FIRST_BUILD = 0.12  # the share of the budget, at most
 MOST_PLACES, REBUILD_PLACES = 16, 8  # tried for each measure
 STALE = 0.08  # the fall in the objective after which the flow is looked at again
@@ -31,57 +34,76 @@ class Guided(Strategy):
         self._stuck = float(STUCK)
 
     def run(self) -> None:
-        study, count = self.study, len(self.study.templates)
-        start = study.start or ()
-        self._best = self._best or self._climb((*start, *[None] * (count - len(start))))
-        # A long search can afford to polish each design for longer.
-        self._stuck = STUCK * min(max(study.trials_left / 150, 1), 36) ** 0.5
-        places = min(max(int(FIRST_BUILD * study.trials_left / count), 1), MOST_PLACES)
-        self._build(self._best, places)
-        self._refine(self._best, [])
-        barren = 0
-        while barren < 10:
-            climb = self._best if study.spent > LAST_STRETCH else self._climb(self._ruin())
-            before = climb.trials
-            try:
-                self._refine(climb, self._build(climb, REBUILD_PLACES))
-            finally:
-                if climb.objective < self._best.objective:
-                    self._best = climb
-            barren = 0 if climb.trials > before else barren + 1
+        study = self.study
+        if self._best is None:
+            start = study.start or ()
+            slots = (*start, *[None] * (len(study.templates) - len(start)))
+            self._best = Climb(study, self._territory, slots, study.result(survey(study, slots)))
+        # One stream of proposals serves all phases, so that no worker waits between two.
+        ahead = (
+            REPEATABLE_AHEAD if study.repeatable else study.workers + SPARE * -(-study.workers // 2)
+        )
+        for proposal, trial in study.try_all(self._plan(self._best), ahead, study.repeatable):
+            climb = proposal.tag[0]
+            climb.learn(proposal, trial)
+            if climb.objective < self._best.objective:
+                self._best = climb
         study.give_up()
 
-    def _climb(self, slots: Slots) -> Climb:
-        return Climb(self.study, self._territory, slots, self.study.watch(design_of(slots))())
+    def _plan(self, climb: Climb) -> Iterator[Proposal]:
+        study = self.study
+        # A long search can afford to polish each design for longer.
+        self._stuck = STUCK * min(max(study.trials_left / 150, 1), 36) ** 0.5
+        places = min(max(int(FIRST_BUILD * study.trials_left / len(climb.slots)), 1), MOST_PLACES)
+        yield from self._build(climb, places)
+        yield from self._refine(climb, [])
+        barren = 0
+        while barren < 10:
+            assert self._best is not None
+            climb = self._best
+            if study.spent <= LAST_STRETCH:
+                slots = self._ruin()
+                traffic = yield from self._survey(slots, _changes(climb, climb.any_change))
+                climb = Climb(study, self._territory, slots, traffic)
+            before = climb.trials
+            rebuilt = yield from self._build(climb, REBUILD_PLACES)
+            yield from self._refine(climb, rebuilt)
+            barren = 0 if climb.trials > before else barren + 1
 
-    def _build(self, climb: Climb, places: int) -> list[int]:
+    def _survey(
+        self, slots: Slots, meanwhile: Iterator[Proposal]
+    ) -> Generator[Proposal, None, Traffic]:
+        """The traffic past these measures. Other designs keep the workers busy until then."""
+        study, pending = self.study, survey(self.study, slots)
+        for turn in count():
+            ready = turn >= REPEATABLE_AHEAD + SURVEY_TRIALS if study.repeatable else pending.done()
+            if ready or (proposal := next(meanwhile, None)) is None:
+                break
+            yield proposal
+        return study.result(pending)
+
+    def _build(self, climb: Climb, places: int) -> Generator[Proposal, None, list[int]]:
         """Fill the empty slots one by one, each against the flow that the others leave."""
         empty = [k for k, measure in enumerate(climb.slots) if measure is None]
         for k in empty:
-            climb.work(_endless(partial(climb.relocation, k)), places)
+            yield from islice(_changes(climb, partial(climb.relocation, k)), places)
             if k != empty[-1]:
-                flow = self.study.watch(design_of(climb.slots))
-                climb.work(_endless(partial(climb.adjustment, k)), places // 3)
-                climb.see(flow())
+                adjustments = _changes(climb, partial(climb.adjustment, k))
+                climb.see((yield from self._survey(climb.slots, adjustments)))
         return empty
 
-    def _refine(self, climb: Climb, rebuilt: list[int]) -> None:
+    def _refine(self, climb: Climb, rebuilt: list[int]) -> Iterator[Proposal]:
         """Change the design until it is stuck, or falls too far behind the best."""
-        changes, climb.idle = _endless(partial(climb.any_change, rebuilt)), 0
-        began = climb.trials
-
-        def going() -> Iterator[Change]:
-            looked = -math.inf
-            while self._worthwhile(climb, climb.trials - began, len(rebuilt)):
-                stale = climb.objective < (1 - STALE) * climb.traffic.outcome.objective
-                if stale and climb.trials >= looked + 12:
-                    flow: Callable[[], Outcome] = self.study.watch(design_of(climb.slots))
-                    looked = climb.trials
-                    yield from islice(changes, 8)  # keeps the other workers busy meanwhile
-                    climb.see(flow())
-                yield next(changes)
-
-        climb.work(going(), math.inf)
+        changes, climb.idle = _changes(climb, partial(climb.any_change, rebuilt)), 0
+        began, looked = climb.trials, -math.inf
+        while self._worthwhile(climb, climb.trials - began, len(rebuilt)):
+            stale = climb.objective < (1 - STALE) * climb.traffic.outcome.objective
+            if stale and climb.trials >= looked + 12:
+                looked = climb.trials
+                climb.see((yield from self._survey(climb.slots, changes)))
+            if (proposal := next(changes, None)) is None:
+                return
+            yield proposal
 
     def _worthwhile(self, climb: Climb, trials: int, rebuilt: int) -> bool:
         best = self._best
@@ -98,13 +120,12 @@ class Guided(Strategy):
         """The best design without a few measures that stand near each other, or without any."""
         assert self._best is not None
         rng, slots = self.study.rng, self._best.slots
-        count = len(slots) if rng.random() < RESTART else rng.choice([1, 2, 2, 3, 4])
+        gone = len(slots) if rng.random() < RESTART else rng.choice([1, 2, 2, 3, 4])
         places = [centre(m or like) for m, like in zip(slots, self.study.templates, strict=True)]
         spot = places[rng.integers(len(places))]
         near = sorted(range(len(slots)), key=lambda k: abs(places[k] - spot) * rng.random())
-        return tuple(None if k in near[:count] else m for k, m in enumerate(slots))
+        return tuple(None if k in near[:gone] else m for k, m in enumerate(slots))
 
 
-def _endless(make: Callable[[], Change]) -> Iterator[Change]:
-    while True:
-        yield make()
+def _changes(climb: Climb, make: Callable[[], Change]) -> Iterator[Proposal]:
+    return iter(partial(climb.proposal, make), None)
