@@ -114,8 +114,8 @@ def report_longer(ours, theirs):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=1.0, help="budget on small grids")
-    parser.add_argument("--large-seconds", type=float, default=3.0, help="budget on the others")
+    parser.add_argument("--seconds", type=float, default=1.5, help="budget on small grids")
+    parser.add_argument("--large-seconds", type=float, default=5.0, help="budget on the others")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--long-seeds", type=int, default=1, help="for DE-PL-S with more time")
     parser.add_argument("--keep", type=Path, help="a JSON file of results, to resume from")

@@ -96,7 +96,8 @@ class Engine:
         if self._start:
             with budget.clock(running=True), suppress(Finished):
                 full.start_from(self._start)
-        if (factor := settings.coarsen or coarsening_for(full)) > 1:
+        eager = STRATEGIES[settings.solver].starts_coarse
+        if (factor := settings.coarsen or coarsening_for(full, eager)) > 1:
             if settings.alpha is None:
                 resources.alpha *= factor
             return Screening(resources, full, factor, self._search_once).run

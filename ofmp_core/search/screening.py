@@ -14,19 +14,26 @@ from ofmp_core.site.resample import coarsened
 
 LARGE_GRID = 50_000  # cells
 QUICK = 8e6  # cell-steps: a simulation of well under a tenth of a second
+COSTLY = 2.5e6  # cell-steps: below this, the Python around a simulation eats what coarsening saves
+PLENTY = 150  # trials for each measure, with which a search has no need to hurry
 FEWEST_TRIALS = 15  # that make a finer grid worth searching
 CONFIRMING = 0.35  # work spent on confirmations, against work on the coarse grid
 
 
-def coarsening_for(full: Study) -> int:
-    """The least coarsening that makes simulations quick, while measures still span four cells."""
-    grid = full.scenario.grid
-    work = full.work
-    if grid.size < LARGE_GRID or work < 3 * QUICK:
-        return 1
+def coarsening_for(full: Study, eager: bool) -> int:
+    """The least coarsening that makes simulations quick, while measures still span four cells.
+
+    An `eager` solver also starts on merged cells of a middling grid, if time is short.
+    """
+    grid, work = full.scenario.grid, full.work
+    if grid.size >= LARGE_GRID and work >= 3 * QUICK:
+        wanted = math.ceil((work / QUICK) ** (1 / 3))
+    else:
+        hurried = not full.repeatable and full.trials_left < PLENTY * len(full.templates)
+        wanted = 2 if eager and hurried and work >= COSTLY else 1
     by_measures = min(measure.reach for measure in full.templates) / (2 * grid.spacing)
     by_map = min(grid.shape) / 32
-    return max(min(math.ceil((work / QUICK) ** (1 / 3)), int(by_measures), int(by_map)), 1)
+    return max(min(wanted, int(by_measures), int(by_map)), 1)
 
 
 class Screening:
@@ -63,7 +70,7 @@ class Screening:
         """Each grid's factor and share of the budget. One too costly to search gets none."""
         full, plan = self._full, [(self._factor, 0.55)]
         while (factor := plan[-1][0] // 2) >= 1:
-            plan.append((factor, 0.15 if factor == 1 else 0.3))
+            plan.append((factor, 0.45 if self._factor == 2 else 0.3 if factor > 1 else 0.15))
         if full.repeatable:
             return plan
         worthwhile = [

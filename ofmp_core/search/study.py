@@ -109,7 +109,9 @@ class Study:
         budget = self._shared.budget
         if self.repeatable:
             return self._room()
-        each = 0.7 * self.work / CELL_STEPS_PER_SECOND  # many are cut short
+        # The baseline's time shows a slow machine, but may be that of several cores.
+        measured = sum(flood.seconds for flood in self.baseline.floods)
+        each = 0.7 * max(measured, self.work / CELL_STEPS_PER_SECOND)  # many are cut short
         return (self._until * budget.most_seconds - budget.seconds) * self.workers / each
 
     @property

@@ -1,9 +1,11 @@
 """Searching on coarser cells."""
 
+import time
+
 import numpy as np
 import pytest
 
-from ofmp_core import evaluate, optimize
+from ofmp_core import Search, Settings, evaluate, optimize
 from ofmp_core.search import screening
 from ofmp_core.search.feasibility import conflicts
 from ofmp_core.site.resample import refined
@@ -30,6 +32,28 @@ def test_only_large_floods_are_coarsened_and_never_past_the_size_of_a_measure(mo
     monkeypatch.setattr(screening, "QUICK", 1000)
     short = site.replace(sizes={"wall": {"length": 2, "width": 0.5}})
     assert max(t.coarsening for t in optimize(short, 1, simulations=6).history) == 2
+
+
+@pytest.mark.parametrize(
+    ("solver", "budget", "plenty", "factor"),
+    [
+        ("guided", {"seconds": 600}, 1e12, 2),
+        ("guided", {"seconds": 600}, 1, 1),
+        ("guided", {"simulations": 600}, 1e12, 1),
+        ("de-pl-s", {"seconds": 600}, 1e12, 1),
+    ],
+)
+def test_only_guided_in_a_hurry_starts_coarse_on_a_middling_grid(
+    monkeypatch, solver, budget, plenty, factor
+):
+    monkeypatch.setattr(screening, "COSTLY", 1000)
+    monkeypatch.setattr(screening, "PLENTY", plenty)
+    search = Search(refined(tank(), 4), Settings({"wall": 1}, solver, **budget))
+    while (now := search.progress).state != "failed" and not (now.run and now.run.history):
+        time.sleep(0.01)
+    search.stop()
+    assert search.wait().history[0].coarsening == factor
+    search.close()
 
 
 def test_a_grid_that_blurs_a_bank_away_is_not_used():

@@ -16,6 +16,7 @@ class Strategy(ABC):
 
     name: ClassVar[str]
     summary: ClassVar[str]  # one line in plain words
+    starts_coarse: ClassVar[bool] = False  # also on grids that other solvers search whole
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):

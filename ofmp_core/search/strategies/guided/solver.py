@@ -11,9 +11,8 @@ from ofmp_core.search.strategies.guided.traffic import Traffic
 from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import Proposal, Study
 
-REPEATABLE_AHEAD = 5
-SPARE = 1
-SURVEY_TRIALS = 2
+REPEATABLE_AHEAD = 5  # trials under way, where their number may not depend on the workers
+SURVEY_TRIALS = 2  # more of them, for as long as a look at the flow takes
 FIRST_BUILD = 0.12  # the share of the budget, at most
 MOST_PLACES, REBUILD_PLACES = 16, 8  # tried for each measure
 STALE = 0.08  # the fall in the objective after which the flow is looked at again
@@ -26,6 +25,7 @@ LAST_STRETCH = 0.88  # from this share of the budget on, only the best design is
 class Guided(Strategy):
     name = "guided"
     summary = "Places measures across the water that reaches the assets, then refines them."
+    starts_coarse = True
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
@@ -40,9 +40,7 @@ class Guided(Strategy):
             slots = (*start, *[None] * (len(study.templates) - len(start)))
             self._best = Climb(study, self._territory, slots, study.result(survey(study, slots)))
         # One stream of proposals serves all phases, so that no worker waits between two.
-        ahead = (
-            REPEATABLE_AHEAD if study.repeatable else study.workers + SPARE * -(-study.workers // 2)
-        )
+        ahead = REPEATABLE_AHEAD if study.repeatable else math.ceil(1.5 * study.workers)
         for proposal, trial in study.try_all(self._plan(self._best), ahead, study.repeatable):
             climb = proposal.tag[0]
             climb.learn(proposal, trial)
