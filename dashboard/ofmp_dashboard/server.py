@@ -9,12 +9,14 @@ from contextlib import suppress
 
 import panel as pn
 
-from ofmp_core.errors import InputError, OfmpError
+from ofmp_core.errors import InputError, Interrupted, OfmpError
 from ofmp_core.files.builtin import builtin_scenarios
 from ofmp_core.flood.compilation import warm_up
+from ofmp_core.threads import in_background
 from ofmp_dashboard.app import Dashboard, read_source
 from ofmp_dashboard.state.heap import share_one_heap
 from ofmp_dashboard.state.survey import builtin, pathlines_of
+from ofmp_dashboard.state.tasks import ShouldStop
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
 _PRIVATE_NETWORKS = ("10.*.*.*", "172.*.*.*", "192.168.*.*", "169.254.*.*")
@@ -49,7 +51,8 @@ def serve(source: str | None, *, port: int, address: str = "localhost", show: bo
     print(f"The dashboard is at {url} (Ctrl-C ends it).", flush=True)
     if everywhere:
         print(f"Others on this network open http://THIS-COMPUTER'S-IP-ADDRESS:{server.port}/")
-    threading.Thread(target=_prepare, daemon=True).start()
+    ending = threading.Event()
+    in_background("ofmp-prepare", lambda: _prepare(ending.is_set), ending.set)
     if show:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -68,9 +71,9 @@ def allowed_hosts(address: str) -> list[str]:
     return hosts
 
 
-def _prepare() -> None:
+def _prepare(should_stop: ShouldStop) -> None:
     """Compile and load while the browser opens. A visitor is told of any failure."""
-    with suppress(OfmpError):
+    with suppress(OfmpError, Interrupted):
         warm_up()
         first, *_ = [builtin(name) for name in builtin_scenarios()]
-        pathlines_of(first, lambda: False)
+        pathlines_of(first, should_stop)

@@ -11,6 +11,7 @@ from ofmp_core.search.engine import Engine
 from ofmp_core.search.run import Run
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.scenario import Scenario
+from ofmp_core.threads import in_background
 
 State = Literal["preparing", "running", "finished", "failed"]
 
@@ -103,7 +104,7 @@ class Search:
     def _launch(self) -> None:
         self._idle.clear()
         self._last = None
-        threading.Thread(target=self._work, name="ofmp-search", daemon=True).start()
+        in_background("ofmp-search", self._work, self.stop)
 
     def _say(self, message: str) -> None:
         self._message = message

@@ -4,12 +4,14 @@ import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import param
 
 from ofmp_core.errors import Interrupted, OfmpError
+from ofmp_core.threads import in_background
 
 T = TypeVar("T")
 ShouldStop = Callable[[], bool]
@@ -47,7 +49,7 @@ class Tasks(param.Parameterized):
             self._current[name].cancelled.set()
         task = self._current[name] = _Task(work, then)
         turn = self._turns.setdefault(name, threading.Lock())
-        threading.Thread(target=self._run, args=(name, task, turn), daemon=True).start()
+        in_background("ofmp-task", partial(self._run, name, task, turn), task.cancelled.set)
         self._announce()
 
     def _run(self, name: str, task: _Task, turn: threading.Lock) -> None:
@@ -61,7 +63,8 @@ class Tasks(param.Parameterized):
                 return
             except Exception as error:
                 self._done.put((name, task, None, error))
-        self.wake()
+        if not task.cancelled.is_set():
+            self.wake()
 
     def cancel(self, *names: str) -> None:
         for name in names:
