@@ -28,6 +28,10 @@ def malpasset():
     )
 
 
+def spread(shares):
+    return f"{np.mean(shares):.1%} ({min(shares):.0%} to {max(shares):.0%})"
+
+
 def row(name, scenario, seconds, seeds):
     full, coarse = (
         [optimize(scenario, 4, seconds=budget, seed=seed, coarsen=how) for seed in range(seeds)]
@@ -38,8 +42,8 @@ def row(name, scenario, seconds, seeds):
     return (
         name,
         f"{scenario.grid.size:,}",
-        f"{', '.join(f'{share:.1%}' for share in removed[0])} in {seconds:g} s",
-        f"{', '.join(f'{share:.1%}' for share in removed[1])} in {SHARE * seconds:g} s",
+        f"{spread(removed[0])} in {seconds:g} s",
+        f"{spread(removed[1])} in {SHARE * seconds:g} s",
         f"{factor * scenario.grid.spacing:g} m",
         verdict(np.mean(removed[1]) >= np.mean(removed[0])),
     )
@@ -48,7 +52,7 @@ def row(name, scenario, seconds, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, nargs=2, default=(100, 200), help="for each site")
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
     if not DATA.is_dir():
         print(f"Skipped: {DATA} is absent.")
