@@ -171,7 +171,7 @@ def test_only_the_latest_job_of_a_name_delivers():
     started.wait()
     tasks.submit("job", lambda _: "fresh", results.append)
     tasks.submit("other", lambda _: 1 / 0, results.append)
-    for _ in range(3):
+    for _ in range(2):  # "fresh" waits its turn, so "stale" is in the queue by then
         assert woken.acquire(timeout=60)
     tasks.deliver()
     assert results == ["fresh"] and not tasks.busy
