@@ -69,7 +69,7 @@ class Trail:
                 differing.append(measure)
         count = len(self._checkpoints)
         for measure in differing + unmatched:
-            count = self._clear[measure.cells(self._domain.grid)].min(initial=count)
+            count = int(self._clear[measure.cells(self._domain.grid)].min(initial=count))
         usable = (
             one for one in self._checkpoints[:count][::-1] if one.clock[0]["objective"] <= bound
         )
