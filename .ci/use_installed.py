@@ -12,7 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 from ofmp_dashboard import Dashboard
 
 import ofmp_core
-from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_core.files.scenario.builtin import builtin_scenarios
 
 assert Path(ofmp_core.__file__).is_relative_to(sys.prefix), "this is not the installed copy"
 

@@ -18,7 +18,7 @@ import ofmp_core
 from benchmarks import cases
 from benchmarks.reporting import machine, print_table, verdict
 from ofmp_core import Flood, Scenario, Search, Settings, load_scenario, optimize, simulate
-from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_core.files.scenario.builtin import builtin_scenarios
 
 Rows = Iterator[tuple[str, str, str, str]]
 """What was measured, the figure, its target, and whether that was met."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.reporting import DATA, machine, print_table, verdict
 from ofmp_core import load_scenario, optimize
-from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.search.strategies import solver_names
 
 WALLS = (2, 4, 8)

@@ -4,16 +4,16 @@ from ofmp_core.assessment import Assessment, assess
 from ofmp_core.comparison import Comparison, compare
 from ofmp_core.errors import InputError, OfmpError, SimulationError
 from ofmp_core.files.design import load_design, save_design
-from ofmp_core.files.saved_run import load_run
-from ofmp_core.files.scenario import load_scenario
-from ofmp_core.files.scenario_writer import save_scenario
+from ofmp_core.files.results.saved_run import load_run
+from ofmp_core.files.scenario.reader import load_scenario
+from ofmp_core.files.scenario.writer import save_scenario
 from ofmp_core.flood.results import Flood
 from ofmp_core.flood.simulation import simulate
 from ofmp_core.measures import Design, Revegetation, Wall
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.background import Progress, Search
 from ofmp_core.search.optimize import optimize
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.problem import evaluate
 from ofmp_core.search.run import Run
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.assets import Asset

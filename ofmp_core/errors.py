@@ -57,3 +57,9 @@ def unknown(what: str, value: object, choices: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(value).lower(), names, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {what} {value!r}.{hint} Choose from: {', '.join(names)}.")
+
+
+def excerpt(value: object) -> str:
+    """Something from a file, quoted and short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:59] + "…")

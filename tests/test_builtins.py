@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ofmp_core import evaluate, load_scenario, optimize
-from ofmp_core.files.builtin import builtin_scenarios
-from ofmp_core.files.check import check_scenario
+from ofmp_core.files.scenario.builtin import builtin_scenarios
+from ofmp_core.views.facts import check_scenario
 
 ASSETS = Path(__file__).parents[1] / "assets"
 NAMES = list(builtin_scenarios())

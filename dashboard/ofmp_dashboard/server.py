@@ -10,7 +10,7 @@ from contextlib import suppress
 import panel as pn
 
 from ofmp_core.errors import InputError, Interrupted, OfmpError
-from ofmp_core.files.builtin import builtin_scenarios
+from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.flood.compilation import warm_up
 from ofmp_core.threads import in_background
 from ofmp_dashboard.app import Dashboard, read_source

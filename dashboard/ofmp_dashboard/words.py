@@ -5,7 +5,7 @@ from collections import Counter
 from ofmp_core import Design, Scenario, Settings
 from ofmp_core.measures import KINDS, template
 from ofmp_core.restriction import default_alpha
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.views.wording import describe_measures, length
 
 

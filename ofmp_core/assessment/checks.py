@@ -10,8 +10,8 @@ from ofmp_core.flood.walls import freeboards
 from ofmp_core.limits import MAX_CELLS
 from ofmp_core.measures import Design, Measure
 from ofmp_core.measures.naming import measure_names
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.problem import evaluate
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import evaluate
 from ofmp_core.site.resample import refined
 from ofmp_core.site.scenario import DEEPER, Scenario
 

@@ -2,7 +2,7 @@
 
 from ofmp_core.cli.options import Source, scenario_in
 from ofmp_core.cli.terminal import say
-from ofmp_core.files.check import check_scenario
+from ofmp_core.views.facts import check_scenario
 
 
 def check(source: Source) -> None:

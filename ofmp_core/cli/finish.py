@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ofmp_core.assessment import assess
-from ofmp_core.assessment.appraisal import Result
 from ofmp_core.cli.interrupts import confirmed
 from ofmp_core.cli.terminal import progress_bar, remark, show_result, warn
-from ofmp_core.files.results import write_results
+from ofmp_core.files.results.folder import write_results
+from ofmp_core.search.result import Result
 
 
 def finish(result: Result, folder: Path, verify: bool, workers: int | None) -> None:

@@ -10,7 +10,7 @@ from ofmp_core.cli.finish import finish
 from ofmp_core.cli.interrupts import echoes_ignored
 from ofmp_core.cli.terminal import progress_bar
 from ofmp_core.errors import InputError
-from ofmp_core.files.results import check_writable
+from ofmp_core.files.results.folder import check_writable
 from ofmp_core.search.background import Progress
 from ofmp_core.search.optimize import optimize as run_search
 from ofmp_core.search.settings import DEFAULT_WALLS, Settings

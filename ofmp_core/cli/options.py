@@ -11,10 +11,10 @@ from typer import Argument, Option
 from ofmp_core.cli.terminal import remark
 from ofmp_core.errors import InputError
 from ofmp_core.files.design import load_design
-from ofmp_core.files.saved_run import load_run
-from ofmp_core.files.scenario import load_scenario
+from ofmp_core.files.results.saved_run import load_run
+from ofmp_core.files.scenario.reader import load_scenario
 from ofmp_core.measures import Design
-from ofmp_core.search.feasibility import conflicts
+from ofmp_core.scoring.feasibility import conflicts
 from ofmp_core.site.scenario import Scenario
 
 Source = Annotated[

@@ -6,13 +6,13 @@ from typing import Annotated
 
 from typer import Option
 
-from ofmp_core.assessment.appraisal import Appraisal
 from ofmp_core.cli.finish import finish
 from ofmp_core.cli.options import Out, Source, Verify, Workers, open_design, open_scenario
-from ofmp_core.files.results import check_writable
+from ofmp_core.files.results.folder import check_writable
 from ofmp_core.flood.compilation import warm_up
 from ofmp_core.measures import Design
-from ofmp_core.search.problem import evaluate
+from ofmp_core.scoring.problem import evaluate
+from ofmp_core.search.result import Appraisal
 
 
 def simulate(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ofmp_core.assessment.appraisal import Result
+from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views import wording
 from ofmp_core.views.assessment import ALL_CLEAR, assessment_tables

@@ -12,8 +12,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.comparison.scores import Comparison, Score
 from ofmp_core.errors import InputError
-from ofmp_core.files.results import check_writable, write_file
-from ofmp_core.files.spreadsheet import csv_bytes
+from ofmp_core.files.results.folder import check_writable, write_file
+from ofmp_core.files.results.spreadsheet import csv_bytes
 from ofmp_core.measures import KINDS
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.scenario import Scenario

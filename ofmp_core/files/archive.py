@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError
-from ofmp_core.files.text import check_size, excerpt, read_start
+from ofmp_core.errors import InputError, excerpt
+from ofmp_core.files.text import check_size, read_start
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 _UTF8_FLAG, _ENCRYPTED_FLAG = 0x800, 0x1

@@ -14,8 +14,8 @@ from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.errors import CRSError, RasterioError
 
-from ofmp_core.errors import InputError
-from ofmp_core.files.text import excerpt
+from ofmp_core.errors import InputError, excerpt
+from ofmp_core.site.terrain import crs_title
 
 LONLAT = "EPSG:4326"
 LOCAL = "local"
@@ -87,11 +87,8 @@ def same_crs(first: str | None, second: str | None) -> bool:
 
 
 def crs_name(crs: str) -> str:
-    """Such as 'OSGB36 / British National Grid (EPSG:27700)'."""
-    wkt = parsed(crs).to_wkt()
-    name = wkt.split('"')[1].replace("_", " ")
-    code = re.search(r'AUTHORITY\["(\w+)","(\w+)"\]\]$', wkt)
-    return f"{name} ({code[1]}:{code[2]})" if code else name
+    """The title of a CRS that a file gave, and that must not be taken for a path."""
+    return crs_title(parsed(crs).to_wkt())
 
 
 def transformed(points: ArrayLike, source: str | None, target: str | None) -> NDArray[np.float64]:

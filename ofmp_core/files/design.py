@@ -11,14 +11,13 @@ import numpy as np
 import shapely
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError, unknown
+from ofmp_core.errors import InputError, excerpt, unknown
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.atomic import atomic_write
 from ofmp_core.files.crs import LONLAT, reprojected
-from ofmp_core.files.schema import VectorKeys
-from ofmp_core.files.text import excerpt
 from ofmp_core.files.vectors.features import Features, attribute, numeric
 from ofmp_core.files.vectors.geojson import geojson_bytes
+from ofmp_core.files.vectors.keys import VectorKeys
 from ofmp_core.files.vectors.reader import read_features
 from ofmp_core.files.versions import FORMAT
 from ofmp_core.measures import KINDS, Design, Measure

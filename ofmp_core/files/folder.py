@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path, PureWindowsPath
 
-from ofmp_core.errors import InputError
-from ofmp_core.files.text import excerpt
+from ofmp_core.errors import InputError, excerpt
 
 
 @dataclass(frozen=True)

@@ -67,9 +67,3 @@ def read_text(path: Path, limit: int) -> str:
     if "\0" in text:
         raise InputError(f"{path.name} is not a text file. Check that it is the right file.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def excerpt(value: object) -> str:
-    """Something from a file, quoted and short enough for a message."""
-    text = str(value)
-    return repr(text if len(text) <= 60 else text[:59] + "…")

@@ -1,7 +1,6 @@
 """The version of OFMP's own file formats."""
 
-from ofmp_core.errors import InputError
-from ofmp_core.files.text import excerpt
+from ofmp_core.errors import InputError, excerpt
 
 FORMAT = 1
 

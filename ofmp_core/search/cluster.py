@@ -9,7 +9,7 @@ from typing import Any
 from ofmp_core.errors import InputError, OfmpError
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design
-from ofmp_core.search.problem import Attempt, Problem
+from ofmp_core.scoring.problem import Attempt, Problem
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 10

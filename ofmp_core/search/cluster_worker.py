@@ -7,7 +7,7 @@ from typing import Any
 from distributed import WorkerPlugin, get_worker
 
 from ofmp_core.measures import Design
-from ofmp_core.search.problem import Attempt, Problem
+from ofmp_core.scoring.problem import Attempt, Problem
 
 
 class Resident(WorkerPlugin):

@@ -16,12 +16,12 @@ from ofmp_core.flood.compilation import warm_up
 from ofmp_core.flood.simulation import checked_scenario, checked_workers
 from ofmp_core.measures import Design, template
 from ofmp_core.restriction import default_alpha, trace_pathlines
+from ofmp_core.scoring.feasibility import Rules, conflicts
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import Problem
 from ofmp_core.search.budget import Budget, Finished
 from ofmp_core.search.cluster import Cluster
-from ofmp_core.search.feasibility import Rules, conflicts
 from ofmp_core.search.history import History
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.problem import Problem
 from ofmp_core.search.run import Run
 from ofmp_core.search.screening import Screening, coarsening_for
 from ofmp_core.search.settings import Settings

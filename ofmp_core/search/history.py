@@ -6,7 +6,7 @@ from typing import Literal
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.measures import Design
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 
 Status = Literal["simulated", "cut short", "infeasible", "failed"]
 

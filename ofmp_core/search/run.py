@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.measures import Design
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.history import Trial
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.problem import evaluate
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.scenario import Scenario
 
@@ -85,7 +85,7 @@ class Run:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the run as one file if `path` ends in .ofmp, and else as a folder of results."""
-        from ofmp_core.files.results import save_run
+        from ofmp_core.files.results.folder import save_run
 
         save_run(self, path)
 

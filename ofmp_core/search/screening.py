@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from ofmp_core.errors import OfmpError
 from ofmp_core.measures import Design
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import Problem
 from ofmp_core.search.budget import Finished
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.problem import Problem
 from ofmp_core.search.study import Proposal, Resources, Study
 from ofmp_core.site.resample import coarsened
 

@@ -16,11 +16,11 @@ from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
 from ofmp_core.restriction.region import widened
+from ofmp_core.scoring.feasibility import Rules
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import Attempt, Problem
 from ofmp_core.search.budget import Budget, Finished
-from ofmp_core.search.feasibility import Rules
 from ofmp_core.search.history import History, Status, Trial, beats
-from ofmp_core.search.outcome import Outcome
-from ofmp_core.search.problem import Attempt, Problem
 from ofmp_core.search.workers import Threads, Workers
 
 T = TypeVar("T")

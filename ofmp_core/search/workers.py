@@ -8,7 +8,7 @@ from ofmp_core.cores import Share
 from ofmp_core.errors import Interrupted
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design
-from ofmp_core.search.problem import Attempt, Problem
+from ofmp_core.scoring.problem import Attempt, Problem
 
 T = TypeVar("T")
 

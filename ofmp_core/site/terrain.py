@@ -1,5 +1,6 @@
 """Checks on the rasters of a scenario, and on their coordinates."""
 
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -78,3 +79,15 @@ def checked_crs(text: str) -> str:
             "file, which reprojects it."
         )
     return text
+
+
+def crs_title(crs: str) -> str:
+    """Such as 'OSGB36 / British National Grid (EPSG:27700)'."""
+    from rasterio import Env
+    from rasterio.crs import CRS
+
+    with Env():
+        wkt = CRS.from_user_input(crs).to_wkt()
+    name = wkt.split('"')[1].replace("_", " ")
+    code = re.search(r'AUTHORITY\["(\w+)","(\w+)"\]\]$', wkt)
+    return f"{name} ({code[1]}:{code[2]})" if code else name

@@ -5,8 +5,8 @@ from importlib.metadata import version
 
 import numpy as np
 
-from ofmp_core.assessment.appraisal import Result
 from ofmp_core.assessment.checks import deepening
+from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import DEEPER
 from ofmp_core.views import palette, wording

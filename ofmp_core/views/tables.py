@@ -1,9 +1,9 @@
 """The tables that describe a result."""
 
-from ofmp_core.assessment.appraisal import Result
 from ofmp_core.measures import Design, Measure
 from ofmp_core.measures.measure import PLACEMENT
 from ofmp_core.measures.naming import measure_names
+from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views.table import Table
 from ofmp_core.views.wording import change, counted, figure, percent

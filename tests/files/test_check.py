@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from ofmp_core import Asset, Event, Inflow, Scenario, Series
-from ofmp_core.files.check import check_scenario
+from ofmp_core.views.facts import check_scenario
 from tests.files.sites import CRS, EAST, GROUND, INFLOW, MILL, NORTH, SOUTH, WEST
 
 SOURCE = tuple(INFLOW.values())

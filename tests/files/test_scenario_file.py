@@ -18,8 +18,8 @@ from ofmp_core import (
     save_scenario,
 )
 from ofmp_core.files.atomic import atomic_write
-from ofmp_core.files.builtin import builtin_scenarios
 from ofmp_core.files.crs import true_metres
+from ofmp_core.files.scenario.builtin import builtin_scenarios
 from tests.files.sites import (
     CRS,
     GROUND,

@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ofmp_core import InputError, limits, load_scenario
-from ofmp_core.files.check import check_scenario
 from ofmp_core.files.folder import Folder
-from ofmp_core.files.scenario import build_scenario, load_confined
-from ofmp_core.files.scenario_text import read_toml
+from ofmp_core.files.scenario.reader import build_scenario, load_confined
+from ofmp_core.files.scenario.toml_file import read_toml
+from ofmp_core.views.facts import check_scenario
 from tests.files.sites import GROUND, ascii_grid, load, refusal, write_tiff, write_zip
 from tests.files.test_series import FORMS
 

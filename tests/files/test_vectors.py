@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from ofmp_core import limits, load_scenario
-from ofmp_core.files.check import check_scenario
+from ofmp_core.views.facts import check_scenario
 from tests.files.sites import (
     CRS,
     EAST,

@@ -8,8 +8,8 @@ import rasterio
 from shapely.geometry import shape
 
 from ofmp_core import InputError, evaluate, load_design, load_run, load_scenario, optimize, simulate
-from ofmp_core.files.results import export
-from ofmp_core.files.spreadsheet import csv_bytes
+from ofmp_core.files.results.folder import export
+from ofmp_core.files.results.spreadsheet import csv_bytes
 from tests.results.helpers import HOSTILE, channel
 
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ofmp_core import InputError, Revegetation, Wall, evaluate, load_run
-from ofmp_core.files import saved_run
-from ofmp_core.files.summary import summary
+from ofmp_core.files.results import saved_run
+from ofmp_core.files.results.summary import summary
 from ofmp_core.flood.domain import Domain
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1" / "run.ofmp"

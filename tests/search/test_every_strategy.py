@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 from ofmp_core import Design, Event, Search, Series, Settings, Wall, evaluate, optimize
+from ofmp_core.scoring.feasibility import conflicts
 from ofmp_core.search import study
-from ofmp_core.search.feasibility import conflicts
 from ofmp_core.search.strategies import describe_solver, solver_names
 from tests.sites import disc, tank
 

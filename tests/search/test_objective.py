@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 from ofmp_core import Asset, Design, Event, Revegetation, Wall, evaluate, simulate
-from ofmp_core.search.feasibility import Rules, conflicts
-from ofmp_core.search.problem import Problem
+from ofmp_core.scoring.feasibility import Rules, conflicts
+from ofmp_core.scoring.problem import Problem
 from tests.sites import tank
 
 DESIGN = Design([Wall(15, 17, 70, 6, 1, 0.3)])

@@ -18,7 +18,7 @@ from ofmp_core import (
     optimize,
 )
 from ofmp_core.cores import Share, available_cores
-from ofmp_core.search.problem import Problem
+from ofmp_core.scoring.problem import Problem
 from tests.sites import tank
 
 

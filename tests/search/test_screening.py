@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ofmp_core import Search, Settings, evaluate, optimize
+from ofmp_core.scoring.feasibility import conflicts
 from ofmp_core.search import screening
-from ofmp_core.search.feasibility import conflicts
 from ofmp_core.site.resample import refined
 from tests.sites import tank
 

@@ -10,7 +10,7 @@ from matplotlib.image import imread
 from shapely import box
 
 from ofmp_core import Asset, Scenario, evaluate, simulate
-from ofmp_core.assessment.appraisal import Appraisal
+from ofmp_core.search.result import Appraisal
 from ofmp_core.site.grid import Grid
 from ofmp_core.views import palette, wording
 from ofmp_core.views.maps import depth_map

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ofmp_core import Design, Scenario, simulate
 from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 from ofmp_core.flood.results import Map, Snapshots
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import (
     Picture,

@@ -10,9 +10,9 @@ import param
 
 from ofmp_core import InputError, Run, Scenario
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.check import Check, check_scenario
 from ofmp_core.files.crs import checked_crs
 from ofmp_core.flood.estimate import estimate_seconds
+from ofmp_core.views.facts import Check, check_scenario
 from ofmp_dashboard.own_site import readings
 from ofmp_dashboard.own_site.contents import Contents, Inlet
 from ofmp_dashboard.own_site.readings import Ground, Source

@@ -9,7 +9,7 @@ from panel.viewable import Viewer
 
 from ofmp_core import Run, Scenario
 from ofmp_core.files import archive
-from ofmp_core.files.scenario_writer import scenario_files
+from ofmp_core.files.scenario.writer import scenario_files
 from ofmp_dashboard.own_site.assets_form import AssetsForm
 from ofmp_dashboard.own_site.draft import Draft
 from ofmp_dashboard.own_site.findings import Findings, Problems

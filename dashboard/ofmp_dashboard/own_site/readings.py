@@ -9,16 +9,17 @@ from tempfile import mkdtemp
 from typing import Any
 
 from ofmp_core import InputError, Run, Scenario, limits, load_run
-from ofmp_core.files import archive, schema
+from ofmp_core.files import archive
 from ofmp_core.files.ambiguity import under_key
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
 from ofmp_core.files.rasters.raster import Bounds
 from ofmp_core.files.rasters.source import open_raster
 from ofmp_core.files.rasters.terrain import plan_grid
-from ofmp_core.files.scenario import build_scenario, scenario_file
-from ofmp_core.files.scenario_text import checked_keys, read_toml
-from ofmp_core.files.scenario_writer import scenario_files
+from ofmp_core.files.scenario import schema
+from ofmp_core.files.scenario.reader import build_scenario, scenario_file
+from ofmp_core.files.scenario.toml_file import checked_keys, read_toml
+from ofmp_core.files.scenario.writer import scenario_files
 from ofmp_core.files.series.reader import read_series
 from ofmp_core.files.series.units import DISCHARGE
 from ofmp_core.files.vectors.areas import read_assets, read_zones

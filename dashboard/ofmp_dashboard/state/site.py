@@ -3,10 +3,10 @@
 import param
 
 from ofmp_core import Scenario
-from ofmp_core.files.builtin import builtin_scenarios
-from ofmp_core.files.check import check_scenario
+from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.restriction import Pathlines, restrict
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.views.facts import check_scenario
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of
 from ofmp_dashboard.state.tasks import Tasks

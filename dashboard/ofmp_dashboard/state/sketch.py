@@ -8,8 +8,8 @@ from ofmp_core import Design, Scenario, evaluate
 from ofmp_core.errors import InputError
 from ofmp_core.limits import MAX_MEASURES
 from ofmp_core.measures.naming import measure_names
-from ofmp_core.search.feasibility import Rules
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.feasibility import Rules
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.site import Site
 from ofmp_dashboard.state.tasks import ShouldStop, Tasks

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from ofmp_core import Scenario, evaluate, load_scenario
 from ofmp_core.restriction import Pathlines, trace_pathlines
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_dashboard.state.tasks import ShouldStop
 
 

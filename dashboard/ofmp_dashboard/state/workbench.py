@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 import param
 
 from ofmp_core import Design, Run, Scenario, Settings, assess
-from ofmp_core.files.results import export
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.files.results.folder import export
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.display import (
     ASSESSMENT,

@@ -5,7 +5,7 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.views.wording import change, counted, volume
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.searches import Attempt

@@ -8,7 +8,7 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core.measures.naming import measure_names
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.views.markup import bullets, element
 from ofmp_core.views.wording import counted, figure, percent, volume
 from ofmp_dashboard.state.workbench import Workbench

@@ -12,11 +12,11 @@ from typing import TextIO
 import numpy as np
 from affine import Affine
 
-from ofmp_core.errors import InputError
+from ofmp_core.errors import InputError, excerpt
+from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.raster import STRIP_CELLS, Cells, Raster, without
 from ofmp_core.files.rasters.sidecars import sidecar_crs
-from ofmp_core.files.schema import RasterKeys
-from ofmp_core.files.text import encoding_of, excerpt, read_start
+from ofmp_core.files.text import encoding_of, read_start
 
 _HEADER_LINE = re.compile(
     r"\s*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|[xy]dim|nodata(?:_value)?)"

@@ -21,8 +21,8 @@ from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.crs import GDAL_ERRORS, parsed
 from ofmp_core.files.folder import sidecar
 from ofmp_core.files.rasters import sidecars
+from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.raster import STRIP_CELLS, Cells, Raster, without
-from ofmp_core.files.schema import RasterKeys
 from ofmp_core.files.text import check_size, read_start
 from ofmp_core.site.grid import Grid
 

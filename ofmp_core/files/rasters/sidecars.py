@@ -12,7 +12,7 @@ from affine import Affine
 from ofmp_core.errors import InputError
 from ofmp_core.files.crs import checked_crs
 from ofmp_core.files.folder import sidecar
-from ofmp_core.files.schema import RasterKeys
+from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.text import read_text
 
 _LIMIT = 10_000_000  # bytes

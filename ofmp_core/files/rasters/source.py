@@ -14,8 +14,8 @@ from ofmp_core.files import archive
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.rasters.ascii_grid import is_ascii_grid, open_ascii_grid
 from ofmp_core.files.rasters.geotiff import is_tiff, open_geotiff
+from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.raster import Cells, Raster, without
-from ofmp_core.files.schema import RasterKeys
 from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
 
 SUFFIXES = (".tif", ".tiff", ".asc")

@@ -9,12 +9,11 @@ import numpy as np
 from affine import Affine
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError
+from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files import crs as systems
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.rasters.raster import Bounds, Cells, Raster
 from ofmp_core.files.rasters.regrid import SNAP, outline, regridded
-from ofmp_core.files.text import excerpt
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
 

@@ -5,14 +5,13 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ofmp_core.errors import InputError
+from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.schema import SeriesKeys
+from ofmp_core.files.series.keys import SeriesKeys
 from ofmp_core.files.series.numbers import is_number
 from ofmp_core.files.series.table import Cell, Row, Table
 from ofmp_core.files.series.timestamps import is_clock, is_date
 from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, TIME, Quantity, plain
-from ofmp_core.files.text import excerpt
 
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
 _SUMMARY = re.compile(r"(total|sum|max|min|mean|average|peak|notes?|source|end)\b", re.I)

@@ -8,15 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ofmp_core.errors import InputError
+from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.schema import SeriesKeys
 from ofmp_core.files.series.columns import Column, split_columns, time_and_value
+from ofmp_core.files.series.keys import SeriesKeys
 from ofmp_core.files.series.numbers import as_number, decimal_mark
 from ofmp_core.files.series.table import read_table
 from ofmp_core.files.series.timestamps import clock_seconds, is_clock, is_date, moments
 from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, TIME, Quantity, bracketed, plain
-from ofmp_core.files.text import excerpt
 from ofmp_core.site.forcing import Series
 
 _MISSING = re.compile(r"|-+|—|nan|#?n/?a|null|none|missing|\?|-9{3,}([.,][09]*)?", re.IGNORECASE)

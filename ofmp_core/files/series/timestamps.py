@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
-from ofmp_core.errors import InputError
+from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series.table import Cell
-from ofmp_core.files.text import excerpt
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _CLOCK = re.compile(r"(\d{1,5}):(\d\d)(?::(\d\d(?:[.,]\d{1,9})?))? ?([ap]m)?", re.I | re.A)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError
+from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.crs import (
     LONLAT,
@@ -20,9 +20,8 @@ from ofmp_core.files.crs import (
     reprojected,
     same_crs,
 )
-from ofmp_core.files.schema import AssetKeys, VectorKeys
-from ofmp_core.files.text import excerpt
 from ofmp_core.files.vectors.features import Features, attribute, numeric
+from ofmp_core.files.vectors.keys import AssetKeys, VectorKeys
 from ofmp_core.files.vectors.reader import read_features
 from ofmp_core.site.assets import Asset
 from ofmp_core.site.grid import Grid

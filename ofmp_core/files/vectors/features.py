@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError
-from ofmp_core.files.text import excerpt
+from ofmp_core.errors import InputError, excerpt
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from pathlib import Path
 from ofmp_core.errors import InputError
 from ofmp_core.files import archive
 from ofmp_core.files.crs import checked_crs
-from ofmp_core.files.schema import VectorKeys
 from ofmp_core.files.text import encoding_of, read_start
 from ofmp_core.files.vectors import gis_files
 from ofmp_core.files.vectors.features import Features
 from ofmp_core.files.vectors.geojson import read_geojson
+from ofmp_core.files.vectors.keys import VectorKeys
 
 SUFFIXES = (".geojson", ".json", ".gpkg", ".shp")
 

@@ -7,7 +7,7 @@ from ofmp_core.flood.results import Flood
 from ofmp_core.measures import Measure
 from ofmp_core.restriction import Pathlines
 from ofmp_core.restriction.tracing import DEPTH, U, V, X, Y, trace_back
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.site.scenario import Scenario
 
 PARTICLES = 96

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ofmp_core.assessment.findings import Assessment
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import Scenario
 

@@ -19,7 +19,7 @@ from ofmp_core.flood.simulation import (
 from ofmp_core.flood.snapshots import blank_film
 from ofmp_core.flood.walls import overtopping
 from ofmp_core.measures import Design, Measure
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.site.scenario import DEEPER, Scenario
 
 

@@ -20,16 +20,16 @@ from pydantic import ValidationError
 from ofmp_core import limits
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck, WorseOff
 from ofmp_core.errors import InputError, unknown
-from ofmp_core.files import run_schema as schema
 from ofmp_core.files.archive import is_zip, opened, pack
-from ofmp_core.files.scenario import load_scenario
-from ofmp_core.files.scenario_writer import scenario_files
-from ofmp_core.files.summary import design_records
+from ofmp_core.files.results import run_schema as schema
+from ofmp_core.files.results.summary import design_records
+from ofmp_core.files.scenario.reader import load_scenario
+from ofmp_core.files.scenario.writer import scenario_files
 from ofmp_core.files.versions import FORMAT, check_format
 from ofmp_core.flood.results import Flood, Volumes
 from ofmp_core.measures import KINDS, Design
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.history import Trial
-from ofmp_core.search.outcome import Outcome
 from ofmp_core.search.run import Run, Stage
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.grid import Grid

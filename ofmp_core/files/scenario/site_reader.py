@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
-from ofmp_core.files import schema
 from ofmp_core.files.ambiguity import under_key
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
 from ofmp_core.files.rasters.layers import read_layer
 from ofmp_core.files.rasters.source import open_raster
 from ofmp_core.files.rasters.terrain import read_terrain
+from ofmp_core.files.scenario import schema
 from ofmp_core.files.series.reader import Quantity, Recording, read_series
 from ofmp_core.files.vectors.areas import read_assets, read_zones
 from ofmp_core.measures import Design

@@ -1,68 +1,20 @@
 """The keys of the scenario file. docs/scenario-file.md describes them."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from ofmp_core import limits
-from ofmp_core.errors import unknown
+from ofmp_core.files.keys import NotNegative, Positive, Table
+from ofmp_core.files.rasters.keys import LayerKeys, RasterKeys
+from ofmp_core.files.series.keys import SeriesKeys
+from ofmp_core.files.vectors.keys import AssetKeys, VectorKeys
 
-Positive = Annotated[float, Field(gt=0, lt=1e12)]
-NotNegative = Annotated[float, Field(ge=0)]
 Coordinate = Annotated[float, Field(gt=-1e12, lt=1e12)]
 Pair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 Points = Annotated[list[Pair], Field(min_length=2), Tag("<list>")]
 Number = Annotated[NotNegative, Tag("<number>")]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        if isinstance(given, str) and "file" in cls.model_fields:
-            return {"file": given}
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
-        return given
-
-
-class RasterKeys(Table):
-    file: str
-    crs: str | None = None
-    band: Annotated[int, Field(ge=1)] | None = None
-    nodata: Annotated[float, Field(allow_inf_nan=True)] | None = None
-    unit: Literal["m", "cm", "mm", "ft", "us-ft"] | None = None
-
-
-class LayerKeys(RasterKeys):
-    fill: NotNegative | None = None
-
-
-class VectorKeys(Table):
-    file: str
-    crs: str | None = None
-    layer: str | None = None
-
-
-class AssetKeys(VectorKeys):
-    name_field: str | None = None
-    off_map: Literal["refuse", "skip"] | None = None
-
-
-class SeriesKeys(Table):
-    file: str
-    sheet: str | None = None
-    column: str | None = None
-    time_column: str | None = None
-    unit: str | None = None
-    time_unit: str | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
-    gaps: Literal["refuse", "interpolate"] = "refuse"
 
 
 def _form(value: object) -> str:
@@ -173,4 +125,4 @@ class ScenarioKeys(WaterKeys):
     existing: VectorKeys | None = None
     combine: str = "mean"
     penalties: PenaltyKeys | None = None
-    flood: Annotated[list[FloodKeys], Field(max_length=limits.MAX_FLOODS)] = []
+    flood: Annotated[list[FloodKeys], Field(max_length=limits.MAX_FLOODS, default_factory=list)]

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from ofmp_core.assessment.appraisal import Result
 from ofmp_core.measures.measure import PLACEMENT
 from ofmp_core.search.history import Trial
+from ofmp_core.search.result import Result
 
 _FORMULA = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 

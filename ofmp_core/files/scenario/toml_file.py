@@ -9,9 +9,9 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError, number, unknown
-from ofmp_core.files.schema import ScenarioKeys
-from ofmp_core.files.text import excerpt, read_text
+from ofmp_core.errors import InputError, excerpt, number, unknown
+from ofmp_core.files.scenario.schema import ScenarioKeys
+from ofmp_core.files.text import read_text
 from ofmp_core.files.versions import FORMAT, check_format
 from ofmp_core.measures import KINDS
 

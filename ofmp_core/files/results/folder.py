@@ -11,16 +11,16 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from ofmp_core.assessment.appraisal import Result
 from ofmp_core.errors import InputError, unknown
 from ofmp_core.files.atomic import atomic_write
 from ofmp_core.files.design import design_geojson
 from ofmp_core.files.rasters.geotiff import geotiff_bytes
-from ofmp_core.files.saved_run import scenario_zip, write_run
-from ofmp_core.files.spreadsheet import assets_csv, history_csv
-from ofmp_core.files.summary import summary
+from ofmp_core.files.results.saved_run import scenario_zip, write_run
+from ofmp_core.files.results.spreadsheet import assets_csv, history_csv
+from ofmp_core.files.results.summary import summary
 from ofmp_core.flood.results import Flood
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 
 Contents = dict[str, Callable[[], bytes]]

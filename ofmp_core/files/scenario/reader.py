@@ -10,11 +10,11 @@ from typing import Any
 from ofmp_core.errors import InputError
 from ofmp_core.files import archive
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.builtin import builtin_scenarios
 from ofmp_core.files.folder import Folder
-from ofmp_core.files.scenario_text import checked_keys, read_toml
-from ofmp_core.files.site_reader import SiteReader
-from ofmp_core.files.water import read_water
+from ofmp_core.files.scenario.builtin import builtin_scenarios
+from ofmp_core.files.scenario.site_reader import SiteReader
+from ofmp_core.files.scenario.toml_file import checked_keys, read_toml
+from ofmp_core.files.scenario.water import read_water
 from ofmp_core.measures import template
 from ofmp_core.site.forcing import Event
 from ofmp_core.site.scenario import Scenario

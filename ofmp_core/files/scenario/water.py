@@ -1,6 +1,5 @@
 """The keys that bring water: inflows, rain, edge levels and the initial depth."""
 
-from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -8,19 +7,19 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
-from ofmp_core.files import schema
 from ofmp_core.files.crs import checked_crs, is_placed, reprojected
-from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, Quantity
-from ofmp_core.files.site_reader import SiteReader
-from ofmp_core.limits import MAX_DURATION
-from ofmp_core.site.forcing import SIDES, Edge, Inflow, Series
+from ofmp_core.files.scenario import schema
+from ofmp_core.files.scenario.clock import Clock
+from ofmp_core.files.scenario.site_reader import SiteReader
+from ofmp_core.files.series.units import DISCHARGE, RAIN
+from ofmp_core.site.forcing import SIDES, Inflow
 
 
 def read_water(
     site: SiteReader, keys: schema.WaterKeys, scenario: schema.ScenarioKeys
 ) -> dict[str, Any]:
     """The fields of a `Scenario` or an `Event` that `keys` sets."""
-    clock = _Clock(site, keys.start or scenario.start)
+    clock = Clock(site, keys.start or scenario.start)
     fields: dict[str, Any] = {}
     if keys.duration is not None:
         fields["duration"] = keys.duration
@@ -41,48 +40,6 @@ def read_water(
     elif keys.boundary is not None:
         fields["boundary"] = keys.boundary
     return fields
-
-
-class _Clock:
-    """Puts the series of one flood on one time axis."""
-
-    def __init__(self, site: SiteReader, start: datetime | None) -> None:
-        self.site, self.start = site, start
-        self.first: tuple[str, datetime] | None = None
-
-    def edge(self, side: str | schema.LevelKeys) -> Edge:
-        return side if isinstance(side, str) else self.series("level", side.level, LEVEL)
-
-    def series(
-        self, key: str, source: schema.SeriesKeys | list[list[float]] | float, quantity: Quantity
-    ) -> Series:
-        if not isinstance(source, schema.SeriesKeys):
-            try:
-                if isinstance(source, list):
-                    return Series(*np.transpose(source))
-                return Series.constant(source, MAX_DURATION)
-            except InputError as error:
-                raise InputError(f"{key}: {error}") from None
-        series, began = self.site.series(key, source, quantity)
-        if began is None:
-            return series
-        if self.start is not None:
-            return Series(series.times + _seconds_between(self.start, began), series.values)
-        self.first = self.first or (source.file, began)
-        if _seconds_between(self.first[1], began):
-            raise InputError(
-                f"{self.first[0]} begins at {self.first[1]}, and {source.file} at {began}. Say "
-                f"when the flood starts, as in start = {self.first[1].isoformat()}."
-            )
-        self.site.notes.append(f"Time zero is {began}, the first row of {source.file}.")
-        return series
-
-
-def _seconds_between(earlier: datetime, later: datetime) -> float:
-    """A time without a zone is taken to be in the other's."""
-    if earlier.tzinfo is None or later.tzinfo is None:
-        earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
-    return (later - earlier).total_seconds()
 
 
 def _place(site: SiteReader, label: str, keys: schema.InflowKeys) -> BaseGeometry:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ofmp_core.files.crs import crs_name
-from ofmp_core.files.suspicions import suspicions
 from ofmp_core.measures import KINDS, template
+from ofmp_core.site.doubts import doubts
 from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
+from ofmp_core.site.terrain import crs_title
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Check:
 def check_scenario(scenario: Scenario) -> Check:
     """Describes a scenario without simulating it. What was converted counts as a warning."""
     facts = [*_ground(scenario), *_water(scenario), *_assets(scenario), *_measures(scenario)]
-    return Check(facts, [*scenario.notes, *suspicions(scenario)])
+    return Check(facts, [*scenario.notes, *doubts(scenario)])
 
 
 def amount(value: float) -> str:
@@ -43,7 +43,7 @@ def _ground(scenario: Scenario) -> Iterator[tuple[str, str]]:
     yield "Name", scenario.name
     yield "Grid", f"{grid.columns} × {grid.rows} cells of {cell} m ({grid.size:,} in all)"
     yield "Extent", grid.describe_extent()
-    yield "CRS", crs_name(grid.crs) if grid.crs else "none (local coordinates)"
+    yield "CRS", crs_title(grid.crs) if grid.crs else "none (local coordinates)"
     yield "Units", "metres and seconds"
     solid = "" if ground.all() else f"; {(~ground).sum():,} cells are no-data, and so solid"
     yield "Ground", f"{_span(scenario.terrain[ground])} m{solid}"

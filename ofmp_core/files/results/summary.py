@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
-from ofmp_core.assessment.appraisal import Result
 from ofmp_core.assessment.findings import Assessment, Benefit
 from ofmp_core.files.versions import FORMAT
 from ofmp_core.flood.results import Flood
 from ofmp_core.measures import Design
-from ofmp_core.search.feasibility import conflicts
-from ofmp_core.search.outcome import Outcome
+from ofmp_core.scoring.feasibility import conflicts
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ofmp_core.files.text import excerpt
+from ofmp_core.errors import excerpt
 from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
 
@@ -20,7 +20,7 @@ _LOWEST_LAND = -450.0  # m: below the shore of the Dead Sea
 _LARGE_GRID = 1_000_000  # cells
 
 
-def suspicions(scenario: Scenario) -> Iterator[str]:
+def doubts(scenario: Scenario) -> Iterator[str]:
     yield from _ground(scenario)
     for name, case in scenario.cases.items():
         yield from (f"Flood {name}: {text}" if scenario.floods else text for text in _water(case))

@@ -1,0 +1,1 @@
+"""Reading and writing a scenario file and the files that it names."""
