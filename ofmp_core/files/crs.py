@@ -105,9 +105,15 @@ def transformed(points: ArrayLike, source: str | None, target: str | None) -> ND
 
 
 def reprojected(shapes: Any, source: str | None, target: str | None) -> Any:
-    """A geometry, or an array of them, in another CRS. None if any point has no place there."""
-    points = transformed(shapely.get_coordinates(shapes), source, target)
-    return shapely.transform(shapes, lambda _: points) if np.isfinite(points).all() else None
+    """A geometry, or an array of them, in another CRS. None if any point has no place there.
+
+    Heights stay as they are.
+    """
+    points = shapely.get_coordinates(shapes, include_z=True)
+    points[:, :2] = transformed(points[:, :2], source, target)
+    if not np.isfinite(points[:, :2]).all():
+        return None
+    return shapely.transform(shapes, lambda _: points, include_z=True)
 
 
 def lacks_datum_shift(crs: str, x: float, y: float) -> bool:

@@ -1,10 +1,11 @@
 """The options that a scenario file can give a raster."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from ofmp_core.files.keys import NotNegative, Table
+from ofmp_core.files.lengths import LengthUnit
 
 
 class RasterKeys(Table):
@@ -12,7 +13,7 @@ class RasterKeys(Table):
     crs: str | None = None
     band: Annotated[int, Field(ge=1)] | None = None
     nodata: Annotated[float, Field(allow_inf_nan=True)] | None = None
-    unit: Literal["m", "cm", "mm", "ft", "us-ft"] | None = None
+    unit: LengthUnit | None = None
 
 
 class LayerKeys(RasterKeys):

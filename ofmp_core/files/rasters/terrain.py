@@ -1,7 +1,6 @@
 """From a raster in any CRS and unit to north-up ground levels in true metres."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,18 +11,11 @@ from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files import crs as systems
 from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.lengths import conversion_note, metres_in
 from ofmp_core.files.rasters.raster import Bounds, Cells, Raster
 from ofmp_core.files.rasters.regrid import SNAP, outline, regridded
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
-
-_UNITS = {
-    r"m|met(er|re)s?|m ?(aod|od|asl|amsl|nap|nhn|ngf)": 1.0,
-    r"cm|centimet(er|re)s?": 0.01,
-    r"mm|millimet(er|re)s?": 0.001,
-    r"ft|foot|feet|international f(oo|ee)t": 0.3048,
-    r"us ?(survey )?f(oo|ee)?t|f(oo|ee)?t ?us": 1200 / 3937,
-}
 
 
 @dataclass(frozen=True)
@@ -75,23 +67,14 @@ def read_terrain(
 
 def metres_per_unit(raster: Raster, notes: list[str]) -> float:
     """What the raster's values must be multiplied by to give metres."""
-    name = re.sub(r"[\s_-]+", " ", raster.unit.strip().lower())
-    stated = next((size for unit, size in _UNITS.items() if re.fullmatch(unit, name)), None)
-    if stated is None and name not in ("", "unknown", "none", "unspecified"):
+    stated = metres_in(raster.unit)
+    if stated is None and raster.unit.strip().lower() not in ("", "unknown", "none", "unspecified"):
         cause = f"{raster.name} gives its unit as {excerpt(raster.unit)}, which is no known length."
         raise Ambiguity(cause, "unit", ["m", "ft", "us-ft", "cm", "mm"])
     stated = stated or systems.height_unit(raster.crs)
     size = stated or _length_unit(raster)
     if size != 1:
-        unit = "feet" if 0.3 < size < 0.31 else f"units of {size:g} m"
-        doubt = (
-            " The file gives only its coordinates that unit: if the heights are in metres, "
-            'add unit = "m" to its entry in the scenario file.'
-        )
-        notes.append(
-            f"The heights in {raster.name} were converted from {unit} to metres."
-            + ("" if stated else doubt)
-        )
+        notes.append(conversion_note(raster.name, size, stated is not None))
     return size
 
 

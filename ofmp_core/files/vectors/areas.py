@@ -6,34 +6,24 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.crs import (
-    LONLAT,
-    crs_name,
-    is_placed,
-    lacks_datum_shift,
-    reprojected,
-    same_crs,
-)
-from ofmp_core.files.vectors.features import Features, attribute, numeric
+from ofmp_core.files.vectors.features import Features, Shapes, attribute, numeric
 from ofmp_core.files.vectors.keys import AssetKeys, VectorKeys
+from ofmp_core.files.vectors.placing import on_grid, on_map
 from ofmp_core.files.vectors.reader import read_features
 from ofmp_core.site.assets import Asset
 from ofmp_core.site.grid import Grid
-
-Shapes = NDArray[np.object_]
 
 
 def read_assets(path: Path, keys: AssetKeys, grid: Grid, notes: list[str]) -> list[Asset]:
     features = read_features(path, keys, limits.MAX_FEATURES)
     names = _names(features, keys.name_field, notes)
     shapes = _placed(features, grid, notes)
-    kept = _on_map(shapes, grid)
+    kept = on_map(shapes, grid)
     if not kept.all():
         count, first = int((~kept).sum()), excerpt(names[int(np.argmin(kept))])
         which = f"{first} and {count - 1:,} more lie" if count > 1 else f"{first} lies"
@@ -59,7 +49,7 @@ def read_assets(path: Path, keys: AssetKeys, grid: Grid, notes: list[str]) -> li
 
 def read_zones(path: Path, keys: VectorKeys, grid: Grid, notes: list[str]) -> list[BaseGeometry]:
     shapes = _placed(read_features(path, keys, limits.MAX_FEATURES), grid, notes)
-    return list(shapes[_on_map(shapes, grid)])
+    return list(shapes[on_map(shapes, grid)])
 
 
 def _names(features: Features, field: str | None, notes: list[str]) -> list[str]:
@@ -105,10 +95,6 @@ def _encodable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _on_map(shapes: Shapes, grid: Grid) -> NDArray[np.bool_]:
-    return shapely.intersects(shapely.box(*grid.bounds), shapes)
-
-
 def _placed(features: Features, grid: Grid, notes: list[str]) -> Shapes:
     """The features as valid polygons in the grid's coordinates, at least one of them on it."""
     name, shapes = features.name, features.shapes
@@ -122,52 +108,7 @@ def _placed(features: Features, grid: Grid, notes: list[str]) -> Shapes:
             "area with a buffer in a GIS."
         )
 
-    def landed(candidates: Shapes, crs: str | None) -> Shapes | None:
-        moved = reprojected(candidates, crs, grid.crs)
-        if moved is None or not _on_map(shapely.envelope(moved), grid).any():
-            return None
-        return moved
-
-    crs = features.crs or (LONLAT if features.is_geojson and grid.crs else None)
-    placed = landed(shapes, crs)
-    degrees = bool((np.abs(shapely.total_bounds(shapes)) <= 360).all())
-    if placed is None and features.crs is None and not degrees:
-        crs, placed = None, landed(shapes, None)
-    if placed is None:
-        swapped = landed(shapely.transform(shapes, np.fliplr), crs) is not None
-        raise _off_map(features, crs, grid, degrees, swapped)
-    if grid.crs and crs is None:
-        notes.append(f"{name} names no CRS. Its coordinates fit the terrain's, and were taken so.")
-    if not same_crs(crs, grid.crs):
-        for system, located in ((crs, shapes), (grid.crs, placed)):
-            if lacks_datum_shift(str(system), *shapely.get_coordinates(located[0])[0]):
-                notes.append(
-                    f"No datum shift is known for {crs_name(str(system))}, so {name} may lie some "
-                    "hundred metres off. Give that CRS by its EPSG code."
-                )
-    return _repaired(name, placed, notes)
-
-
-def _off_map(
-    features: Features, crs: str | None, grid: Grid, degrees: bool, swapped: bool
-) -> InputError:
-    west, south, east, north = shapely.total_bounds(features.shapes)
-    cause = (
-        f"Everything in {features.name} (x {west:.9g} to {east:.9g}, y {south:.9g} to "
-        f"{north:.9g}) lies off the terrain ({grid.describe_extent()})."
-    )
-    if swapped:
-        return InputError(f"{cause} x and y look swapped: east or longitude comes first.")
-    if grid.crs is None:
-        why = degrees or is_placed(crs)
-        fix = 'The terrain has no CRS: add its .prj file, or name it, as in crs = "EPSG:27700".'
-        return InputError(f"{cause} {fix if why else 'Use the coordinates of the terrain.'}")
-    read_as = f"It was read as {crs_name(str(crs))}" if is_placed(crs) else "It names no CRS"
-    return Ambiguity(
-        f"{cause} {read_as}. It may belong to another site, or be in another CRS.",
-        "crs",
-        [LONLAT] if degrees and crs != LONLAT else [],
-    )
+    return _repaired(name, on_grid(features, grid, notes), notes)
 
 
 def _repaired(name: str, shapes: Shapes, notes: list[str]) -> Shapes:

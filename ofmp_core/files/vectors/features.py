@@ -11,13 +11,18 @@ from numpy.typing import NDArray
 from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 
+Shapes = NDArray[np.object_]
+
 
 @dataclass(frozen=True)
 class Features:
-    """A shape, or None, and the properties of each feature. `members` are GeoJSON's extras."""
+    """A shape, or None, and the properties of each feature. `members` are GeoJSON's extras.
+
+    Lines keep their heights, and other shapes do not.
+    """
 
     name: str
-    shapes: NDArray[np.object_]
+    shapes: Shapes
     properties: list[dict[str, Any]]
     crs: str | None
     is_geojson: bool = False

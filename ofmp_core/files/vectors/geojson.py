@@ -125,14 +125,23 @@ def _shape(geometry: Any) -> BaseGeometry | None:
         polygons = [shapely.polygons(shell, holes or None) for shell, *holes in rings]
         return polygons[0] if kind == "polygon" else shapely.multipolygons(polygons)
     if kind == "linestring":
-        return shapely.linestrings(_plane(points))
+        return _line(points)
     if kind == "multilinestring":
-        return shapely.multilinestrings([shapely.linestrings(_plane(line)) for line in points])
+        return shapely.multilinestrings([_line(line) for line in points])
     if kind == "multipoint":
         return shapely.multipoints(_plane(points))
     if kind == "point":
         return shapely.Point(_plane([points])[0])
     raise ValueError(kind)
+
+
+def _line(points: Any) -> BaseGeometry:
+    """With heights, if any point has one. A point without is given NaN."""
+    plane = _plane(points)
+    heights = np.array([point[2] if len(point) > 2 else None for point in points], float)
+    if np.isnan(heights).all():
+        return shapely.linestrings(plane)
+    return shapely.linestrings(np.column_stack([plane, heights]))
 
 
 def _plane(points: Any) -> np.ndarray:

@@ -26,20 +26,24 @@ GEOPACKAGE_START, SHAPEFILE_START = b"SQLite format 3\0", b"\0\0\x27\x0a"
 _BYTES_A_VERTEX = 40  # x, y, z and m, and a share of the record around them
 
 
-def read_geopackage(path: Path, crs: str | None, layer: str | None, limit: int) -> Features:
+def read_geopackage(
+    path: Path, crs: str | None, layer: str | None, limit: int, dimension: int
+) -> Features:
     with TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True) as folder:
         copy = Path(shutil.copyfile(path, Path(folder, "layers.gpkg")))
         if log := sidecar(path, "-wal"):  # edits that a GIS, still open, has not merged in yet
             shutil.copyfile(log, f"{copy}-wal")
         try:
             with closing(sqlite3.connect(copy)) as database:
-                layer = _chosen_layer(path.name, database, layer, limit)
+                layer = _chosen_layer(path.name, database, layer, limit, dimension)
         except (sqlite3.Error, UnicodeError):
             raise _damaged(path.name) from None
         return _read(path.name, copy, crs, limit, layer=layer)
 
 
-def _chosen_layer(name: str, database: sqlite3.Connection, layer: str | None, limit: int) -> str:
+def _chosen_layer(
+    name: str, database: sqlite3.Connection, layer: str | None, limit: int, dimension: int
+) -> str:
     if read_start(Path(database.execute("PRAGMA database_list").fetchone()[2]), 70)[68:] != b"GP":
         raise _damaged(name)
     schema = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
@@ -59,8 +63,9 @@ def _chosen_layer(name: str, database: sqlite3.Connection, layer: str | None, li
         "SELECT table_name, column_name, geometry_type_name FROM gpkg_geometry_columns"
     )
     layers = {table: (column, str(kind).upper()) for table, column, kind in rows if table in tables}
-    areas = [table for table, (_, kind) in layers.items() if not kind.endswith(("POINT", "STRING"))]
-    layer = chosen_layer(name, list(layers) if layer else areas or list(layers), layer)
+    others = ("POINT", "STRING" if dimension == 2 else "POLYGON")
+    suited = [table for table, (_, kind) in layers.items() if not kind.endswith(others)]
+    layer = chosen_layer(name, list(layers) if layer else suited or list(layers), layer)
     table, column = ('"' + str(word).replace('"', '""') + '"' for word in (layer, layers[layer][0]))
     count, size = database.execute(
         f"SELECT count(*), total(length({column})) FROM {table}"
@@ -121,7 +126,7 @@ def _read(name: str, copy: Path, crs: str | None, limit: int, **options: str | N
             warnings.simplefilter("ignore")  # about heights and rings, which are dealt with later
             check_count(name, pyogrio.read_info(copy, **options)["features"], limit)
             details, _, geometry, columns = pyogrio.raw.read(
-                copy, force_2d=True, datetime_as_string=True, **options
+                copy, datetime_as_string=True, **options
             )
             shapes = shapely.from_wkb(geometry, on_invalid="fix")
     except InputError:
@@ -130,6 +135,8 @@ def _read(name: str, copy: Path, crs: str | None, limit: int, **options: str | N
         raise _damaged(name) from None
     if geometry is None or not (abs(shapely.get_coordinates(shapes)) < 1e12).all():
         raise _damaged(name)
+    flat = shapely.has_z(shapes) & (shapely.get_dimensions(shapes) != 1)
+    shapes[flat] = shapely.force_2d(shapes[flat])
     values = {str(field): c.tolist() for field, c in zip(details["fields"], columns, strict=True)}
     properties = [{key: column[k] for key, column in values.items()} for k in range(len(shapes))]
     if crs is None and details["crs"] and "Undefined" not in details["crs"][:40]:

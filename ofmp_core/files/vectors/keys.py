@@ -3,12 +3,17 @@
 from typing import Literal
 
 from ofmp_core.files.keys import Table
+from ofmp_core.files.lengths import LengthUnit
 
 
 class VectorKeys(Table):
     file: str
     crs: str | None = None
     layer: str | None = None
+
+
+class LineKeys(VectorKeys):
+    unit: LengthUnit | None = None
 
 
 class AssetKeys(VectorKeys):

@@ -1,0 +1,33 @@
+"""Units of length, as files spell them."""
+
+import re
+from typing import Literal
+
+LengthUnit = Literal["m", "cm", "mm", "ft", "us-ft"]
+FOOT = 0.3048  # m
+
+_SPELLINGS = {
+    r"m|met(er|re)s?|m ?(aod|od|asl|amsl|nap|nhn|ngf)": 1.0,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"mm|millimet(er|re)s?": 0.001,
+    r"ft|foot|feet|international f(oo|ee)t": FOOT,
+    r"us ?(survey )?f(oo|ee)?t|f(oo|ee)?t ?us": 1200 / 3937,
+}
+
+
+def metres_in(unit: str) -> float | None:
+    """None if `unit` is no known length."""
+    name = re.sub(r"[\s_-]+", " ", unit.strip().lower())
+    return next((size for known, size in _SPELLINGS.items() if re.fullmatch(known, name)), None)
+
+
+def conversion_note(name: str, size: float, stated: bool) -> str:
+    """Says that heights were converted, and how to undo that if only the coordinates told."""
+    unit = "feet" if 0.3 < size < 0.31 else f"units of {size:g} m"
+    doubt = (
+        " The file gives only its coordinates that unit: if the heights are in metres, "
+        'add unit = "m" to its entry in the scenario file.'
+    )
+    return f"The heights in {name} were converted from {unit} to metres." + (
+        "" if stated else doubt
+    )

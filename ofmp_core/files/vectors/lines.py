@@ -1,0 +1,80 @@
+"""Lines with heights, such as defences, placed on the terrain."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ofmp_core import limits
+from ofmp_core.errors import InputError
+from ofmp_core.files.crs import height_unit, length_unit
+from ofmp_core.files.lengths import conversion_note, metres_in
+from ofmp_core.files.vectors.features import Features, numeric
+from ofmp_core.files.vectors.keys import LineKeys
+from ofmp_core.files.vectors.placing import on_grid, on_map
+from ofmp_core.files.vectors.reader import read_features
+from ofmp_core.site.grid import Grid
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line in the grid's coordinates. Its Z, if it has one, is finite and in metres."""
+
+    label: str
+    shape: shapely.LineString
+    properties: Mapping[str, Any]
+    metres_per_unit: float = 1.0
+
+    def metres(self, name: str) -> float | None:
+        """A property that is a level or a height."""
+        value = numeric(self.label, self.properties, name)
+        return None if value is None else value * self.metres_per_unit
+
+
+def read_lines(path: Path, keys: LineKeys, grid: Grid, notes: list[str]) -> list[Line]:
+    """Each part of each line that touches the terrain. An area counts by its outline."""
+    features = read_features(path, keys, limits.MAX_FEATURES, dimension=1)
+    owners, parts = _parts(features, notes)
+    placed = on_grid(replace(features, shapes=parts), grid, notes)
+    kept = on_map(placed, grid)
+    if not kept.all():
+        notes.append(f"Left out of {features.name}: {(~kept).sum():,} lines off the terrain.")
+    stated = metres_in(keys.unit) if keys.unit else height_unit(features.crs)
+    unit = stated or length_unit(features.crs)
+    if unit != 1:
+        notes.append(conversion_note(features.name, unit, stated is not None))
+    # A GIS fills in zero for lines that were drawn without heights.
+    has_heights = np.nan_to_num(shapely.get_coordinates(parts, include_z=True)[:, 2]).any()
+    lines = []
+    for owner, shape in zip(owners[kept], placed[kept], strict=True):
+        label = f"{features.name}, feature {owner + 1}"
+        points = shapely.get_coordinates(shape, include_z=True) * (1, 1, unit)
+        known = np.abs(points[:, 2]) < 1e6  # Shapefiles mark a missing height with -1e38
+        if not (has_heights and known.any()):
+            points = points[:, :2]
+        elif not known.all():
+            raise InputError(f"{label} has heights at only some points. Give all of them one.")
+        lines.append(Line(label, shapely.LineString(points), features.properties[owner], unit))
+    return lines
+
+
+def _parts(features: Features, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The plain lines in the file, each with the position of its feature."""
+    dimensions = shapely.get_dimensions(features.shapes)
+    wanted = 1 if (dimensions == 1).any() else 2
+    chosen = np.flatnonzero(dimensions == wanted)
+    shapes = features.shapes[chosen]
+    parts, index = shapely.get_parts(
+        shapes if wanted == 1 else shapely.boundary(shapes), return_index=True
+    )
+    real = (shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING) & (
+        shapely.length(parts) > 0
+    )
+    if not real.any():
+        raise InputError(f"{features.name} holds no lines. Draw at least one in it.")
+    if others := len(dimensions) - len(np.unique(index[real])):
+        notes.append(f"Left out of {features.name}: {others:,} features that are not lines.")
+    return chosen[index[real]], parts[real]
