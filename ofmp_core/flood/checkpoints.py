@@ -48,7 +48,8 @@ class Trail:
             self.due = np.inf
             return
         rows = state.cells[top:bottom].take(CHANGING, axis=1)
-        self._checkpoints.append(Checkpoint(top, rows, state.wet.copy(), state.clock.copy()))
+        rest = state.wet.copy(), state.clock.copy(), state.ghost_outflow.copy()
+        self._checkpoints.append(Checkpoint(top, rows, *rest))
         self._dry += deepest <= np.float32(layout.DRY)
         self._schedule(state.clock[0]["time"])
 

@@ -58,7 +58,7 @@ class Domain:
         self.asset_names = [asset.name for asset in case.assets]
 
         cells = self._bare_cells()
-        ghosts = place_ghosts(case, cells, self.datum)
+        self.ghosts = ghosts = place_ghosts(case, cells, self.datum)
         self._given = cells.take(GIVEN, axis=1)
         self._rough = bool(case.manning.max() > 0)
 
@@ -89,7 +89,8 @@ class Domain:
         depth = self.view(cells, layout.H)
         self.initial_volume = float(depth.sum(dtype=np.float64)) * grid.cell_area
         no_rows = np.empty((0, len(CHANGING), self.width), np.float32)
-        self._start = Checkpoint(0, no_rows, *self._first_wetness(cells[:, layout.H]))
+        wet, clock = self._first_wetness(cells[:, layout.H])
+        self._start = Checkpoint(0, no_rows, wet, clock, np.zeros(len(ghosts.table)))
 
     def _bare_cells(self) -> NDArray[np.float32]:
         case, cells = self.case, np.zeros(self.shape, np.float32)
@@ -117,9 +118,11 @@ class Domain:
         self, design: Design, checkpoint: Checkpoint | None = None, film: Film = NO_FILM
     ) -> State:
         """The state of a design's flood at time zero, or at a checkpoint that lies on it."""
-        top, rows, wet, clock = checkpoint or self._start
+        top, rows, wet, clock, ghost_outflow = checkpoint or self._start
         # In order of height, so that rounding does not depend on the order of the measures.
-        built = sorted(self.existing + design, key=lambda measure: measure.rise)
+        built = sorted(
+            self.existing + design, key=lambda one: (not getattr(one, "stacks", True), one.rise)
+        )
         covered = [measure.cells(self.grid) for measure in built]
         roughness = [measure.roughness for measure in built]
         works = Earthworks(
@@ -127,6 +130,7 @@ class Domain:
             _offsets([len(cells) for cells in covered]),
             np.concatenate([np.empty(0, np.intp), *covered]),
             np.array([measure.rise for measure in built], float),
+            np.array([getattr(measure, "stacks", True) for measure in built], bool),
             np.array(roughness, float),
         )
         state = State(
@@ -134,6 +138,7 @@ class Domain:
             wet=wet.copy(),
             active=np.zeros_like(wet),
             ghost_depth=aligned(len(self.model.ghosts)),
+            ghost_outflow=ghost_outflow.copy(),
             clock=clock.copy(),
             rough=self._rough or any(roughness),
             film=film,

@@ -1,5 +1,6 @@
 """Setting up the ghost cells that carry a scenario's edge conditions."""
 
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.typing import NDArray
 
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.layout import BED, FIELDS, MARGIN
-from ofmp_core.site.forcing import Series
+from ofmp_core.site.forcing import SIDES, Series
+from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
 _OUTWARD = {"west": (0, -1), "east": (0, 1), "north": (-1, 0), "south": (1, 0)}  # rows, columns
@@ -18,6 +20,20 @@ class Ghosts(NamedTuple):
     first: NDArray[np.int64]
     levels: list[Series]  # above the datum
     lowest: NDArray[np.float64]  # the lowest ground on each level's edge
+    places: NDArray[np.intp]  # round the map: along each of SIDES in turn
+
+    def along(self, grid: Grid, values: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+        """A value for each ghost, laid along the sides: north to south, or west to east."""
+        spans = _spans(grid)
+        around = np.zeros(2 * (grid.rows + grid.columns))
+        around[self.places] = values
+        return {side: around[span] for side, span in spans.items()}
+
+
+def _spans(grid: Grid) -> dict[str, slice]:
+    lengths = [grid.columns if _OUTWARD[side][0] else grid.rows for side in SIDES]
+    ends = pairwise([0, *accumulate(lengths)])
+    return {side: slice(*pair) for side, pair in zip(SIDES, ends, strict=True)}
 
 
 def place_ghosts(case: Scenario, cells: NDArray[np.float32], datum: float) -> Ghosts:
@@ -25,7 +41,7 @@ def place_ghosts(case: Scenario, cells: NDArray[np.float32], datum: float) -> Gh
     rows, _, width = cells.shape
     tables, groups = [np.zeros(0, layout.GHOST)], [np.zeros(0, np.int64)]
     levels: list[Series] = []
-    lowest = []
+    lowest, places = [], [np.zeros(0, np.intp)]
     for side, edge in case.boundary.items():
         down, across = _OUTWARD[side]
         j, i = _edge_cells(case, down, across)
@@ -57,11 +73,13 @@ def place_ghosts(case: Scenario, cells: NDArray[np.float32], datum: float) -> Gh
         cells[j + down, BED, i + across] = bed - fall
         tables.append(table)
         groups.append(group)
+        places.append(_spans(case.grid)[side].start + (i if down else j) - MARGIN)
 
     group = np.concatenate(groups)
     order = np.argsort(group, kind="stable")
     first = np.searchsorted(group[order], np.arange(rows + len(levels) + 1)).astype(np.int64)
-    return Ghosts(np.concatenate(tables)[order], first, levels, np.array(lowest, dtype=float))
+    table, place = np.concatenate(tables)[order], np.concatenate(places)[order]
+    return Ghosts(table, first, levels, np.array(lowest, dtype=float), place)
 
 
 def _edge_cells(case: Scenario, down: int, across: int) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,13 +24,38 @@ class Volumes:
     inflow: float
     outflow: float
     final: float
+    infiltration: float = 0.0
 
     @property
     def error(self) -> float:
         """The water that is unaccounted for, as a share of the water involved."""
         involved = self.initial + self.inflow + max(-self.outflow, 0)
-        missing = self.initial + self.inflow - self.outflow - self.final
+        missing = self.initial + self.inflow - self.outflow - self.infiltration - self.final
         return abs(missing) / involved if involved else abs(missing)
+
+
+@dataclass(frozen=True, eq=False)
+class Outflow:
+    """The water that left the map: m³ by each side, and the greatest discharge of all, m³/s.
+
+    `along[side]` is the m³ that left by each cell of a side, north to south or west to east.
+    """
+
+    by_edge: Mapping[str, float]
+    peak: float
+    along: Mapping[str, NDArray[np.float64]]
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeRecord:
+    """A gauge through time: a water level in m, NaN while dry, or a discharge in m³/s.
+
+    Discharge is positive from left to right, looking along the gauge's line.
+    """
+
+    quantity: Literal["level", "discharge"]
+    times: NDArray[np.float64]
+    values: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +89,10 @@ class Flood:
 
     Depths are zero on solid ground. `arrival_time` is when the depth first passed 1 cm, and NaN
     where it never did. `ground` includes the measures, and is NaN where solid. `objective` is
-    the water on the assets in m³, without penalties.
+    the harm to the assets, without penalties: m³ of water, or money with `[damage]`.
+
+    The fields from `max_speed` on are None in a search's trials. `max_level` is NaN where the
+    ground stayed dry, and `max_hazard` is the greatest depth times speed, m²/s.
     """
 
     name: str
@@ -81,6 +110,13 @@ class Flood:
     cell_steps: int
     seconds: float
     snapshots: Snapshots | None = None
+    outflow: Outflow | None = None
+    max_speed: Map | None = None
+    max_level: Map | None = None
+    max_hazard: Map | None = None
+    gauges: Mapping[str, GaugeRecord] | None = None
+    asset_depths: Mapping[str, float] | None = None
+    asset_arrivals: Mapping[str, float] | None = None
 
     def __repr__(self) -> str:
         return (

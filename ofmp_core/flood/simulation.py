@@ -13,7 +13,7 @@ from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.lanes import LANES
 from ofmp_core.flood.kernels.stepping import advance
-from ofmp_core.flood.results import LEDGER_TOLERANCE, Flood, Volumes
+from ofmp_core.flood.results import LEDGER_TOLERANCE, Flood, Outflow, Volumes
 from ofmp_core.flood.snapshots import blank_film, developed
 from ofmp_core.measures import Design, Measure
 from ofmp_core.site.scenario import Scenario
@@ -21,6 +21,8 @@ from ofmp_core.site.scenario import Scenario
 EFFORT = 8_000_000 // LANES  # blocks between looks at `should_stop`: a few hundredths of a second
 
 ShouldStop = Callable[[], bool]
+Progress = Callable[[float], object]
+"""Is told the share of a flood's duration that is done, some tens of times a second."""
 
 
 class Simulation:
@@ -36,9 +38,10 @@ class Simulation:
         trails: Iterable[Trail] = (),
         bound: float = math.inf,
         film: layout.Film | None = None,
+        detailed: bool = False,
     ) -> None:
         warm_up()
-        self._domain, self._film = domain, film
+        self._domain, self._model, self._film = domain, domain.model, film
         self._bound = bound * (1 + 1e-9)  # the kernel sums in another order than the objective
         checkpoint = None if film else latest_checkpoint(design, trails, self._bound)
         self._state = domain.first_state(design, checkpoint, film or layout.NO_FILM)
@@ -61,9 +64,10 @@ class Simulation:
         trail: Trail | None = None,
         workers: int = 1,
         should_stop: ShouldStop | None = None,
+        progress: Progress | None = None,
     ) -> bool:
         """Simulate, leaving checkpoints on `trail`. Returns whether the end was reached."""
-        model, state, clock = self._domain.model, self._state, self._clock
+        model, state, clock = self._model, self._state, self._clock
         work = self._domain.workspace()
         large = workers > 1 and self._domain.grid.size >= 2 * CELLS_PER_BAND
         bands = Bands(self._domain, workers) if large else None
@@ -82,6 +86,8 @@ class Simulation:
                 else:
                     status = advance(model, state, work, until, self._bound, EFFORT)
                 self._seconds += time.perf_counter() - started
+                if progress is not None:
+                    progress(float(clock["time"] / model.duration))
                 if status == layout.BEATEN:
                     return False
                 if status == layout.UNSTABLE:
@@ -89,6 +95,19 @@ class Simulation:
         finally:
             if bands:
                 bands.close()
+
+    def run_on(
+        self,
+        until: float,
+        should_stop: ShouldStop | None = None,
+        *,
+        workers: int = 1,
+        progress: Progress | None = None,
+    ) -> None:
+        """Carry a finished simulation on to a later time, whatever its objective becomes."""
+        self._model = self._model._replace(duration=max(float(until), self._model.duration))
+        self._bound = math.inf
+        self.run(workers=workers, should_stop=should_stop, progress=progress)
 
     def flood(self) -> Flood:
         """The result of a run that reached the end."""
@@ -100,6 +119,8 @@ class Simulation:
         if not volumes.error <= LEDGER_TOLERANCE:
             raise self._failure(f"cannot account for {volumes.error:.2g} of its water ({volumes})")
         harm = case.exposure.harm(max_depth)
+        along = domain.ghosts.along(case.grid, self._state.ghost_outflow)
+        by_edge = {side: float(cells.sum()) for side, cells in along.items()}
         return Flood(
             name=case.name,
             grid=case.grid,
@@ -116,6 +137,7 @@ class Simulation:
             cell_steps=self.cell_steps,
             seconds=self._seconds,
             snapshots=developed(self._film, clock["frames"], case.grid) if self._film else None,
+            outflow=Outflow(by_edge, float(clock["peak_outflow"]), along),
         )
 
     def _failure(self, what: str) -> SimulationError:
@@ -133,11 +155,13 @@ def simulate(
     snapshots: bool = False,
     workers: int | None = None,
     should_stop: ShouldStop | None = None,
+    progress: Progress | None = None,
 ) -> Flood:
     """Simulate a flood with the scenario's existing measures and those of `design`.
 
     `flood` names it when the scenario lists several. `snapshots` keeps the flow through time.
     A large flood uses `workers` threads, by default all cores, with the same result as one.
+    `progress` is called now and then with the share of the duration that is done.
     """
     cases = checked_scenario(scenario).cases
     if flood is None and len(cases) > 1:
@@ -149,7 +173,7 @@ def simulate(
         raise unknown("flood", flood, cases)
     domain = Domain(cases[flood or next(iter(cases))])
     simulation = Simulation(domain, Design(design), film=blank_film(domain) if snapshots else None)
-    simulation.run(workers=checked_workers(workers), should_stop=should_stop)
+    simulation.run(workers=checked_workers(workers), should_stop=should_stop, progress=progress)
     return simulation.flood()
 
 

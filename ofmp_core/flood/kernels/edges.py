@@ -6,6 +6,8 @@ afterwards is the water that crossed the edge.
 
 import math
 
+import numpy as np
+
 from ofmp_core.flood.kernels.curves import highest, value_at
 from ofmp_core.flood.kernels.lanes import address
 from ofmp_core.flood.kernels.layout import (
@@ -26,7 +28,7 @@ from ofmp_core.flood.kernels.layout import (
     V,
 )
 from ofmp_core.flood.kernels.wetness import mark_cell
-from ofmp_core.jit import routine
+from ofmp_core.jit import formula, routine
 
 
 @routine
@@ -67,21 +69,31 @@ def _set(model: Model, state: State, first: int, last: int, level: float) -> Non
         mark_cell(state, ghost.row, ghost.column)
 
 
+@formula
+def _gain(model: Model, state: State, entry: int) -> float:
+    """The volume that a ghost gained in this step."""
+    cells, width = address(state.cells, 0), state.cells.shape[2]
+    cell = model.ghosts[entry].cell
+    depth = np.float64(cells[cell + H * width]) - state.ghost_depth[entry]
+    return (depth + cells[cell + RESIDUE * width]) * (model.dx * model.dy)
+
+
 @routine
-def _empty(model: Model, state: State, first: int, last: int) -> float:
-    """Dry these ghosts, and return the volume that they gained."""
+def _empty(model: Model, state: State, first: int, last: int, leaving: bool) -> float:
+    """Dry these ghosts and return what they gained. It counts as outflow if `leaving`."""
     cells, width = address(state.cells, 0), state.cells.shape[2]
     gained = 0.0
     for entry in range(first, last):
         cell = model.ghosts[entry].cell
         if cells[cell + H * width] > 0 or state.ghost_depth[entry] > 0:
-            gained += cells[cell + H * width]
-            gained -= state.ghost_depth[entry]
-            gained += cells[cell + RESIDUE * width]
+            gain = _gain(model, state, entry)
+            gained += gain
+            if leaving:
+                state.ghost_outflow[entry] += gain
             state.ghost_depth[entry] = 0
             for field in (H, U, V, DRAG, RESIDUE):
                 cells[cell + field * width] = 0
-    return gained * model.dx * model.dy
+    return gained
 
 
 @routine
@@ -98,8 +110,14 @@ def set_ghosts(model: Model, state: State) -> None:
 def measure_edges(model: Model, state: State) -> None:
     """Enter in the ledger what crossed the edges in this step."""
     clock, first, rows = state.clock[0], model.ghost_first, len(state.cells)
-    clock.outflow += _empty(model, state, first[clock.top], first[clock.bottom])
-    for k in range(len(model.lowest_edge)):
-        left = _empty(model, state, first[rows + k], first[rows + k + 1])
-        clock.outflow += max(left, 0.0)
-        clock.inflow += max(-left, 0.0)
+    left = _empty(model, state, first[clock.top], first[clock.bottom], True)
+    for group in range(rows, len(first) - 1):
+        # An edge with a level ebbs or flows as a whole.
+        net = 0.0
+        for entry in range(first[group], first[group + 1]):
+            net += _gain(model, state, entry)
+        _empty(model, state, first[group], first[group + 1], net > 0)
+        left += max(net, 0.0)
+        clock.inflow += max(-net, 0.0)
+    clock.outflow += left
+    clock.peak_outflow = max(clock.peak_outflow, left / clock.dt)

@@ -42,6 +42,7 @@ CLOCK = np.dtype(
         ("rate", "f8"),  # 1/s: the fastest that a wave crosses cells
         ("inflow", "f8"),
         ("outflow", "f8"),
+        ("peak_outflow", "f8"),  # m³/s
         ("objective", "f8"),  # as of the last look
         ("steps", "i8"),
         ("blocks", "i8"),  # processed so far
@@ -108,6 +109,7 @@ class Earthworks(NamedTuple):
     first: NDArray[np.int64]
     cells: NDArray[np.intp]
     rise: NDArray[np.float64]
+    stacks: NDArray[np.bool_]  # those that do come first
     roughness: NDArray[np.float64]
 
 
@@ -128,6 +130,7 @@ class Checkpoint(NamedTuple):
     rows: NDArray[np.float32]  # the changing fields of every row that water has touched
     wet: NDArray[np.int64]
     clock: NDArray[Any]
+    ghost_outflow: NDArray[np.float64]
 
 
 class State(NamedTuple):
@@ -137,6 +140,7 @@ class State(NamedTuple):
     wet: NDArray[np.int64]  # bits of the blocks that hold water or lie beside it in their row
     active: NDArray[np.int64]  # bits of the blocks that this step may change
     ghost_depth: NDArray[np.float32]  # as set before the step
+    ghost_outflow: NDArray[np.float64]  # m³ that each ghost has taken off the map
     clock: NDArray[Any]
     rough: bool  # whether any ground has friction
     film: Film

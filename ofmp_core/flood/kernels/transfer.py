@@ -51,7 +51,10 @@ def copy_fields(source: NDArray[Any], target: NDArray[Any], fields: Any) -> None
 
 @routine
 def build(cells: NDArray[Any], given: NDArray[Any], works: Earthworks) -> None:
-    """Heights add up where measures overlap; roughness takes the maximum (equations 4, 5)."""
+    """Where measures overlap, heights that stack add up; all else takes the maximum.
+
+    With stacking these are equations 4 and 5.
+    """
     for k in range(len(works.rise)):
         for entry in range(works.first[k], works.first[k + 1]):
             j = works.cells[entry] // works.columns + MARGIN
@@ -59,7 +62,8 @@ def build(cells: NDArray[Any], given: NDArray[Any], works: Earthworks) -> None:
             bare = given[j, 2, i]  # its friction
             if bare < 0:  # solid
                 continue
-            cells[j, BED, i] += works.rise[k]
+            base = cells[j, BED, i] if works.stacks[k] else given[j, 1, i]
+            cells[j, BED, i] = max(cells[j, BED, i], base + works.rise[k])
             if works.roughness[k] > 0:
                 manning = math.sqrt(bare / GRAVITY) + works.roughness[k]
                 cells[j, FRICTION, i] = max(cells[j, FRICTION, i], GRAVITY * manning**2)
