@@ -1,5 +1,6 @@
 """Settings and results in the page's words. Those shared with the report are in ofmp_core."""
 
+import time
 from collections import Counter
 
 from ofmp_core import Design, Scenario, Settings
@@ -55,3 +56,11 @@ def describe_settings(settings: Settings, scenario: Scenario, site: Scenario) ->
         "deepening penalty": scenario.deepening_penalty,
     }
     return " · ".join(parts + [f"{name} {value:.10g}" for name, value in extras.items() if value])
+
+
+def ago(moment: float) -> str:
+    """How long ago a time in seconds since the epoch was, as in "5 min ago"."""
+    minutes = int(time.time() - moment) // 60
+    if minutes < 60:
+        return f"{minutes} min ago" if minutes > 0 else "just now"
+    return f"{minutes // 60} h ago" if minutes < 48 * 60 else f"{minutes // (24 * 60)} days ago"

@@ -1,0 +1,60 @@
+"""What each kind of chart shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from ofmp_core import Run
+
+Curve = tuple[ArrayLike, ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Hydrograph:
+    """A quantity against time in seconds, without the measures and with them."""
+
+    before: Curve
+    after: Curve | None = None
+    quantity: str = "Depth"
+    unit: str = "m"
+
+
+@dataclass(frozen=True, eq=False)
+class LongSection:
+    """Levels along a line, in metres. `water` is NaN where it stays dry."""
+
+    distance: ArrayLike
+    ground: ArrayLike
+    crest: ArrayLike
+    water: ArrayLike | None = None
+
+
+class Line(NamedTuple):
+    """A run among others."""
+
+    name: str
+    run: Run
+    colour: str
+    dash: str = "solid"
+
+
+class Mark(NamedTuple):
+    """A design to compare the runs with."""
+
+    name: str
+    objective: float
+    cost: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """The best objective of each run against time, and the trials of the one in front."""
+
+    front: Line
+    others: Sequence[Line] = ()
+    marks: Sequence[Mark] = ()
+
+
+ChartData = Hydrograph | LongSection | Convergence
