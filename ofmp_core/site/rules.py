@@ -1,0 +1,41 @@
+"""The part of a scenario that says what may be built, and how it is judged."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core.errors import InputError
+from ofmp_core.site.assets import checked_area
+from ofmp_core.site.fields import checked, listed, not_negative
+
+if TYPE_CHECKING:
+    from ofmp_core.measures import Measure
+
+
+def _sizes(name: str, sizes: object) -> dict[str, dict[str, float]]:
+    sizes = sizes or {}
+    if not isinstance(sizes, Mapping) or not all(isinstance(v, Mapping) for v in sizes.values()):
+        raise InputError('sizes must hold a dict for each kind, as in {"wall": {"length": 8}}.')
+    return {kind: dict(size) for kind, size in sizes.items()}
+
+
+def _zones(name: str, zones: Iterable[object]) -> tuple[BaseGeometry, ...]:
+    return tuple(checked_area("A no-build zone", zone) for zone in listed(name, zones))
+
+
+def _measures(name: str, measures: Iterable[object]) -> tuple[object, ...]:
+    found = listed(name, measures)
+    if not all(hasattr(measure, "cells") for measure in found):
+        raise InputError("existing must be a list of measures, such as [Wall(...)].")
+    return found
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Rules:
+    sizes: Mapping[str, Mapping[str, float]] = checked(_sizes, None)
+    no_build: tuple[BaseGeometry, ...] = checked(_zones, ())
+    existing: tuple["Measure", ...] = checked(_measures, ())
+    overtopping_penalty: float = checked(not_negative, 0.0)
+    deepening_penalty: float = checked(not_negative, 0.0)
