@@ -4,11 +4,26 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from ofmp_core.measures.design import Design
-from ofmp_core.measures.measure import KINDS, Measure, template
+from ofmp_core.measures.levee import Levee
+from ofmp_core.measures.measure import ALL_KINDS, KINDS, Measure, measure_from, template
+from ofmp_core.measures.protection import Protection
 from ofmp_core.measures.revegetation import Revegetation
+from ofmp_core.measures.storage import Storage
 from ofmp_core.measures.wall import Wall
 
 for _module in iter_modules(__path__):
     import_module(f"{__name__}.{_module.name}")
 
-__all__ = ["KINDS", "Design", "Measure", "Revegetation", "Wall", "template"]
+__all__ = [
+    "ALL_KINDS",
+    "KINDS",
+    "Design",
+    "Levee",
+    "Measure",
+    "Protection",
+    "Revegetation",
+    "Storage",
+    "Wall",
+    "measure_from",
+    "template",
+]

@@ -1,20 +1,39 @@
 """What every kind of measure has in common."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from shapely import Polygon
+from shapely import LineString, Polygon
+from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.errors import number, unknown
+from ofmp_core.errors import InputError, number, unknown
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
+from ofmp_core.site.structures import Culvert
 
 KINDS: dict[str, type["Measure"]] = {}
+"""The kinds of a fixed size, which `optimize` can place."""
+ALL_KINDS: dict[str, type["Measure"]] = {}
 PLACEMENT = ("x", "y", "angle")
+
+
+class Quantity(NamedTuple):
+    """A row of a bill of quantities."""
+
+    item: str
+    quantity: float
+    unit: str
+    rate: float
+    cost: float
+
+
+def priced(item: str, quantity: float, unit: str, rate: float) -> Quantity:
+    return Quantity(item, float(quantity), unit, rate, float(quantity * rate))
 
 
 @dataclass(frozen=True)
@@ -26,11 +45,17 @@ class Measure(ABC):
     """
 
     kind: ClassVar[str]
+    placeable: ClassVar[bool] = True
+    stacks = True
+    """Whether its rise adds to that of others on the same cell. If not, the highest counts."""
     x: float
     y: float
 
     def __init_subclass__(cls) -> None:
-        KINDS[cls.kind] = cls
+        if hasattr(cls, "kind"):
+            ALL_KINDS[cls.kind] = cls
+            if cls.placeable:
+                KINDS[cls.kind] = cls
 
     def __post_init__(self) -> None:
         for name, value in self.properties().items():
@@ -68,6 +93,42 @@ class Measure(ABC):
         return 0.0
 
     @property
+    def crests(self) -> tuple[LineString, ...]:
+        """Lines that hold water back up to the level of their Z."""
+        return ()
+
+    @property
+    def culverts(self) -> tuple[Culvert, ...]:
+        return ()
+
+    @property
+    def protects(self) -> Mapping[str, float]:
+        """The depth that it keeps out of assets, by their names."""
+        return {}
+
+    @property
+    def geometry(self) -> BaseGeometry:
+        """How it is drawn on a map and in a file."""
+        return self.polygon
+
+    def quantities(self, scenario: Scenario) -> tuple[Quantity, ...]:
+        """Its bill. Unless a kind knows better, it is earth where it rises and plants elsewhere."""
+        costs, area = scenario.costs, self.polygon.area
+        if self.rise:
+            return (priced("Earthworks", area * abs(self.rise), "m³", costs.earth_per_cubic_metre),)
+        return (priced("Planting", area, "m²", costs.revegetation_per_square_metre),)
+
+    def cost(self, scenario: Scenario) -> float:
+        """What it costs to build, at the scenario's prices."""
+        return sum(row.cost for row in self.quantities(scenario))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        properties = {name: value for name, value in self.record().items() if name != "line"}
+        geometry = self.geometry.__geo_interface__
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    @property
     def turns(self) -> bool:
         return hasattr(self, "angle")
 
@@ -75,16 +136,20 @@ class Measure(ABC):
         """The flat indices of the cells that it changes, in order."""
         return _cells(self, grid)
 
-    def properties(self) -> dict[str, float]:
+    def properties(self) -> dict[str, Any]:
         """Its placement and sizes by name."""
         return {name: getattr(self, name) for name in self.__match_args__}
 
+    def record(self) -> dict[str, Any]:
+        """All of it as plain data, from which `measure_from` makes it again."""
+        return {"kind": self.kind, **self.properties()} | ({} if self.stacks else {"stacks": False})
+
     def placed(self, x: float, y: float, angle: float | None = None) -> Self:
         """The same measure somewhere else. `angle` is ignored by kinds that do not turn."""
-        values = self.properties() | {"x": x, "y": y}
+        values = {"x": x, "y": y}
         if angle is not None and self.turns:
             values["angle"] = angle % 180
-        return type(self)(**values)
+        return replace(self, **values)
 
 
 @lru_cache(maxsize=1024)  # a search asks again and again about measures that it did not move
@@ -98,6 +163,18 @@ def _cells(measure: Measure, grid: Grid) -> NDArray[np.intp]:
     cells = (rows * grid.columns + columns)[covered]
     cells.flags.writeable = False
     return cells
+
+
+def measure_from(record: Mapping[str, Any]) -> Measure:
+    """The measure whose `record` this is."""
+    values = dict(record)
+    if not isinstance(kind := values.pop("kind", None), str) or kind not in ALL_KINDS:
+        raise unknown("kind of measure", kind, ALL_KINDS)
+    try:
+        return ALL_KINDS[kind](**values)
+    except TypeError:
+        needed = ", ".join(ALL_KINDS[kind].__match_args__)
+        raise InputError(f"A {kind} is given by {needed}, not {', '.join(values)}.") from None
 
 
 def template(scenario: Scenario, kind: str) -> Measure:

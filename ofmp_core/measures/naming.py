@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 from ofmp_core.measures.measure import Measure
 
+_NOUNS = {"revegetation": "planting", "storage": "storage bank", "property": "protected building"}
+
 
 def noun(kind: str) -> str:
     """The word for one measure of a kind."""
-    return "planting" if kind == "revegetation" else kind
+    return _NOUNS.get(kind, kind)
 
 
 def measure_names(design: Iterable[Measure]) -> list[str]:

@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ofmp_core.measures.measure import Measure
+from ofmp_core.measures.measure import Measure, Quantity, priced
 from ofmp_core.site.grid import Grid
+from ofmp_core.site.scenario import Scenario
 
 _TURN = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 _CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
@@ -40,6 +41,10 @@ class Revegetation(Measure):
     @property
     def polygon(self) -> shapely.Polygon:
         return shapely.polygons(_CIRCLE * self.radius + (self.x, self.y))
+
+    def quantities(self, scenario: Scenario) -> tuple[Quantity, ...]:
+        rate = scenario.costs.revegetation_per_square_metre
+        return (priced("Planting", math.pi * self.radius**2, "m²", rate),)
 
     def covers(self, east: NDArray[Any], north: NDArray[Any], grid: Grid) -> NDArray[np.bool_]:
         """Cells with their centre in the disc, and the cell that holds its own centre."""

@@ -1,26 +1,38 @@
 """A straight wall: equation 9e of Tasseff et al. (2019)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ofmp_core.measures.measure import Measure
+from ofmp_core.errors import InputError
+from ofmp_core.measures.levee import levee_quantities
+from ofmp_core.measures.measure import Measure, Quantity
 from ofmp_core.site.grid import Grid
+from ofmp_core.site.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Wall(Measure):
-    """A wall `height` above the ground, whose length points `angle` degrees clockwise from east."""
+    """A wall `height` above the ground, whose length points `angle` degrees clockwise from east.
+
+    Where walls overlap their heights add up, as in the paper, unless `stacks` is False.
+    """
 
     kind: ClassVar[str] = "wall"
     angle: float
     length: float
     width: float
     height: float
+    stacks: bool = field(default=True, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.stacks, bool):
+            raise InputError(f"wall stacks must be true or false, not {self.stacks!r}.")
 
     @classmethod
     def default_size(cls, grid: Grid) -> dict[str, float]:
@@ -35,6 +47,9 @@ class Wall(Measure):
     @property
     def reach(self) -> float:
         return math.hypot(self.length, self.width) / 2
+
+    def quantities(self, scenario: Scenario) -> tuple[Quantity, ...]:
+        return levee_quantities("Wall", self.length, self.length * self.height, scenario.costs)
 
     @property
     def direction(self) -> tuple[float, float]:

@@ -1,16 +1,12 @@
-"""The places to protect, and the harm that water does them."""
+"""The places to protect."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError, number
-from ofmp_core.site.coverage import cover
-from ofmp_core.site.grid import Grid
 
 
 def checked_area(field: str, shape: object) -> BaseGeometry:
@@ -31,12 +27,17 @@ class Asset:
     """A place to protect: a polygon in the terrain's coordinates.
 
     Its harm is `weight` × the maximum depth beyond `harmless_depth`, integrated over its area.
+    In a scenario with `damage` it is money instead: `weight` × `value` × the share that the curve
+    for its `use` gives at the depth above its floor, which is `floor_height` above the ground.
     """
 
     name: str
     geometry: BaseGeometry
     weight: float = 1.0
     harmless_depth: float = 0.0
+    use: str | None = None
+    value: float | None = None
+    floor_height: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
@@ -45,24 +46,19 @@ class Asset:
         for field in ("weight", "harmless_depth"):
             value = number(f"{field} of asset {self.name!r}", getattr(self, field), at_least=0)
             object.__setattr__(self, field, value)
+        for field in ("value", "floor_height"):
+            if (given := getattr(self, field)) is not None:
+                value = number(f"{field} of asset {self.name!r}", given, at_least=0)
+                object.__setattr__(self, field, value)
+        if not isinstance(self.use, str | None):
+            raise InputError(f"use of asset {self.name!r} must be text, such as 'residential'.")
 
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        geometry = self.geometry.__geo_interface__
+        return {"type": "Feature", "geometry": geometry, "properties": self.properties()}
 
-class Exposure:
-    """The assets as the grid sees them. Turns a map of maximum depth into equation 8a."""
-
-    def __init__(self, grid: Grid, assets: Sequence[Asset]) -> None:
-        coverage = cover(grid, [asset.geometry for asset in assets])
-        self.count = len(assets)
-        self.owner, self.cell, self.area = coverage.owner, coverage.cell, coverage.area
-        self.weight = self.area * np.array([asset.weight for asset in assets])[self.owner]
-        self.harmless = np.array([asset.harmless_depth for asset in assets])[self.owner]
-        self.occupied = np.bincount(self.cell, self.area, grid.size).astype(np.float32)
-        """The area of assets in each flat cell, m²."""
-
-    def harm(self, max_depth: NDArray[np.floating]) -> NDArray[np.float64]:
-        """Each asset's part of the objective, m³."""
-        return np.bincount(self.owner, self.harm_by_entry(max_depth), self.count).astype(np.float64)
-
-    def harm_by_entry(self, max_depth: NDArray[np.floating]) -> NDArray[np.float64]:
-        """The same for each pair of an asset and a cell."""
-        return self.weight * np.maximum(max_depth.ravel()[self.cell] - self.harmless, 0)
+    def properties(self) -> dict[str, Any]:
+        """Everything that it has but its outline."""
+        given = {name: getattr(self, name) for name in self.__match_args__ if name != "geometry"}
+        return {name: value for name, value in given.items() if value is not None}

@@ -1,14 +1,19 @@
 """Signs that a scenario, although it can be run, is not what its author meant."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
 from ofmp_core.errors import excerpt
 from ofmp_core.site.forcing import Series
-from ofmp_core.site.scenario import Scenario
+
+if TYPE_CHECKING:
+    from ofmp_core.site.scenario import Scenario
 
 _EDGES: dict[str, Any] = {
     "west": np.s_[:, 0],
@@ -17,6 +22,7 @@ _EDGES: dict[str, Any] = {
     "north": np.s_[0, :],
 }
 _LOWEST_LAND = -450.0  # m: below the shore of the Dead Sea
+NEAR_CELLS, NEAR_SHARE = 3, 0.1
 _LARGE_GRID = 1_000_000  # cells
 
 
@@ -84,6 +90,26 @@ def _water(case: Scenario) -> Iterator[str]:
             )
 
 
+def inflows_beside_open_edges(case: Scenario) -> list[tuple[int, str]]:
+    """Each inflow, counted from 1, with a side by which its water could leave as it enters."""
+    grid, found = case.grid, []
+    near = max(NEAR_CELLS * grid.spacing, NEAR_SHARE * math.sqrt(grid.size * grid.cell_area))
+    for position, (cells, _) in enumerate(case.inflow_cells, 1):
+        rows, columns = np.divmod(cells, grid.columns)
+        for side, edge in case.boundary.items():
+            if not isinstance(edge, Series) and edge != "closed":
+                j, i = (
+                    np.broadcast_to(k, grid.shape)[_EDGES[side]]
+                    for k in np.ogrid[: grid.rows, : grid.columns]
+                )
+                gaps = np.hypot(
+                    (j - rows[:, None].mean()) * grid.dy, (i - columns.mean()) * grid.dx
+                )
+                if (gaps[~case.solid[j, i]] <= near).any():
+                    found.append((position, side))
+    return found
+
+
 def _timing(label: str, series: Series, duration: float) -> Iterator[str]:
     used, whole = series.total(duration), series.total(max(series.times[-1], duration))
     if used == 0:
@@ -100,17 +126,17 @@ def _assets(scenario: Scenario) -> Iterator[str]:
     if not scenario.assets:
         yield "There are no assets, so the flood can be simulated but not optimised."
         return
-    exposure, names = scenario.exposure, [asset.name for asset in scenario.assets]
+    covered, names = scenario.footprints.covered, [asset.name for asset in scenario.assets]
     shapes = np.array([asset.geometry for asset in scenario.assets])
     areas = shapely.area(shapes)
 
     def share(counted: np.ndarray) -> np.ndarray:
-        return np.bincount(exposure.owner, exposure.area * counted, len(names)) / areas
+        return np.bincount(covered.owner, covered.area * counted, len(names)) / areas
 
-    solid = np.isnan(scenario.terrain).ravel()[exposure.cell]
-    wet = np.any([c.initial_depth.flat[exposure.cell] > 0 for c in scenario.cases.values()], axis=0)
+    solid = np.isnan(scenario.terrain).ravel()[covered.cell]
+    wet = np.any([c.initial_depth.flat[covered.cell] > 0 for c in scenario.cases.values()], axis=0)
     entries = [cells for case in scenario.cases.values() for cells, _ in case.inflow_cells]
-    fed = np.isin(exposure.cell, np.concatenate([*entries, []]))
+    fed = np.isin(covered.cell, np.concatenate([*entries, []]))
     for flagged, text in (
         (share(np.ones(len(solid))) < 0.99, "Partly off the terrain, where no water is counted"),
         (share(solid) > 0.1, "On no-data, where no water is counted"),

@@ -50,6 +50,15 @@ def optional(check: Check) -> Check:
     return lambda name, value: None if value is None else check(name, value)
 
 
+def instance_of(kind: type) -> Check:
+    def check(name: str, value: object) -> object:
+        if not isinstance(value, kind):
+            raise InputError(f"{name} must be a {kind.__name__}(...), not {type(value).__name__}.")
+        return value
+
+    return check
+
+
 def one_of(choices: Iterable[str]) -> Check:
     def check(name: str, value: object) -> object:
         if not isinstance(value, str) or value not in choices:

@@ -112,6 +112,7 @@ class Event:
 
     A field left as None is the scenario's own. `scale` multiplies the flood's inflows, its rain,
     the rise of its edge levels and, where no edge has a level, its initial depth.
+    A `return_period` in years takes the place of `weight`, and makes harm a yearly expectation.
     """
 
     name: str
@@ -122,12 +123,18 @@ class Event:
     initial_depth: ArrayLike | None = None
     boundary: str | Mapping[str, Edge] | None = None
     duration: float | None = None
+    return_period: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
             raise InputError(f"A flood's name must be text that is not empty, not {self.name!r}.")
         for field in ("weight", "scale"):
             number(f"{field} of flood {self.name!r}", getattr(self, field), above=0)
+        if self.return_period is not None:
+            years = number(f"return_period of flood {self.name!r}", self.return_period, above=0)
+            object.__setattr__(self, "return_period", years)
+            if self.weight != 1:
+                raise InputError(f"Flood {self.name!r} has a weight and a return_period. Give one.")
 
     def overrides(self) -> dict[str, Any]:
         """The scenario fields that this flood sets."""

@@ -68,6 +68,20 @@ class Grid:
         columns = np.minimum(np.maximum((np.asarray(x) - self.west) / self.dx, 0), self.columns - 1)
         return rows.astype(np.intp), columns.astype(np.intp)
 
+    def interpolate(
+        self, values: NDArray[np.floating], x: ArrayLike, y: ArrayLike
+    ) -> NDArray[np.float64]:
+        """A raster at points, bilinear between the centres of those cells that are not NaN."""
+        row = np.clip((self.north - np.asarray(y)) / self.dy - 0.5, 0, self.rows - 1)
+        column = np.clip((np.asarray(x) - self.west) / self.dx - 0.5, 0, self.columns - 1)
+        total, weights = np.zeros(np.shape(row)), np.zeros(np.shape(row))
+        for j, down in ((np.floor(row), 1 - row % 1), (np.ceil(row), row % 1)):
+            for i, across in ((np.floor(column), 1 - column % 1), (np.ceil(column), column % 1)):
+                corner = values[j.astype(np.intp), i.astype(np.intp)]
+                total += np.nan_to_num(corner) * down * across
+                weights += ~np.isnan(corner) * down * across
+        return total / np.where(weights > 0, weights, np.nan)
+
     def window(self, west: float, south: float, east: float, north: float) -> tuple[range, range]:
         """The rows and columns of every cell that touches a box."""
         slack = 1e-6

@@ -1,18 +1,31 @@
-"""The part of a scenario that says what the water runs over."""
+"""The part of a scenario that says what the water runs over, under and into."""
 
+# ruff: noqa: RUF009 (`checked` and `layer` return dataclass fields)
+
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+import shapely
+from numpy.typing import ArrayLike, NDArray
 
-from ofmp_core.site.fields import checked, layer, optional, pair
+from ofmp_core.errors import InputError
+from ofmp_core.site.fields import checked, layer, list_of, listed, named_list_of, optional, pair
 from ofmp_core.site.grid import Grid
+from ofmp_core.site.structures import Culvert, Gauge, checked_line
 from ofmp_core.site.terrain import checked_crs, checked_terrain
 
 
 def _cell_size(name: str, size: object) -> tuple[float, float]:
     return pair(name, size if isinstance(size, tuple | list) else (size, size), above=0)
+
+
+def _crests(name: str, lines: Iterable[object]) -> tuple[shapely.LineString, ...]:
+    return tuple(
+        checked_line(f"Line {position} of {name}", getattr(line, "line", line), with_crest=True)
+        for position, line in enumerate(listed(name, lines), 1)
+    )
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -22,8 +35,41 @@ class Ground:
     origin: tuple[float, float] = checked(pair, (0.0, 0.0))
     crs: str | None = checked(optional(lambda _, crs: checked_crs(str(crs))), None)
     manning: NDArray[np.float64] = layer(0.035, highest=10)
+    infiltration: NDArray[np.float64] = layer(0.0, highest=10_000)  # mm/h
+    defences: tuple[shapely.LineString, ...] = checked(_crests, ())
+    banks: tuple[shapely.LineString, ...] = checked(_crests, ())  # crests that coarsening erased
+    culverts: tuple[Culvert, ...] = checked(list_of(Culvert), ())
+    gauges: tuple[Gauge, ...] = checked(named_list_of(Gauge), ())
 
     @cached_property
     def grid(self) -> Grid:
         rows, columns = self.terrain.shape
         return Grid(rows, columns, *self.cell_size, *self.origin, self.crs)
+
+    def level_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
+        """The ground level at points, interpolated between cell centres; NaN amid no-data."""
+        return self.grid.interpolate(self.terrain, x, y)
+
+    def _check_structures(self) -> None:
+        for position, line in enumerate(self.defences, 1):
+            self._check_on_grid(f"Line {position} of defences", line)
+        for position, culvert in enumerate(self.culverts, 1):
+            self.check_culvert(culvert, culvert.label if culvert.name else f"Culvert {position}")
+        for gauge in self.gauges:
+            self._check_on_grid(f"Gauge {gauge.name!r}", gauge.where)
+
+    def check_culvert(self, culvert: Culvert, label: str) -> None:
+        for end in culvert.ends:
+            self._check_on_grid(f"An end of {label[0].lower()}{label[1:]}", shapely.Point(end))
+
+    def _check_on_grid(self, label: str, shape: shapely.Geometry) -> None:
+        grid, (x, y) = self.grid, shape.coords[0][:2]
+        label = f"{label}, at x = {x:.10g}, y = {y:.10g},"
+        if not shape.intersects(shapely.box(*grid.bounds)):
+            swapped = grid.contains(y, x)
+            fix = "x and y look swapped: exchange them." if swapped else "Move it onto the terrain."
+            raise InputError(f"{label} is off the grid ({grid.describe_extent()}). {fix}")
+        if isinstance(shape, shapely.Point) and np.isnan(self.terrain[grid.locate(x, y)]):
+            raise InputError(
+                f"{label} is on no-data, which is solid ground. Move it to a cell with a level."
+            )

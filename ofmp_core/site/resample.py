@@ -15,7 +15,8 @@ Raster = NDArray[np.float64]
 def coarsened(scenario: Scenario, factor: int) -> Scenario:
     """Blocks of `factor` × `factor` cells merged into one, keeping the volume of water.
 
-    A block is solid when over half of it is, unless an inflow enters there. The grid grows at
+    A block is solid when over half of it is, unless an inflow, culvert or gauge is there.
+    The grid grows at
     its southern and eastern edges to hold whole blocks.
     """
     grid = scenario.grid
@@ -30,6 +31,10 @@ def coarsened(scenario: Scenario, factor: int) -> Scenario:
     for case in (scenario, *scenario.cases.values()):
         for cells, _ in case.inflow_cells:
             entries.ravel()[cells] = True
+    points = [end for culvert in scenario.culverts for end in culvert.ends]
+    points += [gauge.where.coords[0] for gauge in scenario.gauges if not gauge.where.length]
+    for x, y in points:
+        entries[grid.locate(x, y)] = True
     count = block_sum(ground, "edge")
     solid = (2 * count < factor**2) & (block_sum(entries, "constant") == 0)
 
@@ -45,6 +50,7 @@ def coarsened(scenario: Scenario, factor: int) -> Scenario:
         depth,
         terrain=mean(scenario.terrain),
         manning=mean(scenario.manning),
+        infiltration=mean(scenario.infiltration),
         cell_size=(grid.dx * factor, grid.dy * factor),
         origin=(grid.west, grid.south - extra[0][1] * grid.dy),
     )
@@ -77,6 +83,7 @@ def refined(scenario: Scenario, factor: int = 2) -> Scenario:
         + tilt(0) * np.tile(offset, rows)[:, None]
         + tilt(1) * np.tile(offset, columns),
         manning=split(scenario.manning),
+        infiltration=split(scenario.infiltration),
         cell_size=(scenario.grid.dx / factor, scenario.grid.dy / factor),
     )
 

@@ -1,5 +1,7 @@
 """The part of a scenario that says what may be built, and how it is judged."""
 
+# ruff: noqa: RUF009 (`checked` and `layer` return dataclass fields)
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,7 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
 from ofmp_core.site.assets import checked_area
-from ofmp_core.site.fields import checked, listed, not_negative
+from ofmp_core.site.fields import checked, instance_of, listed, not_negative, positive
+from ofmp_core.site.prices import Costs, LeveeRules
 
 if TYPE_CHECKING:
     from ofmp_core.measures import Measure
@@ -39,3 +42,6 @@ class Rules:
     existing: tuple["Measure", ...] = checked(_measures, ())
     overtopping_penalty: float = checked(not_negative, 0.0)
     deepening_penalty: float = checked(not_negative, 0.0)
+    levee: LeveeRules = checked(instance_of(LeveeRules), LeveeRules())
+    protection_depth: float = checked(positive, 0.9)  # m: the most that a building can keep out
+    costs: Costs = checked(instance_of(Costs), Costs())

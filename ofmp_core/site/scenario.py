@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ofmp_core.errors import InputError, unknown
+from ofmp_core.site.doubts import doubts
 from ofmp_core.site.fields import check_fields, checked, list_of, text
 from ofmp_core.site.forcing import Event, Inflow, Series
 from ofmp_core.site.rules import Rules
@@ -22,8 +23,9 @@ class Scenario(Rules, Water):
     """A site and its floods, in metres and seconds. Immutable: see `replace`.
 
     Rasters are north-up, so row 0 is the northern edge, and NaN in `terrain` is solid ground.
-    `origin` is the south-west corner. `rain` is in mm/h. `sizes` holds the fixed dimensions of
-    each kind of measure, as in `{"wall": {"length": 8}}`. docs/python.md describes each field.
+    `origin` is the south-west corner. `rain` and `infiltration` are in mm/h. `sizes` holds the
+    fixed dimensions of each kind of measure, as in `{"wall": {"length": 8}}`. docs/python.md
+    describes each field.
     """
 
     # The other fields are declared with their checks in `Ground`, `Town`, `Water` and `Rules`.
@@ -37,7 +39,9 @@ class Scenario(Rules, Water):
 
     def __post_init__(self) -> None:
         check_fields(self)
+        self._check_structures()
         self._check_assets()
+        self._check_return_periods()
         for case in self.cases.values():
             case.inflow_cells  # noqa: B018 (raises where an inflow cannot enter)
 
@@ -47,6 +51,11 @@ class Scenario(Rules, Water):
         for name in changes.keys() - current.keys():
             raise unknown("scenario field", name, current)
         return Scenario(**(current | changes))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Signs that the scenario, although it can be run, is not what its author meant."""
+        return tuple(doubts(self))
 
     @property
     def cases(self) -> Mapping[str, "Scenario"]:

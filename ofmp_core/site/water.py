@@ -1,5 +1,7 @@
 """The part of a scenario that says what water comes, and for how long."""
 
+# ruff: noqa: RUF009 (`checked` and `layer` return dataclass fields)
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from ofmp_core.errors import InputError
 from ofmp_core.limits import MAX_DURATION
 from ofmp_core.site.coverage import spread
+from ofmp_core.site.damage import annual_weights
 from ofmp_core.site.fields import (
     checked,
     layer,
@@ -50,9 +53,36 @@ class Water(Town):
     combine: str = checked(one_of(COMBINATIONS), "mean")
     snapshot_interval: float | None = checked(optional(positive), None)
 
+    def _check_return_periods(self) -> None:
+        if not self.annual:
+            return
+        named: dict[float, str] = {}
+        for event in self.floods:
+            if event.return_period is None:
+                raise InputError(
+                    f"Flood {event.name!r} has no return_period, and others have. Give each one."
+                )
+            if (first := named.setdefault(event.return_period, event.name)) != event.name:
+                raise InputError(
+                    f"Floods {first!r} and {event.name!r} have the same return_period. Give each "
+                    "its own, or give weights in their place."
+                )
+        if self.combine == "worst":
+            raise InputError(
+                'Return periods give the harm expected in a year, which combine = "worst" '
+                "cannot. Remove one or the other."
+            )
+
     @property
+    def annual(self) -> bool:
+        """Whether the floods have return periods, so that harm is what is expected in a year."""
+        return any(event.return_period for event in self.floods)
+
+    @cached_property
     def flood_weights(self) -> tuple[float, ...]:
-        """The share of each of `cases` in the weighted mean."""
+        """What each of `cases` counts for: its share of the mean, or of a year's expected harm."""
+        if periods := [event.return_period for event in self.floods if event.return_period]:
+            return annual_weights(periods)
         weights = [event.weight for event in self.floods] or [1.0]
         return tuple(weight / sum(weights) for weight in weights)
 
@@ -76,4 +106,8 @@ class Water(Town):
             raise InputError(
                 f"{label} is on no-data, which is solid ground. Move it to a cell with a level."
             )
-        return cells[on_ground], shares[on_ground] / shares[on_ground].sum()
+        cells, shares = cells[on_ground], shares[on_ground] / shares[on_ground].sum()
+        if self.buildings != "block":
+            return cells, shares
+        cells, merged = np.unique(self.footprints.opened(cells), return_inverse=True)
+        return cells, np.bincount(merged, shares).astype(np.float64)

@@ -1,0 +1,55 @@
+"""Protection of a single building, by door barriers and sealed walls."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import shapely
+
+from ofmp_core.errors import InputError, number
+from ofmp_core.measures.measure import Quantity, priced
+from ofmp_core.measures.tailored import Tailored
+from ofmp_core.site.assets import Asset
+from ofmp_core.site.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Protection(Tailored):
+    """Keeps water out of the asset named `asset` until it stands `depth` above the ground.
+
+    Deeper water does all its harm. The flood is not changed; `x` and `y` only place it on maps.
+    """
+
+    kind: ClassVar[str] = "property"
+    asset: str
+    depth: float
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.asset, str) or not self.asset:
+            raise InputError(f"Protection needs the name of an asset, not {self.asset!r}.")
+        label = f"The protection of {self.asset!r}"
+        self.__dict__.update(
+            x=number(f"{label}: x", self.x),
+            y=number(f"{label}: y", self.y),
+            depth=number(f"{label}: depth", self.depth, above=0),
+        )
+
+    @classmethod
+    def of(cls, asset: Asset, depth: float) -> Self:
+        point = asset.geometry.representative_point()
+        return cls(point.x, point.y, asset.name, depth)
+
+    @property
+    def geometry(self) -> shapely.Point:
+        return shapely.Point(self.x, self.y)
+
+    @property
+    def protects(self) -> Mapping[str, float]:
+        return {self.asset: self.depth}
+
+    def quantities(self, scenario: Scenario) -> tuple[Quantity, ...]:
+        costs, walls = scenario.costs, scenario.asset(self.asset).geometry.length * self.depth
+        return (
+            priced("Protected building", 1, "each", costs.property_each),
+            priced("Protected building, sealed wall", walls, "m²", costs.property_per_square_metre),
+        )

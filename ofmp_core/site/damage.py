@@ -1,0 +1,160 @@
+"""Harm in money: depth-damage curves, and the expected damage in a year."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.errors import InputError, excerpt, number, unknown
+from ofmp_core.site import jrc
+from ofmp_core.site.assets import Asset
+
+RAMP = 0.1  # m over which a curve that starts above zero is reached, so that a film costs little
+Curve = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Damage:
+    """Makes harm a sum of money: an asset's value times the share that its depth destroys.
+
+    `curves` names a region of the JRC's, or gives `[(depth, share), …]` for each use. `values`
+    is the value of a square metre by use, for assets that have no value of their own. `use` and
+    `floor_height` are for assets that give none. `uses` translates the assets' words for a use.
+    """
+
+    curves: str | Mapping[str, Sequence[Sequence[float]]] = "europe"
+    values: Mapping[str, float] = field(default_factory=dict)
+    use: str | None = None
+    uses: Mapping[str, str] = field(default_factory=dict)
+    floor_height: float = 0.0
+
+    def __post_init__(self) -> None:
+        curves: Any = self.curves
+        if isinstance(curves, Mapping) and curves:
+            curves = {_word(use): _checked_curve(use, rows) for use, rows in curves.items()}
+        elif not isinstance(curves, str):
+            raise InputError('curves must be a region, such as "europe", or a curve for each use.')
+        elif (curves := _word(curves).replace(" ", "-").replace("_", "-")) not in jrc.CURVES:
+            raise unknown("region for curves", self.curves, jrc.CURVES)
+        self.__dict__.update(curves=curves)
+        if not isinstance(self.values, Mapping) or not isinstance(self.uses, Mapping):
+            raise InputError("values and uses must each be a table, with an entry for a use.")
+        self.__dict__.update(
+            values={
+                self._known(use): number(f"The value for {use!r}", value, at_least=0)
+                for use, value in self.values.items()
+            },
+            uses={_word(word): self._known(use) for word, use in self.uses.items()},
+            use=self.use and self._known(self.use),
+            floor_height=number("floor_height", self.floor_height, at_least=0),
+        )
+
+    @cached_property
+    def tables(self) -> dict[str, NDArray[np.float64]]:
+        """For each use, depths above the floor from zero, and the shares lost at them."""
+        if isinstance(self.curves, str):
+            region = jrc.CURVES[self.curves]
+            return {use: _ramped(jrc.DEPTHS, shares) for use, shares in region.items()}
+        return {use: _ramped(*zip(*rows, strict=True)) for use, rows in self.curves.items()}
+
+    def _known(self, use: str) -> str:
+        if _word(use) not in self.tables:
+            raise unknown("use", use, self.tables)
+        return _word(use)
+
+    def use_of(self, asset: Asset) -> str:
+        """The curve that an asset follows. The usual one is residential, or else the first."""
+        if asset.use is None:
+            usual = "residential" if "residential" in self.tables else next(iter(self.tables))
+            return self.use or usual
+        use = self.uses.get(_word(asset.use), _word(asset.use))
+        if use not in self.tables:
+            raise InputError(
+                f"Asset {asset.name!r} has the use {excerpt(asset.use)}, which has no damage "
+                f"curve. Choose from: {', '.join(self.tables)}. Or translate it under [damage], "
+                f'as in uses = {{ {excerpt(asset.use)} = "{next(iter(self.tables))}" }}.'
+            )
+        return use
+
+    def value_of(self, asset: Asset) -> float:
+        if asset.value is not None:
+            return asset.value
+        use = self.use_of(asset)
+        if (rate := self.values.get(use, jrc.VALUES.get(use))) is None:
+            raise InputError(
+                f"Asset {asset.name!r} has no value, and its use has none for a square metre. "
+                f"Give the asset a value, or add values = {{ {use!r} = 1000 }} under [damage]."
+            )
+        return rate * asset.geometry.area
+
+    def floor_of(self, asset: Asset) -> float:
+        """The depth at which an asset's damage begins."""
+        floor = self.floor_height if asset.floor_height is None else asset.floor_height
+        return max(floor, asset.harmless_depth)
+
+
+class Losses:
+    """What each of some assets loses at a given depth, times its weight."""
+
+    def __init__(self, damage: Damage, assets: Sequence[Asset]) -> None:
+        uses = np.array([damage.use_of(asset) for asset in assets], str)
+        self._curves = [(np.flatnonzero(uses == use), t) for use, t in damage.tables.items()]
+        self._worth = np.array([asset.weight * damage.value_of(asset) for asset in assets])
+        self._floors = np.array([damage.floor_of(asset) for asset in assets])
+
+    def __call__(self, depths: NDArray[np.float64]) -> NDArray[np.float64]:
+        shares, indoors = np.zeros(len(depths)), depths - self._floors
+        for which, table in self._curves:
+            shares[which] = np.interp(indoors[which], *table)
+        return self._worth * shares
+
+
+def annual_weights(return_periods: Sequence[float]) -> tuple[float, ...]:
+    """The weights by which the damages of floods add up to the expected damage in a year.
+
+    As in Delft-FIAT: damage is linear in the logarithm of the probability between the floods,
+    zero for commoner ones, and constant beyond the rarest.
+    """
+    order = np.argsort(return_periods)
+    chance = 1 / np.array(return_periods, float)[order]
+    # Integrating by parts leaves the logarithmic mean of each two neighbouring probabilities.
+    between = np.diff(chance) / np.diff(np.log(chance))
+    weights = np.empty(len(chance))
+    weights[order] = -np.diff([chance[0], *between, 0])
+    return tuple(weights.tolist())
+
+
+def _word(text: object) -> str:
+    return str(text).strip().lower()
+
+
+def _checked_curve(use: str, rows: Any) -> Curve:
+    label = f"The damage curve for {excerpt(use)}"
+    try:
+        table = np.array(rows, float)
+    except (TypeError, ValueError, OverflowError):
+        table = np.empty(0)
+    if table.ndim != 2 or table.shape[1] != 2 or len(table) < 2 or not np.isfinite(table).all():
+        raise InputError(f"{label} must be two or more pairs of numbers: [[depth, share], …].")
+    depths, shares = table.T
+    if depths[0] < 0 or (np.diff(depths) <= 0).any():
+        raise InputError(f"{label} needs depths that rise, from 0 m above the floor or more.")
+    if shares.min() < 0 or shares.max() > 1:
+        raise InputError(f"{label} needs shares from 0 to 1. Write 25% as 0.25.")
+    if (falls := np.flatnonzero(np.diff(shares) < 0)).size:
+        raise InputError(
+            f"{label} falls after {depths[falls[0]]:g} m. Deeper water must do no less damage."
+        )
+    return tuple(map(tuple, table.tolist()))
+
+
+def _ramped(depths: Sequence[float], shares: Sequence[float]) -> NDArray[np.float64]:
+    """The curve made to start from no damage at no depth."""
+    rows = list(zip(depths, shares, strict=True))
+    if depths[0] == 0 and shares[0] > 0:
+        reached = min(RAMP, depths[1] / 2)
+        rows[0] = reached, float(np.interp(reached, depths, shares))
+    return np.array(rows if rows[0][0] == 0 else [(0, 0), *rows], float).T.copy()

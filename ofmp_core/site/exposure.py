@@ -1,0 +1,111 @@
+"""From a map of water to the depth at each asset, and the harm that it does."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.site.buildings import Footprints
+from ofmp_core.site.damage import Damage, Losses
+
+Map = NDArray[np.floating]
+FILM = 0.01  # m: less than this on top of a wall is rain, not a flood that has come over it
+ROUNDING = 1e-3  # m: a map of the ground in single precision may differ from the terrain by this
+
+
+class Exposure:
+    """The assets as the grid sees them: entry k says that the water in `cell[k]` harms `owner[k]`.
+
+    Without `damage` harm is equation 8a: the sum of `weight` × (depth − `harmless`) over the
+    entries. With it, harm is money, read from a curve at each asset's greatest depth.
+    Either way it never falls as the water deepens.
+    """
+
+    def __init__(self, footprints: Footprints, damage: Damage | None = None) -> None:
+        assets = footprints.assets
+        self._footprints, self.count = footprints, len(assets)
+        self._losses = Losses(damage, assets) if damage else None
+        self.linear = damage is None
+        """Whether harm is that sum. A wall against a solid building can only add to it."""
+        self.occupied = footprints.occupied
+        """The area of assets in each flat cell, m²."""
+        harmless = np.array([asset.harmless_depth for asset in assets])
+        if self.linear and footprints.treatment == "open":
+            self.owner, self.cell, self.area = footprints.covered
+            self._against = np.zeros(len(self.cell), bool)
+            self.harmless = harmless[self.owner]
+        else:
+            (self.owner, self.cell, self.area), self._against = footprints.watched
+            self.harmless = harmless[self.owner] + self._sills * self._against
+        self.weight = self.area * np.array([asset.weight for asset in assets])[self.owner]
+
+    def harm(
+        self,
+        max_depth: Map,
+        ground: Map | None = None,
+        protected: Mapping[str, float] | None = None,
+    ) -> NDArray[np.float64]:
+        """Each asset's part of the objective, in m³ or money.
+
+        `ground` is the terrain with the measures on it. `protected` gives the depth that some
+        assets keep out, by name: they take no harm up to it, and all of it beyond.
+        """
+        if self._losses:
+            harm = self._losses(self.depths(max_depth, ground))
+        else:
+            volumes = self._volumes(max_depth, ground)
+            harm = np.bincount(self.owner, volumes, self.count).astype(np.float64)
+        if protected:
+            kept_out = [protected.get(asset.name, -1) for asset in self._footprints.assets]
+            harm[self.depths(max_depth, ground) <= kept_out] = 0
+        return harm
+
+    def harm_by_entry(self, max_depth: Map) -> NDArray[np.float64]:
+        """The harm of each entry. An asset's money is shared out by the water in its cells."""
+        if self.linear:
+            return self._volumes(max_depth, None)
+        water = self.area * np.maximum(max_depth.ravel()[self.cell] - self._sills, 0)
+        total = np.bincount(self.owner, water, self.count)
+        return water * (self.harm(max_depth) / np.where(total > 0, total, 1))[self.owner]
+
+    def depths(self, max_depth: Map, ground: Map | None = None) -> NDArray[np.float64]:
+        """Each asset's greatest depth, m: of the water on it or, if it is solid, against it."""
+        (owner, cell, _), against = self._footprints.watched
+        greatest = np.zeros(self.count)
+        np.maximum.at(greatest, owner, self._water(max_depth, ground, cell, against) - self._sills)
+        return greatest
+
+    def arrivals(self, arrival_time: Map, max_depth: Map | None = None) -> NDArray[np.float64]:
+        """When water first reached each asset, s; NaN if it never did.
+
+        With `max_depth`, water that stayed below an asset, as in a ditch beside it, is left out.
+        """
+        owner, cell, _ = self._footprints.watched[0]
+        times = arrival_time.ravel()[cell].astype(np.float64)
+        if max_depth is not None:
+            times[max_depth.ravel()[cell] <= self._sills] = np.nan
+        first = np.full(self.count, np.nan)
+        np.fmin.at(first, owner, np.where(np.isfinite(times), times, np.nan))
+        return first
+
+    @cached_property
+    def _sills(self) -> NDArray[np.float64]:
+        """How far each watched cell lies below its asset: a full ditch beside it does no harm."""
+        footprints = self._footprints
+        owner, cell, _ = footprints.watched[0]
+        return np.fmax(footprints.base[owner] - footprints.terrain.ravel()[cell], 0)
+
+    def _volumes(self, max_depth: Map, ground: Map | None) -> NDArray[np.float64]:
+        water = self._water(max_depth, ground, self.cell, self._against)
+        return self.weight * np.maximum(water - self.harmless, 0)
+
+    def _water(
+        self, max_depth: Map, ground: Map | None, cell: NDArray[np.intp], against: NDArray[np.bool_]
+    ) -> Map:
+        """The depth in some cells. Water over a wall stands that much higher on a building."""
+        depth = max_depth.ravel()[cell]
+        if ground is None or not against.any():
+            return depth
+        rise = ground.ravel()[cell] - self._footprints.terrain.ravel()[cell]
+        return np.where(against & (depth > FILM) & (rise > ROUNDING), depth + rise, depth)

@@ -1,0 +1,65 @@
+"""What measures cost, and how high a levee is built."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ofmp_core.errors import InputError, whole_number
+from ofmp_core.site.fields import check_fields, checked, not_negative, positive
+
+LONGEST_LIFE = 1000  # years
+
+
+def _currency(name: str, currency: Any) -> str:
+    if not isinstance(currency, str) or not 0 < len(currency.strip()) <= 12:
+        raise InputError(f'{name} must be a short name such as "EUR", not {currency!r}.')
+    return currency.strip()
+
+
+def _yearly_share(name: str, value: object) -> float:
+    if (share := not_negative(name, value)) >= 1:
+        raise InputError(f"{name} is a share of one, not a percentage. Write 3.5% as 0.035.")
+    return share
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """Unit prices in `currency`. The defaults are placeholders: put local prices in their place.
+
+    A levee, wall or storage bank costs `levee_per_metre` along it, and `levee_per_square_metre`
+    of its face above the ground. An outlet's square metres are its bore, and a protected
+    building's are its outline times the depth kept out. `upkeep` is a yearly share of the cost.
+    """
+
+    currency: str = checked(_currency, "EUR")
+    levee_per_metre: float = checked(not_negative, 1000.0)
+    levee_per_square_metre: float = checked(not_negative, 2000.0)
+    outlet_each: float = checked(not_negative, 50_000.0)
+    outlet_per_square_metre: float = checked(not_negative, 25_000.0)
+    property_each: float = checked(not_negative, 10_000.0)
+    property_per_square_metre: float = checked(not_negative, 400.0)
+    revegetation_per_square_metre: float = checked(not_negative, 3.0)
+    earth_per_cubic_metre: float = checked(not_negative, 60.0)
+    discount_rate: float = checked(_yearly_share, 0.035)
+    years: int = checked(lambda name, years: whole_number(name, years, 1, LONGEST_LIFE), 50)
+    upkeep: float = checked(_yearly_share, 0.01)
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+
+
+@dataclass(frozen=True)
+class LeveeRules:
+    """A planned crest stands `freeboard` above the water, and at most `max_height` above ground."""
+
+    freeboard: float = 0.3
+    max_height: float = 3.0
+
+    def __post_init__(self) -> None:
+        freeboard = not_negative("freeboard", self.freeboard)
+        highest = positive("max_height", self.max_height)
+        if freeboard >= highest:
+            raise InputError(
+                f"A freeboard of {freeboard:g} m leaves nothing of a max_height of {highest:g} m "
+                "to hold water. Give both in metres, with max_height the greater."
+            )
+        self.__dict__.update(freeboard=freeboard, max_height=highest)
