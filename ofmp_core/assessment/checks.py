@@ -1,28 +1,45 @@
 """The simulations behind an assessment."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
+from ofmp_core.assessment.confirmation import CLOSED, LONGER
+from ofmp_core.assessment.examiner import FINER_COST, Examiner
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck, WorseOff
+from ofmp_core.assessment.guards import Guards, find_references
 from ofmp_core.errors import Interrupted
+from ofmp_core.flood.simulation import ShouldStop, checked_workers
 from ofmp_core.flood.walls import freeboards
-from ofmp_core.limits import MAX_CELLS
 from ofmp_core.measures import Design, Measure
 from ofmp_core.measures.naming import measure_names
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.scoring.problem import evaluate
-from ofmp_core.site.resample import refined
+from ofmp_core.scoring.problem import Problem, works
 from ofmp_core.site.scenario import DEEPER, Scenario
 
 LARGER = 1.2
 SHIFTS = {"north": (0.0, 0.5), "east": (0.5, 0.0), "south": (0.0, -0.5), "west": (-0.5, 0.0)}
-_FINER_COST = 8  # four times the cells and twice the steps
-_USELESS = 0.05  # of an equal share in the design's benefit, and of what the design leaves
+RUN_ON_COST = 2  # floods, as a rule: one to the end, and as much again until it has settled
 
 # Any measure changes the time steps a little, and with them every depth. A rise counts once it
-# passes both this part of the asset's water and this depth over its area.
+# passes both this part of the asset's harm and the harm of this depth over its area.
 _NOISE_PART, _NOISE_DEPTH = 1e-3, 1e-5
+
+
+def examiner_for(
+    problem: Problem, workers: int | None, should_stop: ShouldStop | None
+) -> tuple[Examiner, Guards]:
+    """An examiner that does one task after another. It gives `problem` its baseline."""
+    threads = checked_workers(workers)
+
+    def spread(tasks: Sequence[Callable[..., Any]]) -> list[Any]:
+        return [task(workers=threads, should_stop=should_stop) for task in tasks]
+
+    without = problem.attempt(Design(), workers=threads, should_stop=should_stop)
+    problem.baseline = without.outcome
+    guards = Guards(problem, find_references(problem, without, threads, should_stop), shifts=False)
+    return Examiner(guards, spread), guards
 
 
 def assess(
@@ -35,53 +52,44 @@ def assess(
 ) -> Assessment:
     """Check whether a design's benefit is real, and whom it harms, in all the scenario's floods.
 
-    It takes about as long as 24 simulations, and one more for each measure. `progress` gets the
+    It takes about as long as 26 simulations, and one more for each measure. `progress` gets the
     share done and what comes next. Raises `Interrupted` when `should_stop` turns true.
     """
-    design = Design(design)
-    grid = scenario.grid
-    can_refine = 4 * grid.size <= MAX_CELLS
-    total = 4 + len(SHIFTS) + len(design) + 2 * _FINER_COST * can_refine
+    design, problem = Design(design), Problem(scenario)
+    total = 2 * RUN_ON_COST + len(SHIFTS) + len(works(design)) + 2 + FINER_COST
     done = 0
 
-    def outcome_of(
-        what: str, site: Scenario, measures: Iterable[Measure], baseline: Outcome | None = None
-    ) -> Outcome:
+    def now(what: str, floods: int) -> None:
         nonlocal done
         if should_stop and should_stop():
             raise Interrupted
         if progress:
             progress(done / total, what)
-        done += 1 if site.grid.size == grid.size else _FINER_COST
-        measures = Design(measures)
-        if baseline and not measures:
-            return baseline
-        return evaluate(site, measures, baseline=baseline, workers=workers, should_stop=should_stop)
+        done += floods
 
-    def benefit_in(what: str, site: Scenario) -> Benefit:
-        without = outcome_of(what, site, ())
-        return Benefit(without.objective, outcome_of(what, site, design, without).objective)
-
-    baseline = outcome_of("The flood with no measures", scenario, ())
-    outcome = outcome_of("The design", scenario, design, baseline)
+    now("The flood with no measures", RUN_ON_COST)
+    examiner, guards = examiner_for(problem, workers, should_stop)
+    now("The design", RUN_ON_COST)
+    whole = examiner.vet(design)
+    baseline, outcome = guards.baseline, whole.outcome
     shifted = {}
-    for direction, (east, north) in SHIFTS.items():
-        moved = [m.placed(m.x + east * grid.dx, m.y + north * grid.dy) for m in design]
-        found = outcome_of(f"Half a cell {direction}", scenario, moved, baseline)
-        shifted[direction] = Benefit(baseline.objective, found.objective)
+    for direction, move in SHIFTS.items():
+        now(f"Half a cell {direction}", 1)
+        (shifted[direction],) = examiner.shifted(design, [move])
 
     checks = []
-    gain = max(baseline.objective - outcome.objective, 0)
     by_flood = [freeboards(design, flood) for flood in outcome.floods]
-    for k, name in enumerate(measure_names(design)):
-        rest = outcome_of(f"Without {name}", scenario, design[:k] + design[k + 1 :], baseline)
-        loss = rest.objective - outcome.objective
+    for k, (name, measure) in enumerate(zip(measure_names(design), design, strict=True)):
+        now(f"Without {name}", not measure.protects)
+        ((loss, useless, _),) = examiner.weigh(whole, [k])
         least = min((free for flood in by_flood if (free := flood[k]) is not None), default=None)
-        useless = loss <= _USELESS * min(gain / len(design), outcome.objective)
-        checks.append(MeasureCheck(name, design[k].rise > 0, least, loss, bool(useless)))
+        has_crest = bool(measure.rise or measure.crests)
+        checks.append(MeasureCheck(name, has_crest, least, loss, bool(useless)))
 
-    larger = benefit_in("A flood a fifth larger", scenario.scaled(LARGER))
-    finer = benefit_in("Cells of half the size", refined(scenario)) if can_refine else None
+    now("A flood a fifth larger", 2)
+    larger = examiner.benefit_in(scenario.scaled(LARGER), design)
+    now("Cells of half the size", FINER_COST)
+    finer = examiner.finer(design) if examiner.can_refine else None
     wetter = deepening(baseline, outcome) > DEEPER
     if progress:
         progress(1.0, "Checked")
@@ -91,9 +99,11 @@ def assess(
         shifted=shifted,
         larger=larger,
         wetter=wetter,
-        wetter_area=int(wetter.sum()) * grid.cell_area,
+        wetter_area=int(wetter.sum()) * scenario.grid.cell_area,
         worse_off=_worse_off(scenario, baseline, outcome),
         measures=tuple(checks),
+        longer=whole.checks[LONGER],
+        closed=whole.checks.get(CLOSED),
     )
 
 

@@ -11,6 +11,7 @@ from ofmp_core.site.scenario import DEEPER
 # A benefit has changed when the share removed moves by ten points, or by a quarter of itself.
 _POINTS, _PART, _NOISE = 0.10, 0.25, 0.01
 _FLOOD_CHANGE = 0.25
+TOLERANCE = 0.05  # the fall in the share removed that a confirmed benefit may have
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,8 @@ class Assessment:
 
     `finer` is None when cells of half the size would pass the limit on cells. `shifted` is by
     compass direction. `wetter` marks the cells that are over 10 cm deeper in any flood, and
-    `wetter_area` is their area in m².
+    `wetter_area` is their area in m². `longer` is on a run four times as long. `closed` is with
+    the edges by the inflow closed, and None where water has no way back off the map.
     """
 
     as_designed: Benefit
@@ -72,6 +74,8 @@ class Assessment:
     wetter_area: float
     worse_off: tuple[WorseOff, ...]
     measures: tuple[MeasureCheck, ...]
+    longer: Benefit | None = None
+    closed: Benefit | None = None
 
     @property
     def worst_shift(self) -> tuple[str, Benefit]:
@@ -102,7 +106,7 @@ class Assessment:
         def against(benefit: Benefit) -> str:
             share, claimed = benefit.share_removed, self.as_designed.share_removed
             if share < -_NOISE:
-                return f"adds {-share:.0%} to the water on assets"
+                return f"adds {-share:.0%} to the harm"
             return f"removes {abs(share):.0%} instead of {claimed:.0%}"
 
         found = []
@@ -123,14 +127,23 @@ class Assessment:
             coarse, fine = self.as_designed.baseline_objective, self.finer.baseline_objective
             if coarse and abs(fine / coarse - 1) > _FLOOD_CHANGE:
                 found.append(
-                    "The flood itself depends on the grid: on cells of half the size the water "
-                    f"on assets with no measures changes by {fine / coarse - 1:+.0%}."
+                    "The flood itself depends on the grid: on cells of half the size the harm "
+                    f"with no measures changes by {fine / coarse - 1:+.0%}."
                 )
         direction, shifted = self.worst_shift
         if self._fall(shifted) > self._margin:
             found.append(
                 f"The benefit depends on the grid: moved half a cell {direction}, the design "
                 f"{against(shifted)}."
+            )
+        if self.longer and self.longer.baseline_objective and self._fall(self.longer) > TOLERANCE:
+            found.append(
+                f"The design delays the flood: on a run four times as long it {against(self.longer)}."
+            )
+        if self.closed and self.closed.baseline_objective and self._fall(self.closed) > TOLERANCE:
+            found.append(
+                "The design turns water back off the map: with the edges by the inflow closed it "
+                f"{against(self.closed)}."
             )
         if self._fall(self.larger) > self._margin:
             found.append(f"In a flood a fifth larger the design {against(self.larger)}.")

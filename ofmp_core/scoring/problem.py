@@ -1,7 +1,9 @@
 """The objective of a design: equation 8a over all floods, with the optional penalties."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +24,20 @@ from ofmp_core.measures import Design, Measure
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.site.scenario import DEEPER, Scenario
 
+Told = Callable[[float], object]
+"""Is told the share of some work that is done."""
+
 
 class Attempt(NamedTuple):
-    """An exact objective with its outcome, or a lower bound with none if cut short."""
+    """An exact objective with its outcome, or a lower bound with none if cut short.
+
+    `simulations` stand at the end of each flood, and can be run on from there.
+    """
 
     objective: float
     outcome: Outcome | None
     cell_steps: int
+    simulations: tuple[Simulation, ...] = ()
 
 
 class Problem:
@@ -50,35 +59,44 @@ class Problem:
         *,
         snapshots: bool = False,
         checkpoints: bool = False,
+        detailed: bool = False,
         workers: int = 1,
         should_stop: ShouldStop | None = None,
+        progress: Told | None = None,
     ) -> Attempt:
         """Simulate a design's floods, giving up once its objective must exceed `bound`."""
         worst = self.scenario.combine == "worst"
-        weights = self.scenario.flood_weights
+        weights, count = self.scenario.flood_weights, len(self._domains)
+        simulations: list[Simulation] = []
         floods: list[Flood] = []
         penalties: list[dict[str, float]] = []
         total, work = 0.0, 0
         for k, domain in enumerate(self._domains):
-            film = blank_film(domain, len(self._domains)) if snapshots else None
+            film = blank_film(domain, count) if snapshots else None
             trail = Trail(domain, design) if checkpoints else None
             trails = self._trails[k]
-            allowance = bound if worst else (bound - total) / weights[k]
+            allowance = bound if worst else (bound - total) / weights[k] if weights[k] else math.inf
             simulation = Simulation(
-                domain, design, () if trail else trails.values(), allowance, film
+                domain, design, () if trail else trails.values(), allowance, film, detailed
             )
-            finished = simulation.run(trail=trail, workers=workers, should_stop=should_stop)
+            finished = simulation.run(
+                trail=trail,
+                workers=workers,
+                should_stop=should_stop,
+                progress=progress and partial(_tell_part, progress, k, count),
+            )
             work += simulation.cell_steps
             if not finished:
                 part = simulation.objective
                 return Attempt(part if worst else total + weights[k] * part, None, work)
             if trail:
                 self._trails[k] = trails | {bool(design): trail}
+            simulations.append(simulation)
             floods.append(simulation.flood())
-            penalties.append(self._penalties(design, floods[k], k))
+            penalties.append(self._penalties(design, floods[k], k, self.baseline))
             total += weights[k] * (floods[k].objective + sum(penalties[k].values()))
         outcome = self._combine(design, floods, penalties)
-        return Attempt(outcome.objective, outcome, work)
+        return Attempt(outcome.objective, outcome, work, tuple(simulations))
 
     def solve(
         self,
@@ -86,8 +104,10 @@ class Problem:
         *,
         snapshots: bool = False,
         checkpoints: bool = False,
+        detailed: bool = False,
         workers: int = 1,
         should_stop: ShouldStop | None = None,
+        progress: Told | None = None,
     ) -> Outcome:
         """Simulate a design's floods to their end."""
         if design and self.baseline is None and self.scenario.deepening_penalty:
@@ -96,8 +116,10 @@ class Problem:
             design,
             snapshots=snapshots,
             checkpoints=checkpoints,
+            detailed=detailed,
             workers=workers,
             should_stop=should_stop,
+            progress=progress,
         ).outcome
         assert outcome is not None
         return outcome
@@ -108,13 +130,39 @@ class Problem:
             design, snapshots=True, checkpoints=True, workers=workers, should_stop=should_stop
         )
 
-    def _penalties(self, design: Design, flood: Flood, k: int) -> dict[str, float]:
+    def score(self, design: Design, floods: Sequence[Flood], baseline: Outcome | None) -> Outcome:
+        """The outcome of floods that are already simulated, with deepening from `baseline`."""
+        penalties = [self._penalties(design, flood, k, baseline) for k, flood in enumerate(floods)]
+        return self._combine(design, floods, penalties)
+
+    def rescored(self, outcome: Outcome, design: Design) -> Outcome:
+        """The outcome of a design with the same `works`, but other buildings protected."""
+        assert works(design) == works(outcome.design)
+        protected: dict[str, float] = {}
+        for measure in (*self.scenario.existing, *design):
+            for name, depth in measure.protects.items():
+                protected[name] = max(depth, protected.get(name, 0.0))
+        floods = []
+        for flood in outcome.floods:
+            harm = self.scenario.exposure.harm(flood.max_depth, flood.ground, protected)
+            by_asset = dict(zip(flood.asset_objectives, harm.tolist(), strict=True))
+            floods.append(replace(flood, objective=float(harm.sum()), asset_objectives=by_asset))
+        return self.score(design, floods, self.baseline)
+
+    def _penalties(
+        self, design: Design, flood: Flood, k: int, baseline: Outcome | None
+    ) -> dict[str, float]:
         scenario, grid, penalties = self.scenario, self.scenario.grid, {}
         if scenario.overtopping_penalty:
-            over = sum(measure.polygon.area * overtopping(measure, flood) for measure in design)
+            # A line takes no room, so it counts as a strip one cell wide.
+            over = sum(
+                (measure.geometry.area or measure.geometry.length * grid.spacing)
+                * overtopping(measure, flood)
+                for measure in works(design)
+            )
             penalties["overtopping"] = scenario.overtopping_penalty * over
         if scenario.deepening_penalty:
-            before = self.baseline.floods[k] if self.baseline else flood
+            before = baseline.floods[k] if baseline else flood
             excess = np.maximum(flood.max_depth - before.max_depth - DEEPER, 0).ravel()
             land = np.maximum(grid.cell_area - scenario.exposure.occupied, 0)
             volume = float((excess * land).sum(dtype=np.float64))
@@ -125,20 +173,29 @@ class Problem:
         self, design: Design, floods: Sequence[Flood], penalties: Sequence[dict[str, float]]
     ) -> Outcome:
         scores = [f.objective + sum(p.values()) for f, p in zip(floods, penalties, strict=True)]
-        if self.scenario.combine == "worst" or len(floods) == 1:
+        weights = np.array(self.scenario.flood_weights)
+        if self.scenario.combine == "worst" or weights.tolist() == [1]:
             k = scores.index(max(scores))
             return Outcome(
                 design, tuple(floods), scores[k], floods[k].asset_objectives, penalties[k]
             )
-        weights = np.array(self.scenario.flood_weights)
 
-        def mean(tables: Sequence[dict[str, float]]) -> dict[str, float]:
+        def weighted(tables: Sequence[dict[str, float]]) -> dict[str, float]:
             values = np.array([list(table.values()) for table in tables])
             return dict(zip(tables[0], (weights[:, None] * values).sum(0).tolist(), strict=True))
 
-        assets = mean([dict(flood.asset_objectives) for flood in floods])
+        assets = weighted([dict(flood.asset_objectives) for flood in floods])
         objective = float((weights * scores).sum())
-        return Outcome(design, tuple(floods), objective, assets, mean(penalties))
+        return Outcome(design, tuple(floods), objective, assets, weighted(penalties))
+
+
+def works(design: Iterable[Measure]) -> Design:
+    """The measures that change the flow: all but the protection of single buildings."""
+    return Design(measure for measure in design if not measure.protects)
+
+
+def _tell_part(progress: Told, part: int, parts: int, share: float) -> None:
+    progress((part + share) / parts)
 
 
 def evaluate(
@@ -149,14 +206,18 @@ def evaluate(
     snapshots: bool = False,
     workers: int | None = None,
     should_stop: ShouldStop | None = None,
+    progress: Told | None = None,
 ) -> Outcome:
     """Score a design as the search does: over all of the scenario's floods, with its penalties.
 
     `baseline`, the outcome of no measures, saves a simulation when deepening is penalised.
+    `progress` is told the share of the floods that is done.
     """
     return Problem(scenario, baseline).solve(
         Design(design),
         snapshots=snapshots,
+        detailed=True,
         workers=checked_workers(workers),
         should_stop=should_stop,
+        progress=progress,
     )

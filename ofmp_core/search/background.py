@@ -21,13 +21,14 @@ class Progress:
     """A moment in a search. `run` is None until the flood with no measures is known.
 
     `fraction` is the share of the budget that is spent. `message` says what the search is
-    doing, or why it failed.
+    doing, or why it failed. `seconds_left` is that of the flood with no measures, while it runs.
     """
 
     state: State
     run: Run | None
     fraction: float
     message: str
+    seconds_left: float | None = None
 
 
 class Search:
@@ -59,8 +60,8 @@ class Search:
             return last
         run, fraction = self._engine.run(finished=False), min(self._engine.budget.spent, 1.0)
         if run is None:
-            return Progress("preparing", None, fraction, self._message)
-        return Progress("running", run, fraction, "Searching.")
+            return Progress("preparing", None, fraction, self._message, self._engine.seconds_left)
+        return Progress("running", run, fraction, self._message)
 
     def stop(self) -> None:
         """End the search soon, keeping the best design so far."""
@@ -95,7 +96,7 @@ class Search:
 
     def close(self) -> None:
         """Stop for good, and free the threads and memory. The last progress stays."""
-        self.stop()
+        self._abandon()
         with self._lock:
             self._closed = True
             if self._idle.is_set():
@@ -104,7 +105,12 @@ class Search:
     def _launch(self) -> None:
         self._idle.clear()
         self._last = None
-        in_background("ofmp-search", self._work, self.stop)
+        in_background("ofmp-search", self._work, self._abandon)
+
+    def _abandon(self) -> None:
+        """Stop, and skip the confirmation too."""
+        self.stop()
+        self._engine.abandon()
 
     def _say(self, message: str) -> None:
         self._message = message

@@ -19,6 +19,8 @@ class Budget:
         self.most_seconds = math.inf if seconds is None else seconds
         self.most_simulations = math.inf if simulations is None else simulations
         self.simulations = 0
+        self.started = 0.0  # the seconds used when the latest spell of work began
+        self.reserve = 0.0  # seconds kept back for confirming the winner
         self.stopped = False
         self._clock: tuple[float, float | None] = 0.0, None  # seconds banked, running since
 
@@ -28,9 +30,13 @@ class Budget:
         return banked if since is None else banked + time.perf_counter() - since
 
     @property
+    def search_seconds(self) -> float:
+        return self.most_seconds - self.reserve
+
+    @property
     def spent(self) -> float:
         """The larger of the shares used of the two limits."""
-        return max(self.seconds / self.most_seconds, self.simulations / self.most_simulations)
+        return max(self.seconds / self.search_seconds, self.simulations / self.most_simulations)
 
     @contextmanager
     def clock(self, running: bool) -> Iterator[None]:
@@ -55,6 +61,7 @@ class Budget:
             self.most_seconds += seconds or 0
             self.most_simulations += simulations or 0
         else:
+            self.started, self.reserve = self.seconds, 0.0
             self.most_seconds = self.seconds + (seconds or math.inf)
             self.most_simulations = self.simulations + (simulations or math.inf)
             self.stopped = False

@@ -6,10 +6,10 @@ from concurrent.futures import Future, InvalidStateError
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ofmp_core.assessment.guards import Guards, Vetted
 from ofmp_core.errors import InputError, OfmpError
 from ofmp_core.flood.simulation import ShouldStop
-from ofmp_core.measures import Design
-from ofmp_core.scoring.problem import Attempt, Problem
+from ofmp_core.search.workers import Job
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 10
@@ -53,18 +53,16 @@ class Cluster:
             ) from None
         self.size = sum(client.nthreads().values())
         self._client = client
-        self._names: dict[Problem, str] = {}
+        self._names: dict[Guards, str] = {}
 
-    def submit(
-        self, problem: Problem, design: Design, bound: float, should_stop: ShouldStop
-    ) -> Future[Attempt]:
+    def submit(self, guards: Guards, job: Job, should_stop: ShouldStop) -> Future[Vetted]:
         from ofmp_core.search.cluster_worker import Resident, attempt
 
-        if problem not in self._names:
-            name = self._names[problem] = f"ofmp-{uuid.uuid4().hex}"
-            self._client.register_plugin(Resident(problem), name=name)
-        remote = self._client.submit(attempt, self._names[problem], design, bound, pure=False)
-        result: Future[Attempt] = Future()
+        if guards not in self._names:
+            name = self._names[guards] = f"ofmp-{uuid.uuid4().hex}"
+            self._client.register_plugin(Resident(guards), name=name)
+        remote = self._client.submit(attempt, self._names[guards], job, pure=False)
+        result: Future[Vetted] = Future()
         remote.add_done_callback(lambda done: _deliver(done, result))
         result.add_done_callback(lambda done: remote.cancel() if done.cancelled() else None)
         return result
@@ -75,7 +73,7 @@ class Cluster:
                 self._client.unregister_worker_plugin(self._names.popitem()[1])
 
 
-def _deliver(remote: Any, result: Future[Attempt]) -> None:
+def _deliver(remote: Any, result: Future[Vetted]) -> None:
     with suppress(InvalidStateError):  # nobody waits for it any more
         try:
             result.set_result(remote.result())

@@ -6,31 +6,35 @@ from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
-from ofmp_core.measures import Design
-from ofmp_core.scoring.problem import Attempt, Problem
+from ofmp_core.assessment.guards import Guards, Vetted
+from ofmp_core.scoring.problem import Problem
+from ofmp_core.search.workers import Job
 
 
 class Resident(WorkerPlugin):
     """Keeps a scenario on a worker, ready to score designs."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._scenario = problem.scenario
-        self._baseline = problem.baseline and problem.baseline.without_snapshots()
-        self._problem: Problem | None = None
+    def __init__(self, guards: Guards) -> None:
+        self._scenario = guards.problem.scenario
+        self._baseline = guards.baseline.without_snapshots()
+        self._references, self._shifts = guards.references, guards.shifts
+        self._guards: Guards | None = None
 
     def setup(self, worker: Any) -> None:
         self._lock = threading.Lock()
 
-    def problem(self) -> Problem:
+    def guards(self) -> Guards:
         with self._lock:
-            self._problem = self._problem or Problem(self._scenario, self._baseline)
-            return self._problem
+            if self._guards is None:
+                problem = Problem(self._scenario, self._baseline)
+                self._guards = Guards(problem, self._references, self._shifts)
+            return self._guards
 
 
-def attempt(name: str, design: Design, bound: float) -> Attempt:
+def attempt(name: str, job: Job) -> Vetted:
     plugins: Any = get_worker().plugins
     deadline = time.monotonic() + 10
     while name not in plugins and time.monotonic() < deadline:  # a worker that has just joined
         time.sleep(0.05)
     resident: Resident = plugins[name]
-    return resident.problem().attempt(design, bound)
+    return job.do(resident.guards())

@@ -1,6 +1,7 @@
 """One search from start to end: algorithm 1 of Tasseff et al. (2019)."""
 
 import math
+import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -17,18 +18,22 @@ from ofmp_core.flood.simulation import checked_scenario, checked_workers
 from ofmp_core.measures import Design, template
 from ofmp_core.restriction import default_alpha, trace_pathlines
 from ofmp_core.scoring.feasibility import Rules, conflicts
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.scoring.problem import Problem
+from ofmp_core.scoring.problem import Attempt, Problem
+from ofmp_core.search.advice import check_worth_searching, too_small_a_budget
 from ofmp_core.search.budget import Budget, Finished
+from ofmp_core.search.closing import Closing
 from ofmp_core.search.cluster import Cluster
 from ofmp_core.search.history import History
 from ofmp_core.search.run import Run
 from ofmp_core.search.screening import Screening, coarsening_for
 from ofmp_core.search.settings import Settings
+from ofmp_core.search.stacking import stacking
 from ofmp_core.search.strategies import STRATEGIES, Strategy
 from ofmp_core.search.study import Resources, Study
 from ofmp_core.search.workers import Threads, Workers
 from ofmp_core.site.scenario import Scenario
+
+LONG_ENOUGH = 1.0  # s that a simulation must have run before its time left is worth telling
 
 
 class Engine:
@@ -42,11 +47,8 @@ class Engine:
         self.scenario, self.settings = checked_scenario(scenario), settings
         self.budget = Budget(settings.seconds, settings.simulations)
         self._client, self._start = client, None if start is None else Design(start) or None
-        self._templates = Design(
-            template(scenario, kind)
-            for kind, count in settings.measures.items()
-            for _ in range(count)
-        )
+        wanted = (template(scenario, kind) for kind in Counter(settings.measures).elements())
+        self._templates = stacking(Design(wanted), settings.stack)
         if not scenario.assets:
             raise InputError(
                 f"{scenario.name!r} has no assets, so there is nothing to protect. "
@@ -56,13 +58,26 @@ class Engine:
             _check_start(scenario, settings, self._start)
         self._history: History | None = None
         self._search: Callable[[], None] | None = None
+        self._closing: Closing | None = None
         self._cleanup = ExitStack()
+        self.seconds_left: float | None = None
 
     def work(self, say: Callable[[str], None]) -> None:
         """Search until the budget is spent. `say` is told what is going on."""
         self._search = self._search or self._set_up(say)
-        with self.budget.clock(running=True), suppress(Finished):
-            self._search()
+        assert self._closing is not None
+        with self.budget.clock(running=True):
+            say("Searching.")
+            self._closing.reserve()
+            with suppress(Finished):
+                self._search()
+            say("Confirming the best design.")
+            self._closing.close()
+
+    def abandon(self) -> None:
+        """Nobody waits for the answer any more."""
+        if self._closing is not None:
+            self._closing.abandoned = True
 
     def _set_up(self, say: Callable[[str], None]) -> Callable[[], None]:
         scenario, settings, budget = self.scenario, self.settings, self.budget
@@ -74,15 +89,17 @@ class Engine:
         self._cleanup.callback(workers.close)
         problem = Problem(scenario)
         with budget.clock(running=True):
-            watch = partial(problem.watch, Design(), threads.size)
-            baseline = threads.run(watch, lambda: budget.stopped).result()
-        if baseline.objective <= 0:
-            raise _nothing_to_do(scenario, baseline)
-        problem.baseline = baseline
+            first = self._first_flood(problem, threads)
+        baseline = first.outcome
+        assert baseline is not None
+        check_worth_searching(scenario, baseline)
         trace_pathlines(scenario, baseline.floods[:1])  # compiles the tracer off the clock
         import_module("scipy.spatial")
         history = History(baseline.without_snapshots())
+        each = sum(flood.seconds for flood in baseline.floods)
+        history.caution(too_small_a_budget(scenario, settings, each))
         resources = Resources(
+            settings,
             budget,
             history,
             threads,
@@ -92,15 +109,21 @@ class Engine:
             settings.alpha or default_alpha(scenario.grid),
             self._start or self._templates,
         )
-        self._history, full = history, Study(resources, problem)
-        if self._start:
-            with budget.clock(running=True), suppress(Finished):
-                full.start_from(self._start)
-        eager = STRATEGIES[settings.solver].starts_coarse
-        if (factor := settings.coarsen or coarsening_for(full, eager)) > 1:
-            if settings.alpha is None:
-                resources.alpha *= factor
-            return Screening(resources, full, factor, self._search_once).run
+        self._history, full = history, Study(resources, problem, first)
+        self._closing = Closing(resources, full)
+        self._closing.reserve()
+        say("Searching.")
+        if settings.plans:
+            full.start = self._start
+        else:
+            if self._start:
+                with budget.clock(running=True), suppress(Finished):
+                    full.start_from(self._start)
+            eager = STRATEGIES[settings.solver].starts_coarse
+            if (factor := settings.coarsen or coarsening_for(full, eager)) > 1:
+                if settings.alpha is None:
+                    resources.alpha *= factor
+                return Screening(resources, full, factor, self._search_once).run
         strategy = self._strategy(full)
         self._cleanup.callback(strategy.close)
 
@@ -110,8 +133,26 @@ class Engine:
 
         return search
 
+    def _first_flood(self, problem: Problem, threads: Threads) -> Attempt:
+        started = time.perf_counter()
+
+        def tell(share: float) -> None:
+            if (taken := time.perf_counter() - started) > LONG_ENOUGH and share > 0:
+                self.seconds_left = taken * (1 - share) / share
+
+        watch = partial(problem.attempt, Design(), snapshots=True, checkpoints=True, detailed=True)
+        return threads.run(
+            lambda stop: watch(workers=threads.size, should_stop=stop, progress=tell),
+            lambda: self.budget.stopped,
+        ).result()
+
     def _strategy(self, study: Study) -> Strategy:
-        strategy = STRATEGIES[self.settings.solver](study)
+        if self.settings.plans:
+            from ofmp_core.search.planning.planner import Planner
+
+            strategy: Strategy = Planner(study)
+        else:
+            strategy = STRATEGIES[self.settings.solver](study)
         with self.budget.clock(running=False), suppress(Finished):
             strategy.prepare()
         return strategy
@@ -127,29 +168,36 @@ class Engine:
         """All that is known so far; nothing before the flood with no measures is."""
         if (history := self._history) is None:
             return None
-        budget, trials, best = self.budget, tuple(history.trials), history.best
+        budget, trials, answer = self.budget, tuple(history.trials), history.answer
+        answer = answer if finished else None
+        closing = _closing_notes(history, len(self._templates)) if finished else ()
         seconds = budget.most_seconds if budget.most_seconds < math.inf else None
         simulations = int(budget.most_simulations) if budget.most_simulations < math.inf else None
         return Run(
             self.scenario,
             replace(self.settings, seconds=seconds, simulations=simulations),
-            best,
+            answer.outcome if answer else history.best,
             history.baseline,
             trials,
             trials[-1].simulations if trials else 0,
             budget.seconds,
             history.restriction,
-            history.notes + (_closing_notes(history, len(self._templates)) if finished else ()),
+            history.notes + closing,
+            confirmation=answer.confirmation if answer else None,
+            worth=answer.worth if answer else None,
+            frontier=history.frontier,
+            recommendation=history.recommendation,
+            cautions=history.cautions,
         )
 
     def close(self) -> None:
-        self._search = None
+        self._search = self._closing = None
         self._cleanup.close()
 
 
 def _check_start(scenario: Scenario, settings: Settings, start: Design) -> None:
     counts = dict(Counter(measure.kind for measure in start))
-    if counts != settings.measures:
+    if not settings.plans and counts != settings.measures:
         raise InputError(
             f"The design to start from has {counts}, but {dict(settings.measures)} were asked "
             "for. Ask for the same numbers."
@@ -158,22 +206,16 @@ def _check_start(scenario: Scenario, settings: Settings, start: Design) -> None:
         raise InputError(f"The design to start from may not be built. {' '.join(problems)}")
 
 
-def _nothing_to_do(scenario: Scenario, baseline: Outcome) -> InputError:
-    if not baseline.max_depth.any():
-        cause = "no water enters the map. Add an inflow, rain, an edge level or an initial depth"
-    elif baseline.max_depth.ravel()[scenario.exposure.cell].any():
-        cause = "water reaches only assets that it does not harm. Check weight and harmless_depth"
-    else:
-        cause = (
-            f"the flood reaches no asset in {scenario.duration:g} s. "
-            "Check where the assets lie, or try a longer duration or a larger flood"
-        )
-    return InputError(f"There is nothing to optimise in {scenario.name!r}: {cause}.")
-
-
 def _closing_notes(history: History, wanted: int) -> tuple[str, ...]:
-    placed = len(history.best.design)
-    if history.best.objective == 0:
+    """`wanted` is zero for a plan, whose planner has its own say."""
+    led = len(history.best.design)
+    placed = len(history.answer.outcome.design) if history.answer else led
+    simulated = history.trials and history.trials[-1].simulations
+    if not (simulated or placed or history.gave_up):
+        return ("The search ended before it had simulated a design. Try a larger budget.",)
+    if not wanted:
+        return ()
+    if history.score == 0:
         fewer = f" It needed {placed} of the {wanted} measures." if placed < wanted else ""
         return (f"The search ended early because no harm is left.{fewer}",)
     if history.gave_up:
@@ -181,10 +223,15 @@ def _closing_notes(history: History, wanted: int) -> tuple[str, ...]:
             "The search ended early: it found no further place where the measures may stand. "
             "Try smaller or fewer measures, or a larger alpha.",
         )
-    if not history.trials or not history.trials[-1].simulations:
-        return ("The search ended before it had simulated a design. Try a larger budget.",)
     if not placed:
+        if any(trial.status == "marked down" for trial in history.trials):
+            return (
+                "No design tried was better than building nothing. Some seemed so, but only "
+                "delayed the flood, turned it back off the map, or leaned on the grid. Try more "
+                "or higher measures, or a larger budget.",
+            )
         return ("No design tried was better than building nothing. Try a larger budget.",)
     if placed < wanted:
-        return (f"The best design found uses {placed} of the {wanted} measures.",)
+        why = ": the others did next to nothing" if placed < led else ""
+        return (f"The best design found uses {placed} of the {wanted} measures{why}.",)
     return ()

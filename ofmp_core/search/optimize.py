@@ -26,6 +26,7 @@ def optimize(
     seed: int = 0,
     workers: int | None = None,
     coarsen: int | None = None,
+    stack: bool = False,
     start: Design | None = None,
     client: Any = None,
     progress: Callable[[Progress], None] | None = None,
@@ -40,7 +41,18 @@ def optimize(
     if walls is None and not any(counts.values()):
         kinds = Counter(measure.kind for measure in Design(start or ()))
         counts = dict(kinds) or {"wall": DEFAULT_WALLS}
-    settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen)
+    settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen, stack)
+    return search_to_the_end(scenario, settings, start, client, progress)
+
+
+def search_to_the_end(
+    scenario: Scenario,
+    settings: Settings,
+    start: Design | None,
+    client: Any,
+    progress: Callable[[Progress], None] | None,
+) -> Run:
+    """Run a search while the caller waits. Ctrl-C stops it, and keeps its best design."""
     if progress is None:
         warm_up()
     with closing(Search(scenario, settings, start=start, client=client)) as search:

@@ -1,15 +1,28 @@
 """A given design beside the flood with no measures: a result that needs no search."""
 
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
-from ofmp_core.assessment.findings import Assessment
+from ofmp_core.assessment.checks import examiner_for
+from ofmp_core.assessment.confirmation import FINER, SHIFTED, Confirmation, verdict_on
+from ofmp_core.assessment.examiner import FINER_COST
+from ofmp_core.assessment.findings import Assessment, Benefit
+from ofmp_core.assessment.longer import rising_at_the_end
+from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
+from ofmp_core.flood.simulation import ShouldStop, checked_workers
+from ofmp_core.measures import Design, Measure
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.search.run import Run
+from ofmp_core.scoring.problem import Problem, Told
+from ofmp_core.search.run import Compared, Run
 from ofmp_core.site.scenario import Scenario
+
+FINER_SECONDS = 10  # the longest that someone is kept waiting for a check on finer cells
 
 
 @dataclass(frozen=True, eq=False)
-class Appraisal:
+class Appraisal(Compared):
     """Its fields mean what those of a `Run` do. With no measures, `outcome` is `baseline`."""
 
     scenario: Scenario
@@ -18,6 +31,68 @@ class Appraisal:
     seconds: float
     notes: tuple[str, ...] = ()
     assessment: Assessment | None = None
+    confirmation: Confirmation | None = None
+    worth: tuple[float, ...] | None = None
+    cautions: tuple[str, ...] = ()
 
 
 Result = Run | Appraisal
+R = TypeVar("R", Run, Appraisal)
+
+
+def appraise(
+    scenario: Scenario,
+    design: Iterable[Measure] = (),
+    *,
+    snapshots: bool = False,
+    workers: int | None = None,
+    should_stop: ShouldStop | None = None,
+    progress: Callable[[float, str], object] | None = None,
+) -> Appraisal:
+    """Simulate the floods without and with a design. `progress` is told of each in turn."""
+    design, problem, started = Design(design), Problem(scenario), time.perf_counter()
+    threads = checked_workers(workers)
+
+    def telling(what: str) -> Told | None:
+        return progress and (lambda share: progress(share, what))
+
+    without = problem.attempt(
+        Design(),
+        snapshots=snapshots,
+        detailed=True,
+        workers=threads,
+        should_stop=should_stop,
+        progress=telling("The flood with no measures"),
+    )
+    assert without.outcome is not None
+    baseline = outcome = problem.baseline = without.outcome
+    rising = rising_at_the_end(problem, without, threads, should_stop)
+    if design:
+        outcome = problem.solve(
+            design,
+            snapshots=snapshots,
+            detailed=True,
+            workers=threads,
+            should_stop=should_stop,
+            progress=telling("The flood with the design"),
+        )
+    seconds = time.perf_counter() - started
+    return Appraisal(scenario, outcome, baseline, seconds, cautions=(rising,) if rising else ())
+
+
+def confirmed(result: R, *, workers: int | None = None, should_stop: ShouldStop | None = None) -> R:
+    """The same result in detail, with its design confirmed as a search's winner is."""
+    if not result.design:
+        return result
+    examiner, _ = examiner_for(Problem(result.scenario), workers, should_stop)
+    outcome, checks = examiner.vet(result.design)
+    work = sum(flood.cell_steps for flood in outcome.floods)
+    if examiner.can_refine and FINER_COST * work <= FINER_SECONDS * CELL_STEPS_PER_SECOND:
+        checks = {**checks, FINER: examiner.finer(result.design)}
+    else:
+        moves = examiner.shifted(result.design)
+        checks = {**checks, SHIFTED: max(moves, key=lambda benefit: benefit.objective)}
+    claimed = Benefit(result.baseline_objective, result.objective)
+    verdict = verdict_on(claimed, checks, "no asset is harmed without the design")
+    in_detail = result.outcome.floods[0].max_speed is not None
+    return replace(result, outcome=result.outcome if in_detail else outcome, confirmation=verdict)

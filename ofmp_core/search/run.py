@@ -1,21 +1,26 @@
 """The result of a search, finished or so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
+from ofmp_core.assessment import Assessment
+from ofmp_core.assessment.confirmation import Confirmation
+from ofmp_core.assessment.outflows import new_outflows
+from ofmp_core.errors import number
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.scoring.problem import evaluate
+from ofmp_core.scoring.problem import Problem, works
+from ofmp_core.search.frontier import Scheme
 from ofmp_core.search.history import Trial
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.scenario import Scenario
 
 if TYPE_CHECKING:
-    from ofmp_core.assessment import Assessment
+    import pandas
 
 
 class Stage(NamedTuple):
@@ -25,25 +30,12 @@ class Stage(NamedTuple):
     objective: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    """An immutable view of a search.
-
-    `outcome` is that of the best design and `baseline` that of no new measures, both on the
-    scenario's own grid. `restriction` is None for solvers that use none. `notes` say what the
-    search met on its way.
-    """
+class Compared:
+    """What any result offers: a design's `outcome` beside the `baseline` of no new measures."""
 
     scenario: Scenario
-    settings: Settings
     outcome: Outcome
     baseline: Outcome
-    history: tuple[Trial, ...]
-    simulations: int
-    seconds: float
-    restriction: BaseGeometry | None = None
-    notes: tuple[str, ...] = ()
-    assessment: "Assessment | None" = None
 
     @property
     def design(self) -> Design:
@@ -63,6 +55,91 @@ class Run:
         return 1 - self.objective / self.baseline_objective if self.baseline_objective else 0.0
 
     @cached_property
+    def cost(self) -> float:
+        """Of the design, at the scenario's prices."""
+        return self.design.cost(self.scenario)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What to know before relying on this result: of the scenario, the flood and the design."""
+        elsewhere = (
+            f"The design sends {new.volume:,.0f} m³ off the map over the {new.side} edge, where "
+            "next to none left before. What it floods there is not counted: check what lies "
+            "beyond, or extend the terrain."
+            for new in new_outflows(self.baseline, self.outcome)
+        )
+        return (*self.scenario.warnings, *getattr(self, "cautions", ()), *elsewhere)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as one file if `path` ends in .ofmp, and else as a folder of results."""
+        from ofmp_core.files.results.folder import save_run
+
+        save_run(self, path)  # type: ignore[arg-type]
+
+    def to_dataframe(self, table: str = "assets") -> "pandas.DataFrame":
+        """One of the tables: assets, measures, bill, frontier, outflow, gauges or history."""
+        from ofmp_core.views.notebook import data_frame
+
+        return data_frame(self, table)  # type: ignore[arg-type]
+
+    def _repr_html_(self) -> str:
+        from ofmp_core.views.notebook import run_html
+
+        return run_html(self)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Compared):
+    """An immutable view of a search.
+
+    `outcome` is that of the best design and `baseline` that of no new measures, both on the
+    scenario's own grid. `restriction` is None for solvers that use none. `notes` say what the
+    search met on its way, and `cautions` are its part of `warnings`. `worth` is how far the
+    objective rises without each measure. That and `confirmation` are None until the search ends.
+    Only a plan has a `frontier`, cheapest first, and with no budget a `recommendation`.
+    """
+
+    scenario: Scenario
+    settings: Settings
+    outcome: Outcome
+    baseline: Outcome
+    history: tuple[Trial, ...]
+    simulations: int
+    seconds: float
+    restriction: BaseGeometry | None = None
+    notes: tuple[str, ...] = ()
+    assessment: Assessment | None = None
+    confirmation: Confirmation | None = None
+    worth: tuple[float, ...] | None = None
+    frontier: tuple[Scheme, ...] = ()
+    recommendation: str | None = None
+    cautions: tuple[str, ...] = ()
+
+    def showing(self, scheme: Scheme) -> "Run":
+        """The same run, with a scheme of its frontier as the answer."""
+        if scheme.design == self.design:
+            return self
+        return self._answering(scheme.outcome, scheme.confirmation)
+
+    def within(self, budget: float) -> "Run":
+        """The same run, with the best scheme that costs no more than `budget` as the answer."""
+        budget = number("budget", budget, at_least=0)
+        affordable = [scheme for scheme in self.frontier if scheme.cost <= budget]
+        if affordable:
+            return self.showing(min(affordable, key=lambda scheme: scheme.objective))
+        return self if self.cost <= budget else self._answering(self.baseline, None)
+
+    def _answering(self, outcome: Outcome, confirmation: Confirmation | None) -> "Run":
+        return replace(
+            self,
+            outcome=outcome,
+            confirmation=confirmation,
+            assessment=None,
+            worth=None,
+            recommendation=None,
+        )
+
+    @cached_property
     def stages(self) -> tuple[Stage, ...]:
         """The design's first 1, 2, … N measures: what each further one buys.
 
@@ -75,27 +152,27 @@ class Run:
             and trial.coarsening == 1
             and trial.design == self.design[: len(trial.design)]
         } | {self.design: self.objective}
-        stages = []
+        problem, stages = None, []
+        simulated = {works(self.design): self.outcome, Design(): self.baseline}
         for count in range(1, len(self.design) + 1):
             design = Design(self.design[:count])
             if design not in known:
-                known[design] = evaluate(self.scenario, design, baseline=self.baseline).objective
+                problem = problem or Problem(self.scenario, self.baseline)
+                if (built := works(design)) not in simulated:
+                    simulated[built] = problem.solve(built)
+                known[design] = problem.rescored(simulated[built], design).objective
             stages.append(Stage(design, known[design]))
         return tuple(stages)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the run as one file if `path` ends in .ofmp, and else as a folder of results."""
-        from ofmp_core.files.results.folder import save_run
-
-        save_run(self, path)
-
     def __repr__(self) -> str:
+        harm = "water on assets" if self.scenario.damage is None else "damage"
+        verdict = ""
+        if (found := self.confirmation) is not None:
+            lower = f"{found.share:.0%} {found.reason}"
+            verdict = f" ({lower if found.verdict == 'lower' else found.verdict})"
+        warnings = f", {len(self.warnings)} warnings" if self.warnings else ""
         return (
-            f"<Run on {self.scenario.name!r}: {self.share_removed:.0%} less water on assets with "
-            f"{len(self.design)} measures, {self.simulations} simulations, {self.seconds:.1f} s>"
+            f"<Run on {self.scenario.name!r}: {self.share_removed:.0%} less {harm}{verdict} with "
+            f"{len(self.design)} measures, {self.simulations} simulations, {self.seconds:.1f} s"
+            f"{warnings}>"
         )
-
-    def _repr_html_(self) -> str:
-        from ofmp_core.views.notebook import run_html
-
-        return run_html(self)

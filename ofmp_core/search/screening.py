@@ -7,10 +7,8 @@ from contextlib import suppress
 from ofmp_core.errors import OfmpError
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.scoring.problem import Problem
 from ofmp_core.search.budget import Finished
 from ofmp_core.search.study import Proposal, Resources, Study
-from ofmp_core.site.resample import coarsened
 
 LARGE_GRID = 50_000  # cells
 QUICK = 8e6  # cell-steps: a simulation of well under a tenth of a second
@@ -84,23 +82,22 @@ class Screening:
         """The share of the budget after which a design could no longer be confirmed."""
         budget = self._resources.budget
         seconds = sum(flood.seconds for flood in self._full.baseline.floods)
-        return 1 - max(1.5 * seconds / budget.most_seconds, 2 / budget.most_simulations)
+        return 1 - max(1.5 * seconds / budget.search_seconds, 2 / budget.most_simulations)
 
     def _coarse_study(self, factor: int) -> Study | None:
         full = self._full
         full.check()
         cells = f"cells of {factor * full.scenario.grid.spacing:g} m"
         try:
-            problem = Problem(coarsened(full.scenario, factor))
-            problem.baseline = full.result(full.watch(Design(), lambda seen: seen, problem))
-            alike = _disagreement(full.baseline, problem.baseline) <= 0.5
+            coarse = full.coarser(factor)
+            alike = _disagreement(full.baseline, coarse.baseline) <= 0.5
         except OfmpError:  # such as a narrow strip of ground that merges into no-data
             alike = False
         if not alike:
             full.note(f"On {cells} the flood is too unlike the real one to search there.")
             return None
         full.note(f"Designs were screened on {cells}, and scored on the scenario's own.")
-        return Study(self._resources, problem, factor)
+        return coarse
 
     def _screen(self, coarse: Study, start: Design | None) -> None:
         self._confirmations = self._failures = 0
@@ -116,15 +113,15 @@ class Screening:
         full, best = self._full, coarse.best
         if best.design not in self._confirmed:
             self._confirmed.add(best.design)
-            trial = full.try_one(Proposal(best.design))
+            trial = full.try_one(Proposal(best.design, detailed=True))
             self._confirmations += 1
-            promised = 1 - best.objective / coarse.baseline.objective
+            promised = 1 - coarse.score / coarse.baseline.objective
             delivered = 1 - trial.objective / full.baseline.objective
             self._failures = self._failures + 1 if delivered < promised / 2 - 0.05 else 0
 
     def _confirm_when_due(self, coarse: Study) -> None:
         """Keep a confirmed design at hand, for the user to see and in case of Stop."""
-        full, best = self._full, coarse.best
+        full = self._full
         if (self._confirmations + 1) * full.work <= CONFIRMING * coarse.cell_steps:
             self._confirm(coarse)
         if self._failures >= 2:
@@ -132,7 +129,7 @@ class Screening:
                 f"Designs found on cells of {coarse.scenario.grid.spacing:g} m kept less than "
                 "half their benefit on the scenario's own, so the search left that grid early."
             )
-        if self._failures >= 2 or best.objective == 0:
+        if self._failures >= 2 or coarse.score == 0:
             raise Finished
 
 

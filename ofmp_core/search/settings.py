@@ -1,6 +1,6 @@
 """What a search is asked to do."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from ofmp_core.errors import InputError, number, unknown, whole_number
@@ -10,6 +10,8 @@ from ofmp_core.search.strategies import solver_names
 
 DEFAULT_WALLS = 4
 DEFAULT_SECONDS = 60.0
+PLAN_KINDS = ("levee", "storage", "property", "revegetation")
+PLANNER = "planner"
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,10 @@ class Settings:
 
     None means: five cells for `alpha`, no such limit for `seconds` and `simulations` (but 60 s
     if both are None), every core for `workers`, and a choice by the size of the flood for
-    `coarsen`, the number of cells a side that the search merges into one.
+    `coarsen`, the number of cells a side that the search merges into one. With `stack`,
+    overlapping walls add up, as in the paper.
+
+    With `kinds` or a `budget` in money it is a plan, which chooses its own measures.
     """
 
     measures: Mapping[str, int] = field(default_factory=lambda: {"wall": DEFAULT_WALLS})
@@ -29,21 +34,16 @@ class Settings:
     seed: int = 0
     workers: int | None = None
     coarsen: int | None = None
+    stack: bool = False
+    kinds: tuple[str, ...] | None = None
+    budget: float | None = None
 
     def __post_init__(self) -> None:
-        counts = {kind: count for kind, count in checked_counts(self.measures).items() if count}
-        if not 1 <= sum(counts.values()) <= MAX_MEASURES:
-            raise InputError(
-                f"Ask for 1 to {MAX_MEASURES} walls and plantings in all, "
-                f"not {sum(counts.values())}."
-            )
-        if self.solver not in solver_names():
-            raise unknown("solver", self.solver, solver_names())
-        checked: dict[str, object] = {
-            "measures": counts,
-            "seed": whole_number("seed", self.seed, 0),
-        }
-        for name in ("alpha", "seconds"):
+        checked = self._for_a_plan() if self.plans else self._for_counts()
+        checked["seed"] = whole_number("seed", self.seed, 0)
+        if not isinstance(self.stack, bool):
+            raise InputError(f"stack must be True or False, not {self.stack!r}.")
+        for name in ("alpha", "seconds", "budget"):
             if getattr(self, name) is not None:
                 checked[name] = number(name, getattr(self, name), above=0)
         for name, most in (("simulations", None), ("workers", 1024), ("coarsen", 64)):
@@ -52,6 +52,31 @@ class Settings:
         if self.seconds is None and self.simulations is None:
             checked["seconds"] = DEFAULT_SECONDS
         self.__dict__.update(checked)
+
+    @property
+    def plans(self) -> bool:
+        return self.kinds is not None or self.budget is not None
+
+    def _for_a_plan(self) -> dict[str, object]:
+        kinds = PLAN_KINDS if self.kinds is None else self.kinds
+        if isinstance(kinds, str) or not isinstance(kinds, Collection) or not kinds:
+            raise InputError(f"kinds must be a list of one or more of: {', '.join(PLAN_KINDS)}.")
+        for kind in kinds:
+            if kind not in PLAN_KINDS:
+                raise unknown("kind of measure", kind, PLAN_KINDS)
+        chosen = tuple(kind for kind in PLAN_KINDS if kind in kinds)
+        return {"measures": {}, "solver": PLANNER, "kinds": chosen}
+
+    def _for_counts(self) -> dict[str, object]:
+        counts = {kind: count for kind, count in checked_counts(self.measures).items() if count}
+        if not 1 <= sum(counts.values()) <= MAX_MEASURES:
+            raise InputError(
+                f"Ask for 1 to {MAX_MEASURES} walls and plantings in all, "
+                f"not {sum(counts.values())}."
+            )
+        if self.solver not in solver_names():
+            raise unknown("solver", self.solver, solver_names())
+        return {"measures": counts}
 
 
 def checked_counts(measures: object) -> dict[str, int]:

@@ -2,14 +2,19 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
 
+from ofmp_core.assessment.confirmation import verdict_on
+from ofmp_core.assessment.findings import Benefit
+from ofmp_core.assessment.guards import Guards, References, Vetted, find_references
 from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.flood.simulation import ShouldStop
@@ -20,13 +25,20 @@ from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Attempt, Problem
 from ofmp_core.search.budget import Budget, Finished
-from ofmp_core.search.history import History, Status, Trial, beats
-from ofmp_core.search.workers import Threads, Workers
+from ofmp_core.search.frontier import scheme_of
+from ofmp_core.search.history import History, Status, Trial
+from ofmp_core.search.stacking import overlaps, stacking
+from ofmp_core.search.workers import Job, Threads, Workers
+from ofmp_core.site.resample import coarsened
+
+if TYPE_CHECKING:
+    from ofmp_core.search.settings import Settings
 
 T = TypeVar("T")
 
 MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
 MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
+AMPLE_TRIALS = 100  # with which a search can afford to shift each new leader as well
 
 
 class Proposal(NamedTuple):
@@ -34,18 +46,31 @@ class Proposal(NamedTuple):
 
     Its simulation stops once the objective passes `bound`. `outside` is how far its centres lie
     outside the strategy's restriction, in all: the paper's penalty p1. `tag` is the strategy's.
+    A design is vetted if it would take the lead; in a plan, if it is `guarded`.
     """
 
     design: Design
     bound: float = math.inf
     outside: float = 0.0
     tag: Any = None
+    guarded: bool = False
+    detailed: bool = False
+
+
+class Tried(NamedTuple):
+    """A proposal, its trial, and if they were simulated its floods: as given, and run on."""
+
+    proposal: Proposal
+    trial: Trial
+    outcome: Outcome | None = None
+    lasting: Outcome | None = None
 
 
 @dataclass
 class Resources:
     """What lasts through a whole search, on whatever grids it works."""
 
+    settings: "Settings"
     budget: Budget
     history: History
     threads: Threads
@@ -60,11 +85,16 @@ class Study:
     """The search on one grid, until the share `until` of the budget is spent.
 
     `templates` has a measure of the right kind and size for each one to place. `start`, if not
-    None, is a design to improve. `best` is the best outcome on this grid so far.
+    None, is a design to improve. `best` is the best outcome on this grid so far, and `score` its
+    objective, or the worse figure that the guards gave it.
     """
 
-    def __init__(self, resources: Resources, problem: Problem, coarsening: int = 1) -> None:
-        assert problem.baseline is not None
+    def __init__(
+        self, resources: Resources, problem: Problem, baseline: Attempt, coarsening: int = 1
+    ) -> None:
+        assert baseline.outcome is not None
+        problem.baseline = baseline.outcome
+        self.settings, self.score = resources.settings, baseline.objective
         self._shared, self.problem, self.coarsening = resources, problem, coarsening
         self.scenario = problem.scenario
         self.baseline = self.best = problem.baseline
@@ -79,6 +109,38 @@ class Study:
         self._penalties: dict[Measure, float] = {}
         self._since, self._until = 0.0, 1.0
         self._infeasible = self._failures = 0
+        self._guards: Guards | None = None
+        self._references = self._find_references(baseline)
+
+    def _find_references(self, baseline: Attempt | None) -> Future[References]:
+        threads, budget = self._shared.threads, self._shared.budget
+        task = partial(find_references, self.problem, baseline, threads.size)
+        return threads.run(task, lambda: budget.stopped or budget.seconds > budget.most_seconds)
+
+    def guards(self, give_up: ShouldStop) -> Guards:
+        """The guards, once the flood with no measures has been run on. Raises Interrupted."""
+        while self._guards is None:
+            if self._references.done() and isinstance(self._references.exception(), Interrupted):
+                if self._out_of_time():
+                    raise Interrupted
+                self._references = self._find_references(None)
+            if wait([self._references], 0.05).done:
+                shifts = not self.settings.plans and self.trials_left >= AMPLE_TRIALS
+                self._guards = Guards(self.problem, self._references.result(), shifts)
+                if self.coarsening == 1:
+                    self._shared.history.caution(self._guards.still_rising)
+            elif give_up():
+                raise Interrupted
+        return self._guards
+
+    def coarser(self, factor: int) -> "Study":
+        """A study of the same scenario on cells `factor` times as large. Raises OfmpError."""
+        problem, threads = Problem(coarsened(self.scenario, factor)), self._shared.threads
+        watch = partial(problem.attempt, Design(), snapshots=True, checkpoints=True)
+        pending = threads.run(
+            lambda stop: watch(workers=threads.size, should_stop=stop), self._out_of_time
+        )
+        return Study(self._shared, problem, self.result(pending), factor)
 
     def begin(self, until: float = 1.0) -> None:
         """Start a spell of work that lasts until this share of the whole budget is spent."""
@@ -93,9 +155,33 @@ class Study:
         rest = list(self.templates)
         for measure in design:
             rest.remove(next(like for like in rest if like.kind == measure.kind))
-        self.start, self.templates = design, Design([*design, *rest])
+        self.start = stacking(design, self.settings.stack)
+        self.templates = Design([*self.start, *rest])
+        if self.start != design and overlaps(self.scenario, design):
+            rule = "add up" if self.settings.stack else "do not add up unless stacking is on"
+            self.note(f"The design to start from was scored anew: overlapping walls {rule}.")
+            design = self.start
         if design != self.best.design:
             self.try_one(Proposal(design))
+
+    def publish(
+        self, outcomes: Iterable[Outcome], best: Outcome, recommendation: str | None = None
+    ) -> None:
+        """Show a plan's frontier and its chosen scheme, all on the scenario's own grid."""
+        history = self._shared.history
+        known = {scheme.design: scheme for scheme in history.frontier}
+        schemes = []
+        for outcome in outcomes:
+            if outcome.design not in known:
+                claimed = Benefit(history.baseline.objective, outcome.objective)
+                checks = history.checks.get(outcome.design, {})
+                verdict = verdict_on(claimed, checks, "only the chosen scheme is checked")
+                known[outcome.design] = scheme_of(self.scenario, history.baseline, outcome, verdict)
+            schemes.append(known[outcome.design])
+        history.frontier = tuple(sorted(schemes, key=lambda scheme: scheme.cost))
+        self.best = history.best = best.without_snapshots()
+        self.score = history.score = best.objective
+        history.recommendation = recommendation
 
     @property
     def spent(self) -> float:
@@ -112,7 +198,7 @@ class Study:
         # The baseline's time shows a slow machine, but may be that of several cores.
         measured = sum(flood.seconds for flood in self.baseline.floods)
         each = 0.7 * max(measured, self.work / CELL_STEPS_PER_SECOND)  # many are cut short
-        return (self._until * budget.most_seconds - budget.seconds) * self.workers / each
+        return (self._until * budget.search_seconds - budget.seconds) * self.workers / each
 
     @property
     def repeatable(self) -> bool:
@@ -129,12 +215,13 @@ class Study:
 
     def check(self) -> None:
         """Raise Finished if the search should end. Call it during any long wait."""
-        if self._out_of_time() or self._room() < 1 or self._shared.history.best.objective == 0:
+        solved = self._shared.history.score == 0 and not self.settings.plans
+        if self._out_of_time() or self._room() < 1 or solved:
             raise Finished
 
     def _out_of_time(self) -> bool:
         budget = self._shared.budget
-        return budget.stopped or budget.seconds >= self._until * budget.most_seconds
+        return budget.stopped or budget.seconds >= self._until * budget.search_seconds
 
     def _room(self) -> float:
         budget = self._shared.budget
@@ -156,7 +243,15 @@ class Study:
     def try_all(
         self, proposals: Iterable[Proposal], ahead: int | None = None, in_order: bool = True
     ) -> Iterator[tuple[Proposal, Trial]]:
-        """Try designs in parallel, and yield their trials in the order proposed.
+        """As `attempts`, for a strategy that needs no floods."""
+        with closing(self.attempts(proposals, ahead, in_order)) as attempts:
+            for tried in attempts:
+                yield tried.proposal, tried.trial
+
+    def attempts(
+        self, proposals: Iterable[Proposal], ahead: int | None = None, in_order: bool = True
+    ) -> Generator[Tried, None, None]:
+        """Try designs in parallel, and yield them in the order proposed.
 
         Proposals are drawn lazily, up to `ahead` simulations before the one awaited. Leaving
         the loop abandons those. Raises Finished when the budget is spent. Without `in_order`,
@@ -164,7 +259,7 @@ class Study:
         """
         ahead = ahead or 3 * self.workers
         source = iter(proposals)
-        queue: deque[tuple[Proposal, Future[Attempt] | float]] = deque()
+        queue: deque[tuple[Proposal, Future[Vetted] | float]] = deque()
         running, abandoned = 0, False
 
         def should_stop() -> bool:
@@ -175,7 +270,8 @@ class Study:
                 while running < min(ahead, self._room()) and len(queue) < 20 * ahead:
                     if (proposal := next(source, None)) is None:
                         break
-                    if penalty := proposal.outside + sum(map(self.penalty, proposal.design)):
+                    judged = () if self.settings.plans else proposal.design  # a plan also probes
+                    if penalty := proposal.outside + sum(map(self.penalty, judged)):
                         queue.append((proposal, penalty))
                     else:
                         queue.append((proposal, self._submit(proposal, should_stop, ahead == 1)))
@@ -188,11 +284,11 @@ class Study:
                 del queue[turn]
                 if isinstance(pending, Future):
                     running -= 1
-                    trial = self._record(proposal.design, pending)
+                    tried = self._record(proposal, pending)
                 else:
-                    trial = self._reject(proposal.design, pending)
+                    tried = Tried(proposal, self._reject(proposal.design, pending))
                 self.after_trial()
-                yield proposal, trial
+                yield tried
         finally:
             abandoned = True
             for _, pending in queue:
@@ -201,13 +297,23 @@ class Study:
 
     def _submit(
         self, proposal: Proposal, should_stop: Callable[[], bool], alone: bool
-    ) -> Future[Attempt]:
-        threads, task = self._shared.threads, (self.problem, proposal.design, proposal.bound)
+    ) -> Future[Vetted]:
+        try:
+            guards, threads = self.guards(self._out_of_time), self._shared.threads
+        except Interrupted:
+            raise Finished from None
+        job = Job(proposal.design, proposal.bound, self._rival(proposal), proposal.detailed)
         if alone and self._shared.workers is threads:
-            return threads.submit(*task, should_stop, workers=threads.size)
-        return self._shared.workers.submit(*task, should_stop)
+            return threads.submit(guards, job, should_stop, workers=threads.size)
+        return self._shared.workers.submit(guards, job, should_stop)
 
-    def _first_done(self, entries: list[Future[Attempt] | float]) -> int:
+    def _rival(self, proposal: Proposal) -> float:
+        """The score that a design must match to be worth vetting."""
+        if self.settings.plans:
+            return math.inf if proposal.guarded else -math.inf
+        return self.score
+
+    def _first_done(self, entries: list[Future[Vetted] | float]) -> int:
         futures = [entry for entry in entries if isinstance(entry, Future)]
         while True:
             for position, entry in enumerate(entries):
@@ -226,7 +332,8 @@ class Study:
             except Interrupted:
                 raise Finished from None
 
-    def _record(self, design: Design, pending: Future[Attempt]) -> Trial:
+    def _record(self, proposal: Proposal, pending: Future[Vetted]) -> Tried:
+        design, history = proposal.design, self._shared.history
         try:
             attempt = self.result(pending)
         except SimulationError:
@@ -235,15 +342,22 @@ class Study:
                 raise
             self.note("The simulation of some designs became unstable. They were passed over.")
             self._shared.budget.simulations += 1
-            return self._log(design, 2 * self.baseline.objective, "failed")
+            return Tried(proposal, self._log(design, 2 * self.baseline.objective, "failed"))
         self._shared.budget.simulations += 1
         self.cell_steps += attempt.cell_steps
         self._infeasible = self._failures = 0
-        if attempt.outcome is not None and beats(attempt.outcome, self.best):
-            self.best = attempt.outcome
-            if self.coarsening == 1:
-                self._shared.history.best = self.best
-        return self._log(design, attempt.objective, "simulated" if attempt.outcome else "cut short")
+        if attempt.outcome is None:
+            return Tried(proposal, self._log(design, attempt.objective, "cut short"))
+        score, checks = attempt.against(self._rival(proposal))
+        leads = not self.settings.plans and score < self.score
+        if leads:
+            self.best, self.score = attempt.outcome, score
+        if self.coarsening == 1 and (leads or proposal.guarded):
+            history.checks[design] = checks
+        if self.coarsening == 1 and leads:
+            history.best, history.score = self.best, score
+        trial = self._log(design, score, "marked down" if score > attempt.objective else "simulated")
+        return Tried(proposal, trial, attempt.outcome, attempt.lasting)
 
     def _reject(self, design: Design, penalty: float) -> Trial:
         self._infeasible += 1 + len(design) // 16
@@ -258,13 +372,11 @@ class Study:
 
     def _log(self, design: Design, objective: float, status: Status) -> Trial:
         budget, history = self._shared.budget, self._shared.history
-        totals = history.best.objective, budget.simulations, budget.seconds
+        totals = history.score, budget.simulations, budget.seconds
         history.trials.append(Trial(design, objective, status, *totals, self.coarsening))
         return history.trials[-1]
 
-    def watch(
-        self, design: Design, study_flow: Callable[[Outcome], T], problem: Problem | None = None
-    ) -> Future[T]:
+    def watch(self, design: Design, study_flow: Callable[[Outcome], T]) -> Future[T]:
         """Simulate a design again, and have the same worker study its flow.
 
         This takes time, but counts as no trial.
@@ -272,9 +384,9 @@ class Study:
         threads = self._shared.threads
 
         def task(should_stop: ShouldStop) -> T:
-            if not design and problem is None:
+            if not design:
                 return study_flow(self.baseline)
-            return study_flow((problem or self.problem).watch(design, threads.size, should_stop))
+            return study_flow(self.problem.watch(design, threads.size, should_stop))
 
         return threads.run(task, self._out_of_time)
 

@@ -2,23 +2,34 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
+from ofmp_core.assessment.guards import Guards, Vetted
 from ofmp_core.cores import Share
 from ofmp_core.errors import Interrupted
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design
-from ofmp_core.scoring.problem import Attempt, Problem
 
 T = TypeVar("T")
 
 
-class Workers(Protocol):
-    size: int
+class Job(NamedTuple):
+    """The arguments of `Guards.attempt`."""
 
-    def submit(
-        self, problem: Problem, design: Design, bound: float, should_stop: ShouldStop
-    ) -> Future[Attempt]: ...
+    design: Design
+    bound: float
+    rival: float
+    detailed: bool
+
+    def do(self, guards: Guards, workers: int = 1, stop: ShouldStop | None = None) -> Vetted:
+        return guards.attempt(*self[:3], detailed=self.detailed, workers=workers, should_stop=stop)
+
+
+class Workers(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def submit(self, guards: Guards, job: Job, should_stop: ShouldStop) -> Future[Vetted]: ...
 
     def close(self) -> None: ...
 
@@ -32,11 +43,9 @@ class Threads:
         self._pool = ThreadPoolExecutor(size, "ofmp-worker")
 
     def submit(
-        self, problem: Problem, design: Design, bound: float, should_stop: ShouldStop, **how: Any
-    ) -> Future[Attempt]:
-        return self.run(
-            lambda stop: problem.attempt(design, bound, should_stop=stop, **how), should_stop
-        )
+        self, guards: Guards, job: Job, should_stop: ShouldStop, workers: int = 1
+    ) -> Future[Vetted]:
+        return self.run(lambda stop: job.do(guards, workers, stop), should_stop)
 
     def run(self, task: Callable[[ShouldStop], T], should_stop: ShouldStop) -> Future[T]:
         """Do anything that needs a core. The task calls its argument every so often."""

@@ -138,7 +138,7 @@ class Sequential(Evolution):
             ends = study.spent + (1 - study.spent) / (count - self._turn)
             while study.spent < ends or self._winner is None:
                 for trial in population.generation():
-                    if trial.status == "simulated" and (
+                    if trial.complete and (
                         self._winner is None or trial.objective < self._winner.objective
                     ):
                         self._winner = trial

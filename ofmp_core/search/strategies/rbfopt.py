@@ -79,7 +79,7 @@ class Surrogate(Strategy):
             self._draws = list(self._variables.sample(study, self._wanted, self._region))
         for _, trial in study.try_all([self._proposal(vector) for vector in self._draws]):
             self._record(self._draws.pop(0), trial)
-            self._wanted -= trial.status == "simulated"
+            self._wanted -= trial.complete
         if self._infeasible >= BARREN_DRAWS:
             self._infeasible = 0
             study.give_up()
@@ -132,7 +132,7 @@ class Surrogate(Strategy):
         return Proposal(self._variables.design(vector), outside=outside)
 
     def _record(self, vector: Vectors, trial: Trial) -> None:
-        if trial.status == "simulated":
+        if trial.complete:
             self._nodes.append((trial.objective, vector))
             self._infeasible = 0
         else:

@@ -69,6 +69,8 @@ class Climb:
     def __init__(self, study: Study, territory: Territory, slots: Slots, traffic: Traffic) -> None:
         self._study, self._territory = study, territory
         self.slots, self.objective = slots, traffic.outcome.objective
+        if self.objective < study.score:  # it would lead, if the guards had let it
+            self.objective = study.score
         self.trials = self.idle = 0  # in all, and since it last made progress
         self._mark = self.objective
         self._follow_ups: deque[Change] = deque()
@@ -77,6 +79,9 @@ class Climb:
     def see(self, traffic: Traffic) -> None:
         """Take new places from this flow."""
         self._study.check()
+        self.objective_seen = self.objective
+        if not traffic.outcome.objective and hasattr(self, "traffic"):
+            return  # no water to follow, although the guards found fault
         self.traffic = traffic
         self._territory.cover(traffic)
         self._prospects: dict[Measure, Prospects] = {}
@@ -125,7 +130,7 @@ class Climb:
         return None
 
     def learn(self, proposal: Proposal, trial: Trial) -> None:
-        if trial.status != "simulated" or trial.objective > proposal.bound:
+        if not trial.complete or trial.objective > proposal.bound:
             return
         _, parent, change = proposal.tag
         wins = trial.objective < self.objective or parent is self.slots

@@ -95,7 +95,7 @@ class Guided(Strategy):
         changes, climb.idle = _changes(climb, partial(climb.any_change, rebuilt)), 0
         began, looked = climb.trials, -math.inf
         while self._worthwhile(climb, climb.trials - began, len(rebuilt)):
-            stale = climb.objective < (1 - STALE) * climb.traffic.outcome.objective
+            stale = climb.objective < (1 - STALE) * climb.objective_seen
             if stale and climb.trials >= looked + 12:
                 looked = climb.trials
                 climb.see((yield from self._survey(climb.slots, changes)))

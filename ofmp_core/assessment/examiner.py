@@ -1,0 +1,138 @@
+"""The examination of one design: what each measure is worth, and whether the benefit holds."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from ofmp_core.assessment.confirmation import CLOSED, LONGER, SHIFTED, Checks
+from ofmp_core.assessment.findings import Benefit
+from ofmp_core.assessment.guards import DIAGONALS, Guards, Vetted, closing, shifted
+from ofmp_core.assessment.longer import run_on
+from ofmp_core.assessment.outflows import turned_back
+from ofmp_core.limits import MAX_CELLS
+from ofmp_core.measures import Design
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import Problem, works
+from ofmp_core.site.resample import refined
+from ofmp_core.site.scenario import Scenario
+
+FINER_COST = 16  # floods: two, each with four times the cells and twice the steps
+USELESS = 0.05  # of an equal share in the design's benefit, and of what the design leaves
+
+Spread = Callable[[Sequence[Callable[..., Any]]], list[Any]]
+"""Does tasks, perhaps side by side. Each takes the keywords `workers` and `should_stop`."""
+
+
+class Candidate(NamedTuple):
+    """A design's outcome, and the checks that it has had."""
+
+    outcome: Outcome
+    checks: Checks
+
+
+class Weight(NamedTuple):
+    """How far the objective rises without one measure, and the design that is then left."""
+
+    loss: float
+    useless: bool
+    rest: Candidate
+
+
+class Examiner:
+    """The checks that a search's winner and Verify share, so that the two cannot disagree."""
+
+    def __init__(self, guards: Guards, spread: Spread) -> None:
+        self._guards = Guards(guards.problem, guards.references, shifts=False)
+        self._problem, self._baseline, self._spread = guards.problem, guards.baseline, spread
+        self._scenario = guards.problem.scenario
+
+    @property
+    def can_refine(self) -> bool:
+        return 4 * self._scenario.grid.size <= MAX_CELLS
+
+    def vet(self, design: Design) -> Candidate:
+        """The design in detail, on a longer run, and with the edges by the inflow closed."""
+        (candidate,) = self._spread([partial(self._vet, design)])
+        sides = turned_back(self._scenario, self._baseline, candidate.outcome)
+        if sides := sides | self._guards.references.closed:
+            closed = self.benefit_in(closing(self._scenario, sides), design)
+            return candidate._replace(checks={**candidate.checks, CLOSED: closed})
+        return candidate
+
+    def _vet(self, design: Design, **how: Any) -> Candidate:
+        found, longer = self._problem.attempt(design, detailed=True, **how), self._longer
+        *_, later = run_on(self._problem, found, longer, **how)
+        assert found.outcome is not None
+        return Candidate(found.outcome, {LONGER: Benefit(longer.objective, later.objective)})
+
+    @property
+    def _longer(self) -> Outcome:
+        return self._guards.references.longer
+
+    def benefit_in(self, scenario: Scenario, design: Design) -> Benefit:
+        """Against no measures under the same conditions."""
+        problem = Problem(scenario)
+        without, built = self._spread([partial(problem.attempt, d) for d in (Design(), design)])
+        scored = problem.score(design, built.outcome.floods, without.outcome)
+        return Benefit(without.objective, scored.objective)
+
+    def finer(self, design: Design) -> Benefit:
+        return self.benefit_in(self._refined, design)
+
+    @cached_property
+    def _refined(self) -> Scenario:
+        return refined(self._scenario)
+
+    def shifted(
+        self, design: Design, moves: Sequence[tuple[float, float]] = DIAGONALS
+    ) -> list[Benefit]:
+        """The benefit after each move, given in cells east and north."""
+        designs = [shifted(design, self._scenario.grid, *move) for move in moves]
+        outcomes = self._spread([partial(self._problem.solve, moved) for moved in designs])
+        return [Benefit(self._baseline.objective, outcome.objective) for outcome in outcomes]
+
+    def weigh(self, whole: Candidate, positions: Sequence[int] | None = None) -> list[Weight]:
+        """Leave each measure out in turn. One that only a longer run needs is not useless."""
+        outcome, design = whole.outcome, whole.outcome.design
+        positions = range(len(design)) if positions is None else positions
+        gain = max(self._baseline.objective - outcome.objective, 0)
+        trifle = USELESS * min(gain / max(len(works(design)), 1), outcome.objective)
+        lasting = {name: found for name, found in whole.checks.items() if name != SHIFTED}
+        bearable = self._guards.score(outcome.objective, lasting) + trifle
+
+        def weight(k: int, **how: Any) -> Weight:
+            rest = Design(design[:k] + design[k + 1 :])
+            if design[k].protects:
+                left = self._problem.rescored(outcome, rest)
+                loss = left.objective - outcome.objective
+                return Weight(loss, loss <= 0 and not self._lasts_longer, Candidate(left, {}))
+            found: Vetted = self._guards.attempt(rest, math.inf, bearable, **how)
+            assert found.outcome is not None
+            loss, (score, checks) = found.objective - outcome.objective, found.against(bearable)
+            useless = loss <= trifle and score <= bearable
+            return Weight(loss, useless, Candidate(found.outcome, checks))
+
+        return self._spread([partial(weight, k) for k in positions])
+
+    @property
+    def _lasts_longer(self) -> bool:
+        return self._guards.still_rising is not None
+
+    def pruning(self, whole: Candidate) -> Iterator[tuple[Candidate, tuple[float, ...] | None]]:
+        """The design with ever fewer useless measures. Only the last has each one's loss."""
+        while True:
+            weights = self.weigh(whole)
+            pairs = sorted(zip(weights, whole.outcome.design, strict=True), key=lambda p: p[0].loss)
+            useless = [(weight, measure) for weight, measure in pairs if weight.useless]
+            if not useless:
+                yield whole, tuple(weight.loss for weight in weights)
+                return
+            whole = useless[0][0].rest
+            yield whole, None
+            # Two walls that back each other up both look useless, so each is weighed again.
+            for _, measure in useless[1:]:
+                (again,) = self.weigh(whole, [whole.outcome.design.index(measure)])
+                if again.useless:
+                    whole = again.rest
+                    yield whole, None

@@ -1,0 +1,199 @@
+"""Scoring a design so that it gains nothing by a trick of the model."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ofmp_core.assessment.confirmation import CLOSED, LONGER, SHIFTED, Checks
+from ofmp_core.assessment.findings import Benefit
+from ofmp_core.assessment.longer import run_on
+from ofmp_core.assessment.outflows import is_the_outlet, turned_back
+from ofmp_core.flood.simulation import ShouldStop
+from ofmp_core.measures import Design
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import Attempt, Problem
+from ofmp_core.site.doubts import inflows_beside_open_edges
+from ofmp_core.site.grid import Grid
+from ofmp_core.site.scenario import Scenario
+
+# A fall in the share removed is free up to SLACK. At CLIFF, only KEPT of what lasts still counts:
+# enough to rank such designs among themselves, too little to beat an honest one.
+SLACK, CLIFF, KEPT = 0.03, 0.048, 0.3
+DIAGONALS = ((0.5, 0.5), (-0.5, -0.5))  # shifts east and north, in cells
+STILL_RISING = 0.05  # the growth in harm, after the end, that is worth a word
+
+
+class References(NamedTuple):
+    """The flood with no measures on a longer run, and with the sides `closed`."""
+
+    longer: Outcome
+    closed: frozenset[str]
+    when_closed: Outcome | None
+
+
+class Step(NamedTuple):
+    """What is known of a design so far. Further checks can only raise its `score`."""
+
+    score: float
+    checks: Checks
+
+
+class Vetted(NamedTuple):
+    """An `Attempt`, and the steps of its vetting. One that was cut short has none."""
+
+    objective: float
+    outcome: Outcome | None
+    cell_steps: int
+    steps: tuple[Step, ...]
+    lasting: Outcome | None = None  # at the end of the longer run, if it came to that
+
+    def against(self, rival: float) -> Step:
+        """The first step that loses to `rival`, or else the last.
+
+        A worker may have vetted against an older, weaker rival. This undoes that, so that a
+        search does not depend on how far its workers run ahead.
+        """
+        if not self.steps:
+            return Step(self.objective, {})
+        return next((step for step in self.steps if step.score > rival), self.steps[-1])
+
+
+def closing(scenario: Scenario, sides: frozenset[str]) -> Scenario:
+    """The scenario with these sides closed, in every flood in which no level is given there."""
+
+    def closed(case: Scenario) -> dict[str, Any]:
+        return {
+            side: "closed" if side in sides and isinstance(edge, str) else edge
+            for side, edge in case.boundary.items()
+        }
+
+    floods = [replace(e, boundary=closed(scenario.unscaled(e))) for e in scenario.floods]
+    return scenario.replace(boundary=closed(scenario), floods=floods)
+
+
+def shifted(design: Design, grid: Grid, east: float, north: float) -> Design:
+    """The design moved by parts of a cell."""
+    return Design(
+        m if m.protects else m.placed(m.x + east * grid.dx, m.y + north * grid.dy) for m in design
+    )
+
+
+def find_references(
+    problem: Problem, baseline: Attempt | None, workers: int, should_stop: ShouldStop | None
+) -> References:
+    """`baseline`, if at hand, saves simulating the flood with no measures again."""
+    scenario, closed = problem.scenario, None
+    baseline = baseline or problem.attempt(Design(), workers=workers, should_stop=should_stop)
+    *_, longer = run_on(problem, baseline, None, workers, should_stop)
+    sides = frozenset(
+        side
+        for case, flood in zip(scenario.cases.values(), longer.floods, strict=True)
+        for _, side in inflows_beside_open_edges(case)
+        if not is_the_outlet(case, flood, side)
+    )
+    if sides:
+        shut = Problem(closing(scenario, sides))
+        closed = shut.solve(Design(), workers=workers, should_stop=should_stop)
+    return References(longer.without_snapshots(), sides, closed)
+
+
+class Guards:
+    """Tries designs, and marks down those whose benefit goes under other conditions.
+
+    A design's score is its objective, unless the flood's running on, closing the edges by the
+    inflow or, with `shifts`, a move of half a cell takes more than SLACK from its benefit.
+    """
+
+    def __init__(self, problem: Problem, references: References, shifts: bool) -> None:
+        assert problem.baseline is not None
+        self.problem, self.baseline = problem, problem.baseline
+        self.references, self.shifts = references, shifts
+        self._closed: Problem | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def still_rising(self) -> str | None:
+        """A warning, if the harm with no measures grows after the scenario's end."""
+        now, later = self.baseline.objective, self.references.longer.objective
+        if not now or later <= (1 + STILL_RISING) * now:
+            return None
+        return (
+            "The flood with no measures is still rising at the end: on a run four times as long "
+            f"its harm is {later / now - 1:.0%} greater. Lengthen the duration."
+        )
+
+    def attempt(
+        self,
+        design: Design,
+        bound: float = math.inf,
+        rival: float = math.inf,
+        *,
+        detailed: bool = False,
+        workers: int = 1,
+        should_stop: ShouldStop | None = None,
+    ) -> Vetted:
+        """Simulate a design, and vet it for as long as its score is no worse than `rival`."""
+        found = self.problem.attempt(
+            design, bound, detailed=detailed, workers=workers, should_stop=should_stop
+        )
+        steps, lasting = [], None
+        if found.outcome is not None:
+            for step, lasting in self._steps(found, workers, should_stop):  # noqa: B007
+                steps.append(step)
+                if step.score > rival:
+                    break
+        return Vetted(found.objective, found.outcome, found.cell_steps, tuple(steps), lasting)
+
+    def _steps(
+        self, found: Attempt, workers: int, should_stop: ShouldStop | None
+    ) -> Iterator[tuple[Step, Outcome | None]]:
+        """The cheapest checks first, each with the outcome of the longer run once it is known."""
+        outcome, problem, references = found.outcome, self.problem, self.references
+        assert outcome is not None
+        if turned_back(problem.scenario, self.baseline, outcome):
+            no_benefit = max(outcome.objective, self.baseline.objective)
+            yield Step(math.nextafter(no_benefit, math.inf), {}), None
+            return
+        yield Step(outcome.objective, {}), None
+        design, later = outcome.design, outcome
+        checks: dict[str, Benefit] = {}
+
+        def step(name: str, without: Outcome, built: Outcome) -> Step:
+            checks[name] = Benefit(without.objective, built.objective)
+            return Step(self.score(outcome.objective, checks), dict(checks))
+
+        for later in run_on(problem, found, references.longer, workers, should_stop):
+            yield Step(step(LONGER, references.longer, later).score, {}), None
+        yield step(LONGER, references.longer, later), later
+        if references.when_closed is not None:
+            closed = self._when_closed().solve(design, workers=workers, should_stop=should_stop)
+            yield step(CLOSED, references.when_closed, closed), later
+        moves = []
+        for east, north in DIAGONALS if self.shifts else ():
+            moved = shifted(design, problem.scenario.grid, east, north)
+            moves.append(problem.solve(moved, workers=workers, should_stop=should_stop))
+            yield step(SHIFTED, self.baseline, max(moves, key=lambda move: move.objective)), later
+
+    def _when_closed(self) -> Problem:
+        with self._lock:
+            if self._closed is None:
+                scenario = closing(self.problem.scenario, self.references.closed)
+                self._closed = Problem(scenario, self.references.when_closed)
+            return self._closed
+
+    def score(self, objective: float, checks: Checks) -> float:
+        """The objective that a design deserves, given its checks."""
+        claimed = Benefit(self.baseline.objective, objective).share_removed
+        deserved = claimed
+        for name, benefit in checks.items():
+            share = benefit.share_removed
+            if not benefit.baseline_objective or claimed - share <= SLACK:
+                continue
+            if name == SHIFTED:  # no trick, only a risk: it costs what it might lose
+                deserved = min(deserved, share + SLACK)
+            else:
+                along = min((claimed - share - SLACK) / (CLIFF - SLACK), 1)
+                deserved = min(deserved, claimed + along * (min(KEPT * share, share) - claimed))
+        return objective if deserved == claimed else self.baseline.objective * (1 - deserved)

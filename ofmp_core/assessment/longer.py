@@ -1,0 +1,85 @@
+"""Letting a flood run on, to tell protection from delay."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ofmp_core.flood.results import Flood
+from ofmp_core.flood.simulation import ShouldStop
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import Attempt, Problem
+from ofmp_core.site.forcing import Series
+from ofmp_core.site.scenario import Scenario
+
+LONGER = 4.0  # times the scenario's duration
+LEGS = (1.15, 1.5, 2.0, 3.0, LONGER)
+GROWING = 0.02  # the growth in harm over the first leg that is worth a word
+SETTLED = 0.05  # of the depth on assets: the most that any water may go on to rise
+
+
+def run_on(
+    problem: Problem,
+    attempt: Attempt,
+    baseline: Outcome | None,
+    workers: int = 1,
+    should_stop: ShouldStop | None = None,
+) -> Iterator[Outcome]:
+    """The outcome after each leg of a run four times as long, measured against `baseline`.
+
+    A flood that has settled is not run further, which is what keeps this cheap.
+    """
+    assert attempt.outcome is not None and problem.baseline is not None
+    cases, floods = list(problem.scenario.cases.values()), list(attempt.outcome.floods)
+    rising, since = set(range(len(cases))), 1.0
+    for leg in LEGS:
+        for k in sorted(rising):
+            case, simulation, before = cases[k], attempt.simulations[k], floods[k]
+            simulation.run_on(leg * case.duration, should_stop, workers=workers)
+            floods[k] = simulation.flood()
+            to_come = _rise(case, before, floods[k]) * (LONGER - leg) / (leg - since)
+            calm = to_come <= SETTLED * _depth_on_assets(case, problem.baseline.floods[k])
+            if calm and not _more_to_come(case, leg * case.duration):
+                rising.remove(k)
+        yield problem.score(attempt.outcome.design, floods, baseline)
+        since = leg
+        if not rising:
+            return
+
+
+def rising_at_the_end(
+    problem: Problem, baseline: Attempt, workers: int, should_stop: ShouldStop | None
+) -> str | None:
+    """A warning, if a glance beyond the end shows the harm with no measures still growing."""
+    now, later = baseline.objective, next(run_on(problem, baseline, None, workers, should_stop))
+    if not now or later.objective <= (1 + GROWING) * now:
+        return None
+    return (
+        "The flood with no measures is still rising at the end: its harm grows by "
+        f"{later.objective / now - 1:.0%} in {LEGS[0] - 1:.0%} more time. Lengthen the duration."
+    )
+
+
+def _rise(case: Scenario, before: Flood, after: Flood) -> float:
+    """The greatest rise of any water that stands high enough to reach an asset, m."""
+    lowest = np.fmin.reduce(after.ground.ravel()[case.exposure.cell], initial=np.inf)
+    high_enough = after.ground + after.max_depth > lowest
+    return float(np.max(after.max_depth - before.max_depth, where=high_enough, initial=0))
+
+
+def _depth_on_assets(case: Scenario, flood: Flood) -> float:
+    """The depth at which the typical cubic metre stands on the assets, m."""
+    depths = flood.max_depth.ravel()[case.exposure.cell].astype(np.float64)
+    return float((depths**2).sum() / depths.sum()) if depths.any() else 0.0
+
+
+def _more_to_come(case: Scenario, time: float) -> bool:
+    """Whether an inflow, the rain or a level has yet to rise again."""
+    forcing = [inflow.hydrograph for inflow in case.inflows] + [case.rain, *case.boundary.values()]
+    for series in forcing:
+        if isinstance(series, Series) and time < series.times[-1]:
+            end = LONGER * case.duration
+            now, last = np.interp([time, end], series.times, series.values)
+            between = series.values[(series.times > time) & (series.times < end)]
+            if time < series.times[0] < end or between.max(initial=last) > now:
+                return True
+    return False
