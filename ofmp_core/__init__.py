@@ -9,7 +9,7 @@ from ofmp_core.files.scenario.reader import load_scenario
 from ofmp_core.files.scenario.writer import save_scenario
 from ofmp_core.flood.results import Flood
 from ofmp_core.flood.simulation import simulate
-from ofmp_core.measures import Design, Revegetation, Wall
+from ofmp_core.measures import Design, Levee, Protection, Revegetation, Storage, Wall
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.background import Progress, Search
@@ -17,21 +17,31 @@ from ofmp_core.search.optimize import optimize
 from ofmp_core.search.run import Run
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.assets import Asset
+from ofmp_core.site.damage import Damage
 from ofmp_core.site.forcing import Event, Inflow, Series
+from ofmp_core.site.prices import Costs, LeveeRules
 from ofmp_core.site.scenario import Scenario
+from ofmp_core.site.structures import Culvert, Gauge
 
 __all__ = [
     "Assessment",
     "Asset",
     "Comparison",
+    "Costs",
+    "Culvert",
+    "Damage",
     "Design",
     "Event",
     "Flood",
+    "Gauge",
     "Inflow",
     "InputError",
+    "Levee",
+    "LeveeRules",
     "OfmpError",
     "Outcome",
     "Progress",
+    "Protection",
     "Revegetation",
     "Run",
     "Scenario",
@@ -39,6 +49,7 @@ __all__ = [
     "Series",
     "Settings",
     "SimulationError",
+    "Storage",
     "Wall",
     "assess",
     "compare",

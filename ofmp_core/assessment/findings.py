@@ -138,7 +138,8 @@ class Assessment:
             )
         if self.longer and self.longer.baseline_objective and self._fall(self.longer) > TOLERANCE:
             found.append(
-                f"The design delays the flood: on a run four times as long it {against(self.longer)}."
+                "The design delays the flood: on a run four times as long it "
+                f"{against(self.longer)}."
             )
         if self.closed and self.closed.baseline_objective and self._fall(self.closed) > TOLERANCE:
             found.append(

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ofmp_core.measures import Measure
+from ofmp_core.measures import Levee, Measure
 from ofmp_core.measures.naming import measure_names
 from ofmp_core.site.coverage import cover
 from ofmp_core.site.scenario import Scenario
 
+GRAZE = 0.05  # m by which a line may pass a limit
 QUICK_CELLS = 500_000  # on larger grids, simulating dwarfs the time that a shortcut saves
 
 
@@ -69,19 +71,49 @@ class Rules:
 
     def objection(self, measure: Measure) -> str | None:
         """Why the measure may not stand, as the rest of a sentence about it."""
+        if not measure.placeable:
+            return self._against_lines(measure) or self._against_protection(measure)
         if not self.penalty(measure):
             return None
         if not self._grid.contains(measure.x, measure.y):
             return "has its centre off the map"
-        assets, exposure = self._scenario.assets, self._scenario.exposure
         for site in self._overlaps(measure):
-            return (
-                f"stands on {assets[site].name!r}"
-                if site < len(assets)
-                else "is in a no-build zone"
-            )
-        owner = exposure.owner[np.isin(exposure.cell, measure.cells(self._grid))][0]
-        return f"is so close to {assets[owner].name!r} that they share a cell"
+            return self._trespass(site)
+        covered = self._scenario.footprints.covered
+        owner = covered.owner[np.isin(covered.cell, measure.cells(self._grid))][0]
+        return f"is so close to {self._scenario.assets[owner].name!r} that they share a cell"
+
+    def _trespass(self, site: int) -> str:
+        assets = self._scenario.assets
+        return f"stands on {assets[site].name!r}" if site < len(assets) else "is in a no-build zone"
+
+    def _against_lines(self, measure: Measure) -> str | None:
+        scenario, grid = self._scenario, self._grid
+        for line in measure.crests:
+            if not shapely.box(*grid.bounds).buffer(grid.spacing).covers(line):
+                return "runs off the map"
+            hits = self._tree.query(line, "intersects")
+            # A line may run along the wall of a building.
+            inside = shapely.intersects(shapely.buffer(self._sites[hits], -GRAZE), line)
+            for site in hits[inside]:
+                return self._trespass(int(site))
+        if isinstance(measure, Levee) and not measure.culverts:
+            height, most = float(measure.section(scenario).height.max()), scenario.levee.max_height
+            if height > most + GRAZE:
+                return f"stands {height:.1f} m above the ground, where {most:g} m is the most"
+        return None
+
+    def _against_protection(self, measure: Measure) -> str | None:
+        for name, depth in measure.protects.items():
+            if name not in self._names:
+                return f"is for {name!r}, which is none of the assets"
+            if depth > (most := self._scenario.protection_depth):
+                return f"keeps out {depth:g} m, where {most:g} m is the most"
+        return None
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return {asset.name for asset in self._scenario.assets}
 
 
 def conflicts(scenario: Scenario, design: Iterable[Measure]) -> list[str]:

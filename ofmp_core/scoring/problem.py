@@ -138,10 +138,7 @@ class Problem:
     def rescored(self, outcome: Outcome, design: Design) -> Outcome:
         """The outcome of a design with the same `works`, but other buildings protected."""
         assert works(design) == works(outcome.design)
-        protected: dict[str, float] = {}
-        for measure in (*self.scenario.existing, *design):
-            for name, depth in measure.protects.items():
-                protected[name] = max(depth, protected.get(name, 0.0))
+        protected = Design([*self.scenario.existing, *design]).protects
         floods = []
         for flood in outcome.floods:
             harm = self.scenario.exposure.harm(flood.max_depth, flood.ground, protected)

@@ -30,7 +30,7 @@ def check_worth_searching(scenario: Scenario, baseline: Outcome) -> None:
     elif not trace:
         cause = "water reaches only assets that it does not harm. Check weight and harmless_depth"
     else:
-        reach = "only a trace of water reaches the assets" if volume else "the flood reaches no asset"
+        reach = "only a trace of water reaches assets" if volume else "the flood reaches no asset"
         cause = (
             f"{reach} in {scenario.duration:g} s. "
             "Check where the assets lie, or try a longer duration or a larger flood"

@@ -77,8 +77,8 @@ class Closing:
             if LONGER not in best.checks:
                 best = examiner.vet(leader.design)
             if self._affords(len(works(leader.design)) + 1, always=True):
-                for best, worth in examiner.pruning(best):  # noqa: B007 (kept if interrupted)
-                    pass
+                for step in examiner.pruning(best):  # each is kept, in case time runs out
+                    best, worth = step
             if LONGER not in best.checks:
                 best = examiner.vet(best.outcome.design)
             elif best.outcome.floods[0].max_speed is None:

@@ -356,8 +356,8 @@ class Study:
             history.checks[design] = checks
         if self.coarsening == 1 and leads:
             history.best, history.score = self.best, score
-        trial = self._log(design, score, "marked down" if score > attempt.objective else "simulated")
-        return Tried(proposal, trial, attempt.outcome, attempt.lasting)
+        status: Status = "marked down" if score > attempt.objective else "simulated"
+        return Tried(proposal, self._log(design, score, status), attempt.outcome, attempt.lasting)
 
     def _reject(self, design: Design, penalty: float) -> Trial:
         self._infeasible += 1 + len(design) // 16
