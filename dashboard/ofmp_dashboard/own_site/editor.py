@@ -37,6 +37,8 @@ class OwnSite(Viewer):
         on_open: Callable[[Scenario | Run], None],
         on_cancel: Callable[[], None],
         scenario: Scenario | None = None,
+        shelf: object = None,
+        resume: bool = False,
     ) -> None:
         super().__init__()
         self._on_open, self._on_cancel = on_open, on_cancel
