@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -12,6 +11,7 @@ import typer
 
 from ofmp_core.cli.check import check
 from ofmp_core.cli.compare import compare
+from ofmp_core.cli.console import spell_out_missing_letters
 from ofmp_core.cli.dashboard import dashboard
 from ofmp_core.cli.optimize import optimize
 from ofmp_core.cli.simulate import simulate
@@ -50,9 +50,7 @@ def _ofmp(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: with 2 for bad input, 1 for a failure, 130 when interrupted."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # an old console has no m³
-            stream.reconfigure(errors="replace")
+    spell_out_missing_letters()
     atexit.register(gc.freeze)  # sweeping numba's many objects would only delay the exit
     try:
         app(arguments, prog_name="ofmp")

@@ -83,5 +83,5 @@ def _state(progress: Progress) -> str:
     run = progress.run
     if run is None or not run.design:
         return progress.message
-    gain = wording.headline(run.scenario, run.baseline_objective, run.objective)
+    gain = wording.gain(run.scenario, run.baseline_objective, run.objective)
     return f"{gain}, {wording.counted(run.simulations, 'simulation')}"

@@ -52,7 +52,7 @@ def show_result(result: Result, folder: Path) -> None:
     scenario, before, after = result.scenario, result.baseline.objective, result.outcome.objective
     if result.outcome.design:
         amounts = f"from {wording.volume(before)} to {wording.volume(after)}"
-        say(f"{scenario.name}: {wording.headline(scenario, before, after)}, {amounts}")
+        say(f"{scenario.name}: {wording.gain(scenario, before, after)}, {amounts}")
     elif scenario.assets:
         say(f"{scenario.name}: {wording.volume(after)} of water on assets, with no new measures")
     else:

@@ -1,8 +1,9 @@
-"""Writing that leaves either the whole new file or the old one."""
+"""Writing that leaves either the whole of what is new, or the whole of what was there."""
 
 import os
 import secrets
-from collections.abc import Iterator
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -14,19 +15,73 @@ from ofmp_core.errors import InputError
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` once the block ends without an error."""
     target = Path(path)
-    partial = target.parent / f".{secrets.token_hex(6)}.partial"
+    partial = scratch_name(target.parent)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(target)
+        with _writing(target):
+            with _durable(partial) as stream:
+                yield stream
+            partial.replace(target)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def replace_files(
+    folder: Path, contents: Mapping[str, Callable[[], bytes]], stale: Iterable[str] = ()
+) -> None:
+    """Write `contents` into `folder` and remove `stale`, or change nothing there.
+
+    The last of `contents` is the first to go and the last to arrive, so it marks a whole set.
+    """
+    scratch = scratch_name(folder)
+    moved: list[tuple[Path, Path]] = []
+
+    def move(name: str, source: Path, target: Path) -> None:
+        with _writing(folder / name):
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            moved.append((source / name, target / name))
+            (source / name).replace(target / name)
+
+    try:
+        for name, content in contents.items():
+            with _writing(folder / name), _durable(scratch / "new" / name) as stream:
+                stream.write(content())
+        # Windows will not move a file that is open, so this finds those before any is replaced.
+        for name in dict.fromkeys([*reversed(list(contents)), *stale]):
+            if (folder / name).is_file():
+                move(name, folder, scratch / "old")
+        for name in contents:
+            move(name, scratch / "new", folder)
+    except BaseException:
+        # Should even this fail, the scratch folder stays, with the earlier files in it.
+        for source, target in reversed(moved):
+            if not os.path.lexists(source):
+                target.replace(source)
+        shutil.rmtree(scratch, ignore_errors=True)
+        raise
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+def scratch_name(folder: Path) -> Path:
+    """Not `tempfile`'s, which on Windows tries an unwritable folder for hours (CPython 66305)."""
+    return folder / f".{secrets.token_hex(6)}.partial"
+
+
+@contextmanager
+def _durable(path: Path) -> Iterator[BinaryIO]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("xb") as stream:
+        yield stream
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+@contextmanager
+def _writing(target: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(
             f"Cannot write {target}: {error.strerror or error}. Close any program that has it "
             "open, or choose another place."
         ) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()

@@ -71,7 +71,7 @@ def flood_html(flood: Flood) -> str:
 
 def run_html(run: Run) -> str:
     return fragment(
-        element("h2", wording.headline(run.scenario, run.baseline_objective, run.objective)),
+        element("h2", wording.gain(run.scenario, run.baseline_objective, run.objective)),
         element("p", f"{run.scenario.name} · {wording.describe_search(run)}", "note"),
         columns(*before_and_after_maps(run)),
         columns(convergence_plot(run).html(), "".join(t.html() for t in result_tables(run))),

@@ -30,3 +30,13 @@ DIFFERENCE = ("#0B4F8F", "#3F8FCB", "#A5CFEA", "#F7F7F7", "#FDC98A", "#E58A2B", 
 
 SERIES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 """For lines that stand for runs or solvers."""
+
+LEVEE = MEASURE_EDGE
+DEFENCE = "#7A4A21"
+CULVERT = "#000000"
+BUILDING = "#6B6258"
+OUTFLOW = "#CC2A8F"
+GAUGE = "#5B2A86"
+
+FATES = {"saved": "#009E73", "still wet": "#F0A000", "worse off": ASSET, "never wet": "#A9A49A"}
+"""Buildings by what a design does for them."""

@@ -91,7 +91,7 @@ def _verdict(result: Result) -> str:
     before, after = result.baseline.objective, result.outcome.objective
     if design:
         measures = wording.describe_measures(Counter(measure.kind for measure in design))
-        headline = wording.headline(scenario, before, after)
+        headline = wording.gain(scenario, before, after)
         detail = f"From {wording.volume(before)} to {wording.volume(after)}, with {measures}."
     else:
         headline, detail = f"{wording.volume(before)} of water on assets", "With no new measures."

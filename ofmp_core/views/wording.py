@@ -1,16 +1,26 @@
 """Quantities and results in words, the same in every view."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 
+from ofmp_core.assessment.fates import Fate, fates
 from ofmp_core.measures.naming import noun
+from ofmp_core.search.frontier import Scheme
+from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import Scenario
+from ofmp_core.site.structures import Culvert
+from ofmp_core.views.money import money, symbol
+from ofmp_core.views.money import read_money as read_money
+
+FATE_NAMES = {fate: fate.name.lower().replace("_", " ") for fate in Fate}
+TRACE = 0.0005  # the least that `figure` tells from zero
 
 
 def figure(value: float) -> str:
     """Three significant figures, or all the whole units, and never an exponent."""
-    if abs(value) < 0.0005:
+    if abs(value) < TRACE:
         return "0"
     decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 3)
     return f"{value:,.{decimals}f}".replace("-", "−")
@@ -49,33 +59,118 @@ def percent(share: float) -> str:
 
 def change(before: float, after: float) -> str:
     """How `after` compares with `before`, as in "35% less"."""
-    if not before:
-        return "newly wet" if after else "dry"
+    if before < TRACE:
+        return "newly wet" if after >= TRACE else "dry"
     share = 1 - after / before
     if abs(share) < 0.005:
         return "no change"
     return f"{percent(abs(share))} {'less' if share > 0 else 'more'}"
 
 
+def bore(culvert: Culvert) -> str:
+    if culvert.diameter:
+        return f"{culvert.diameter:.3g} m across"
+    return f"{culvert.width:.3g} × {culvert.height:.3g} m"
+
+
 def objective_name(scenario: Scenario) -> str:
     """What the objective measures in this scenario."""
+    name = "water on assets" if scenario.damage is None else "flood damage"
     penalised = scenario.overtopping_penalty or scenario.deepening_penalty
-    return "water on assets, with penalties" if penalised else "water on assets"
+    return f"{name}, with penalties" if penalised else name
 
 
-def headline(scenario: Scenario, before: float, after: float) -> str:
+def harm_unit(scenario: Scenario) -> str:
+    """The objective's unit. For that of one flood, give that flood's case."""
+    unit = "m³" if scenario.damage is None else symbol(scenario.costs.currency)
+    return unit + " a year" * scenario.annual
+
+
+def harm_text(scenario: Scenario, value: float) -> str:
+    """As in "701 m³", "€1.2 M" or "€85,000 a year"."""
+    text = volume(value) if scenario.damage is None else money(value, scenario.costs.currency)
+    return text + " a year" * scenario.annual
+
+
+def gain(scenario: Scenario, before: float, after: float) -> str:
     """As in "82% less water on assets"."""
-    if not before:
-        return "Water now reaches the assets" if after else "No water on assets"
+    if before < TRACE:
+        return "Water now harms the assets" if after >= TRACE else f"No {objective_name(scenario)}"
     difference = change(before, after)
     start = "No change in" if difference == "no change" else difference
     return f"{start} {objective_name(scenario)}"
 
 
+def is_plan(result: Result) -> bool:
+    return isinstance(result, Run) and result.settings.plans
+
+
+def headline(result: Result) -> str:
+    """The gain; for a plan that keeps any dry, "131 of 164 flooded buildings stay dry · €3.0 M"."""
+    scenario, before = result.scenario, result.baseline_objective
+    if not result.design:
+        if not scenario.assets:
+            return f"Water up to {result.outcome.max_depth.max():.2f} m deep"
+        if before >= TRACE:
+            return f"{objective_name(scenario).capitalize()}: {harm_text(scenario, before)}"
+    if not is_plan(result):
+        return gain(scenario, before, result.objective)
+    saved, flooded = kept_dry(result)
+    dry = f"{saved:,} of {counted(flooded, 'flooded building')} {'stays' if saved == 1 else 'stay'}"
+    benefit = f"{dry} dry" if saved else gain(scenario, before, result.objective)
+    return f"{benefit} · {money(result.cost, scenario.costs.currency)}"
+
+
+def kept_dry(result: Result) -> tuple[int, int]:
+    """How many assets the design keeps dry, and how many are wet without it."""
+    scenario, baseline = result.scenario, result.baseline
+    saved = fates(scenario, baseline, result.outcome) == Fate.SAVED
+    return int(saved.sum()), int((fates(scenario, baseline, baseline) != Fate.NEVER_WET).sum())
+
+
+def describe_benefit(result: Result) -> str:
+    """The sentence under the headline: from what to what, and by what means."""
+    scenario, before, after = result.scenario, result.baseline_objective, result.objective
+    if not result.design:
+        return "With no new measures."
+    means = describe_measures(Counter(measure.kind for measure in result.design))
+    if max(before, after) < TRACE:
+        return f"The assets take no harm, with or without {means}."
+    amounts = f"{harm_text(scenario, before)} to {harm_text(scenario, after)}"
+    amounts = amounts.replace(" a year to ", " to ")
+    start = f"{gain(scenario, before, after)}, from" if is_plan(result) else "From"
+    return f"{start} {amounts}, with {means}."
+
+
+def verdict_word(result: Result | Scheme) -> str:
+    """As in "confirmed", "only 21% holds" or "not checked"."""
+    found = result.confirmation
+    if found is None or found.verdict != "lower":
+        return found.verdict if found else "not checked"
+    return f"only {percent(found.share)} holds" if found.share >= 0.005 else "does not hold"
+
+
+def verdict_text(result: Result | Scheme) -> str:
+    """The confirmation as a sentence. Empty where there is no design to confirm."""
+    found = result.confirmation
+    if not result.design:
+        return ""
+    if found is None:
+        return "Not checked on a longer run or on other cells."
+    if found.verdict == "confirmed":
+        return f"Confirmed {found.reason}."
+    if found.verdict == "not checked":
+        return f"Not checked: {found.reason}."
+    if found.share >= 0.005:
+        return f"Only {percent(found.share)} holds {found.reason}. Rely on that figure."
+    effect = "does nothing" if found.share > -0.005 else "makes things worse"
+    return f"The benefit does not hold: {found.reason}, the design {effect}."
+
+
 def describe_measures(counts: Mapping[str, int]) -> str:
     """As in "4 walls and 1 planting"."""
     parts = [counted(count, noun(kind)) for kind, count in counts.items() if count]
-    return " and ".join(parts) or "no measures"
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or "no measures"
 
 
 def describe_budget(seconds: float | None, simulations: int | None) -> str:
@@ -104,7 +199,11 @@ def printable(text: str) -> str:
 def describe_search(run: Run) -> str:
     """What was asked for, and what it took."""
     settings = run.settings
+    asked = f"{describe_measures(settings.measures)} · solver {settings.solver}"
+    if settings.plans:
+        limit = settings.budget and f"up to {money(settings.budget, run.scenario.costs.currency)}"
+        asked = f"plan for {limit or 'any budget'} · {', '.join(settings.kinds or ())}"
     return (
-        f"{describe_measures(settings.measures)} · solver {settings.solver}, seed {settings.seed}"
+        f"{asked}{', stacking' * settings.stack} · seed {settings.seed}"
         f" · {counted(run.simulations, 'simulation')} in {duration(run.seconds)}"
     )

@@ -2,13 +2,16 @@
 
 import csv
 import io
+import math
+import re
 from collections.abc import Iterable, Sequence
 
 from ofmp_core.measures.measure import PLACEMENT
 from ofmp_core.search.history import Trial
 from ofmp_core.search.result import Result
 
-_FORMULA = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+# Where Excel expects semicolons or tabs it ignores our quotes, so a cell can start within a name.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@－＝＋＠])|^(?=[\t\r\n])""")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -22,12 +25,10 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    if not isinstance(cell, str):
-        return cell
-    if cell.lstrip().startswith(_FORMULA) or cell.startswith(("\t", "\r", "\n")):
-        cell = f"'{cell}"
-    return cell
+    """Text that a spreadsheet would run as a formula gets an apostrophe. NaN is left blank."""
+    if isinstance(cell, float) and math.isnan(cell):
+        return None
+    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def history_csv(history: Sequence[Trial]) -> bytes:
