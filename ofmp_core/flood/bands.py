@@ -7,7 +7,7 @@ import numpy as np
 
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels.lanes import LANES
-from ofmp_core.flood.kernels.layout import HALO, MAX_DEPTH, RUNNING, H, State
+from ofmp_core.flood.kernels.layout import HALO, MAX_DEPTH, RUNNING, H, Model, State
 from ofmp_core.flood.kernels.stepping import begin_step, end_step, sweep_band
 
 CELLS_PER_BAND = 40_000  # on fewer wet cells, handing out the work costs more than it saves
@@ -20,7 +20,6 @@ class Bands:
     """
 
     def __init__(self, domain: Domain, workers: int) -> None:
-        self._model = domain.model
         self._workspaces = [domain.workspace(shared=True) for _ in range(workers)]
         self._pool = ThreadPoolExecutor(workers - 1, "ofmp-band")
 
@@ -31,10 +30,10 @@ class Bands:
         return np.searchsorted(work, [work[-1] * k // count for k in range(1, count)]).tolist()
 
     def advance(
-        self, state: State, cuts: list[int], until: float, bound: float, effort: int
+        self, model: Model, state: State, cuts: list[int], until: float, bound: float, effort: int
     ) -> int:
         """As the kernel `advance`, with the rows parted at `cuts`."""
-        model, clock, status = self._model, state.clock[0], RUNNING
+        clock, status = state.clock[0], RUNNING
         while status == RUNNING and clock["time"] < until and effort > 0:
             begin_step(model, state)
             top, bottom = int(clock["top"]), int(clock["bottom"])

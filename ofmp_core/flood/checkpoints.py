@@ -13,6 +13,7 @@ from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.layout import Checkpoint, State
 from ofmp_core.flood.kernels.transfer import CHANGING
+from ofmp_core.flood.structures import Works
 from ofmp_core.measures import Design
 
 MOST_CHECKPOINTS = 16
@@ -27,6 +28,7 @@ class Trail:
 
     def __init__(self, domain: Domain, design: Design) -> None:
         self._domain, self._design = domain, design
+        self._works = domain.builder.works(design)
         self._checkpoints: list[Checkpoint] = []
         self._bytes = 0
         self._dry = np.zeros((domain.shape[0], domain.width), np.int8)  # at this many checkpoints
@@ -48,8 +50,11 @@ class Trail:
             self.due = np.inf
             return
         rows = state.cells[top:bottom].take(CHANGING, axis=1)
-        rest = state.wet.copy(), state.clock.copy(), state.ghost_outflow.copy()
-        self._checkpoints.append(Checkpoint(top, rows, *rest))
+        kept = state.wet, state.clock, state.ghost_outflow, state.soaked
+        tables = state.structures.weirs, state.structures.culverts
+        flows = [table[table["flow"] != 0] for table in tables]
+        harm = self._domain.harm(state)
+        self._checkpoints.append(Checkpoint(top, rows, *map(np.copy, kept), *flows, harm))
         self._dry += deepest <= np.float32(layout.DRY)
         self._schedule(state.clock[0]["time"])
 
@@ -60,7 +65,7 @@ class Trail:
         near = (self._dry[m + j : m + j + rows, m + i : m + i + columns] for j, i in _REACH)
         return reduce(np.minimum, near).ravel()
 
-    def latest(self, design: Design, bound: float) -> Checkpoint | None:
+    def latest(self, design: Design, works: Works, bound: float) -> Checkpoint | None:
         """The last checkpoint on the flood of `design`, before `bound` would have ended it."""
         differing, unmatched = [], list(design)
         for measure in self._design:
@@ -68,16 +73,16 @@ class Trail:
                 unmatched.remove(measure)
             else:
                 differing.append(measure)
-        count = len(self._checkpoints)
+        unlike = self._domain.builder.differences(self._works, works)
+        count = int(self._clear[unlike].min(initial=len(self._checkpoints)))
         for measure in differing + unmatched:
             count = int(self._clear[measure.cells(self._domain.grid)].min(initial=count))
-        usable = (
-            one for one in self._checkpoints[:count][::-1] if one.clock[0]["objective"] <= bound
-        )
-        return next(usable, None)
+        return next((one for one in self._checkpoints[:count][::-1] if one.harm <= bound), None)
 
 
-def latest_checkpoint(design: Design, trails: Iterable[Trail], bound: float) -> Checkpoint | None:
+def latest_checkpoint(
+    design: Design, works: Works, trails: Iterable[Trail], bound: float
+) -> Checkpoint | None:
     """The latest that any of the trails offers a design."""
-    offered = [found for trail in trails if (found := trail.latest(design, bound)) is not None]
+    offered = filter(None, (trail.latest(design, works, bound) for trail in trails))
     return max(offered, key=lambda found: found.clock[0]["time"], default=None)

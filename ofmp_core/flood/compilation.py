@@ -9,6 +9,7 @@ from numba.core import event
 
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels.stepping import advance
+from ofmp_core.flood.snapshots import blank_film
 from ofmp_core.measures import Design
 from ofmp_core.site.scenario import Scenario
 
@@ -40,7 +41,7 @@ def warm_up(notify: Callable[[str], None] | None = None) -> None:
     announcer = _Announcer(notify or (lambda message: print(message, file=sys.stderr)))
     with _lock, event.install_listener("numba:compile", announcer):
         domain = Domain(Scenario(np.zeros((1, 1)), 1.0))
-        state = domain.first_state(Design())
+        state = domain.first_state(Design(), domain.builder.site, film=blank_film(domain))
         advance(domain.model, state, domain.workspace(), 1.0, 1.0, 1)
         domain.read(state)
         _ready.set()

@@ -1,13 +1,13 @@
 """A scenario with one flood, translated into the solver's layout."""
 
 import math
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ofmp_core.flood.arrays import aligned, curves, offsets
 from ofmp_core.flood.ghosts import place_ghosts
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.lanes import LANES
@@ -15,34 +15,31 @@ from ofmp_core.flood.kernels.layout import (
     FIELDS,
     GRAVITY,
     MARGIN,
+    NO_DETAILS,
     NO_FILM,
     Checkpoint,
-    Curves,
+    Details,
     Earthworks,
     Film,
     Model,
     State,
     Workspace,
 )
-from ofmp_core.flood.kernels.transfer import CHANGING, GIVEN, MAPS, lay_out, portions, read_out
+from ofmp_core.flood.kernels.transfer import (
+    CHANGING,
+    GIVEN,
+    MAPS,
+    first_frame,
+    lay_out,
+    portions,
+    read_out,
+)
+from ofmp_core.flood.structures import Builder, Works, resume
 from ofmp_core.measures import Design
 from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
 
 MM_PER_HOUR = 1e-3 / 3600  # m/s
-_SLACK = 48  # floats around an array, so that a vector may read past either end
-
-
-def aligned(*shape: int, zeroed: bool = True) -> NDArray[np.float32]:
-    """An array that starts on a cache line. Unlike `np.zeros`, this keeps hold of the GIL."""
-    size = math.prod(shape)
-    if zeroed:
-        raw = np.frombuffer(bytearray(4 * (size + _SLACK)), np.float32)
-    else:
-        raw = np.empty(size + _SLACK, np.float32)
-        raw[:_SLACK] = raw[-_SLACK:] = 0
-    start = 16 + -raw.__array_interface__["data"][0] % 64 // 4
-    return raw[start : start + size].reshape(shape)
 
 
 class Domain:
@@ -60,21 +57,28 @@ class Domain:
         cells = self._bare_cells()
         self.ghosts = ghosts = place_ghosts(case, cells, self.datum)
         self._given = cells.take(GIVEN, axis=1)
-        self._rough = bool(case.manning.max() > 0)
+        self._rough = bool(case.roughness.max() > 0)
+        self.builder = Builder(case, self.datum)
+        self._structures = self.builder.lay_out(self.builder.site, cells)
+        surface, catch = self._surface(), case.roof_drains[1]
 
         entries = case.inflow_cells
         rain = case.rain.scaled(MM_PER_HOUR) if case.rain else Series.constant(0, 1)
         exposure = case.exposure
         # Footprints that share a cell become one entry, so that their number costs nothing.
-        pairs, entry = np.unique(exposure.cell + 1j * exposure.harmless, return_inverse=True)
+        summed = slice(None if exposure.linear else 0)
+        places = exposure.cell[summed] + 1j * exposure.harmless[summed]
+        pairs, entry = np.unique(places, return_inverse=True)
         self.model = Model(
             dx=grid.dx,
             dy=grid.dy,
             duration=case.duration,
             skip_dry=skip_dry,
-            land_area=float(np.count_nonzero(~np.isnan(case.terrain)) * grid.cell_area),
-            curves=_curves([*(i.hydrograph for i in case.inflows), rain, *ghosts.levels]),
-            inflow_first=_offsets([len(flat) for flat, _ in entries]),
+            land_area=float(np.count_nonzero(~case.solid) * grid.cell_area + catch.sum()),
+            most_catch=float(surface[:, layout.CATCH].max(initial=1)),
+            surface=surface,
+            curves=curves([*(i.hydrograph for i in case.inflows), rain, *ghosts.levels]),
+            inflow_first=offsets([len(flat) for flat, _ in entries]),
             inflow_cell=self.index(np.concatenate([[], *(flat for flat, _ in entries)])),
             inflow_depth=np.concatenate([[], *(share for _, share in entries)]) / grid.cell_area,
             inflow_peak=np.array([share.max() for _, share in entries]) / grid.cell_area,
@@ -82,7 +86,7 @@ class Domain:
             ghosts=ghosts.table,
             lowest_edge=ghosts.lowest,
             asset_cell=self.index(pairs.real) + layout.MAX_DEPTH * self.width,
-            asset_weight=np.bincount(entry, exposure.weight, len(pairs)).astype(float),
+            asset_weight=np.bincount(entry, exposure.weight[summed], len(pairs)).astype(float),
             asset_harmless=pairs.imag.copy(),
             look_every=min(4 + 200 * len(pairs) // grid.size, 64),
         )
@@ -90,17 +94,30 @@ class Domain:
         self.initial_volume = float(depth.sum(dtype=np.float64)) * grid.cell_area
         no_rows = np.empty((0, len(CHANGING), self.width), np.float32)
         wet, clock = self._first_wetness(cells[:, layout.H])
-        self._start = Checkpoint(0, no_rows, wet, clock, np.zeros(len(ghosts.table)))
+        totals = np.zeros(len(ghosts.table)), np.zeros(self.shape[0])
+        flows = np.empty(0, layout.WEIR), np.empty(0, layout.CULVERT)
+        self._start = Checkpoint(0, no_rows, wet, clock, *totals, *flows, 0.0)
 
     def _bare_cells(self) -> NDArray[np.float32]:
         case, cells = self.case, np.zeros(self.shape, np.float32)
-        ground = ~np.isnan(case.terrain)
+        ground = ~case.solid
         cells[:, layout.BED] = layout.SOLID
         cells[:, layout.FRICTION] = layout.OUTSIDE
         np.copyto(self.view(cells, layout.BED), case.terrain - self.datum, where=ground)
-        np.copyto(self.view(cells, layout.FRICTION), GRAVITY * case.manning**2, where=ground)
+        np.copyto(self.view(cells, layout.FRICTION), GRAVITY * case.roughness**2, where=ground)
         np.copyto(self.view(cells, layout.H), case.initial_depth, where=ground)
         return cells
+
+    def _surface(self) -> NDArray[np.float32]:
+        case, (drains, roofs) = self.case, self.case.roof_drains
+        if not (case.rain and len(drains)) and not case.infiltration.any():
+            return aligned(0, 2, self.width)
+        surface = aligned(self.shape[0], 2, self.width)
+        catch = self.view(surface, layout.CATCH)
+        catch[:] = ~case.solid
+        np.add.at(catch, np.divmod(drains, self.grid.columns), roofs / self.grid.cell_area)
+        np.copyto(self.view(surface, layout.SOAK), case.infiltration * MM_PER_HOUR, where=catch > 0)
+        return surface
 
     def _first_wetness(self, depth: NDArray[np.float32]) -> tuple[NDArray[np.int64], NDArray[Any]]:
         wet = depth > layout.DRY
@@ -115,37 +132,58 @@ class Domain:
         return np.packbits(blocks, axis=1, bitorder="little").view(np.int64), clock
 
     def first_state(
-        self, design: Design, checkpoint: Checkpoint | None = None, film: Film = NO_FILM
+        self,
+        design: Design,
+        works: Works,
+        checkpoint: Checkpoint | None = None,
+        film: Film = NO_FILM,
+        details: Details = NO_DETAILS,
     ) -> State:
         """The state of a design's flood at time zero, or at a checkpoint that lies on it."""
-        top, rows, wet, clock, ghost_outflow = checkpoint or self._start
-        # In order of height, so that rounding does not depend on the order of the measures.
-        built = sorted(
-            self.existing + design, key=lambda one: (not getattr(one, "stacks", True), one.rise)
-        )
-        covered = [measure.cells(self.grid) for measure in built]
-        roughness = [measure.roughness for measure in built]
-        works = Earthworks(
-            self.grid.columns,
-            _offsets([len(cells) for cells in covered]),
-            np.concatenate([np.empty(0, np.intp), *covered]),
-            np.array([measure.rise for measure in built], float),
-            np.array([getattr(measure, "stacks", True) for measure in built], bool),
-            np.array(roughness, float),
-        )
+        start, earthworks = checkpoint or self._start, self._earthworks(design)
+        cells = aligned(*self.shape, zeroed=False)
+        for portion in portions(self.shape[0], self.width):
+            lay_out(cells, self._given, earthworks, start.top, start.rows, portion)
+        structures = self._structures  # with nothing in it that changes, if there are no works
+        if len(works.faces) or works.barrels:
+            structures = self.builder.lay_out(works, cells)
+            resume(structures, start.weirs, start.culverts)
         state = State(
-            cells=aligned(*self.shape, zeroed=False),
-            wet=wet.copy(),
-            active=np.zeros_like(wet),
+            cells=cells,
+            wet=start.wet.copy(),
+            active=np.zeros_like(start.wet),
             ghost_depth=aligned(len(self.model.ghosts)),
-            ghost_outflow=ghost_outflow.copy(),
-            clock=clock.copy(),
-            rough=self._rough or any(roughness),
+            ghost_outflow=start.ghost_outflow.copy(),
+            soaked=start.soaked.copy(),
+            structures=structures,
+            details=details,
+            clock=start.clock.copy(),
+            rough=self._rough or bool(earthworks.roughness.any()),
             film=film,
         )
-        for portion in portions(self.shape[0], self.width):
-            lay_out(state, self._given, works, top, rows, portion)
+        if film is not NO_FILM:
+            first_frame(state)
         return state
+
+    def _earthworks(self, design: Design) -> Earthworks:
+        # In order of height, so that rounding does not depend on the order of the measures.
+        built = sorted(self.existing + design, key=lambda one: (not one.stacks, one.rise))
+        covered = [measure.cells(self.grid) for measure in built]
+        return Earthworks(
+            self.grid.columns,
+            offsets([len(cells) for cells in covered]),
+            np.concatenate([np.empty(0, np.intp), *covered]),
+            np.array([measure.rise for measure in built], float),
+            np.array([measure.stacks for measure in built], bool),
+            np.array([measure.roughness for measure in built], float),
+        )
+
+    def harm(self, state: State, protected: Mapping[str, float] | None = None) -> float:
+        """The harm that a flood has done so far."""
+        bed = self.view(state.cells, layout.BED)
+        ground = np.where(bed < layout.SOLID / 2, bed + np.float64(self.datum), np.nan)
+        max_depth = self.view(state.cells, layout.MAX_DEPTH).copy()
+        return float(self.case.exposure.harm(max_depth, ground.astype(np.float32), protected).sum())
 
     def read(self, state: State) -> tuple[NDArray[np.float32], float]:
         """The maps of a state, in the order of `MAPS`, and its volume of water."""
@@ -173,16 +211,3 @@ class Domain:
         """Where the terrain's flat cells are in the state."""
         rows, columns = np.divmod(flat.astype(np.int64), self.grid.columns)
         return (rows + MARGIN) * FIELDS * self.width + columns + MARGIN
-
-
-def _offsets(counts: Sequence[int]) -> NDArray[np.int64]:
-    return np.array([0, *accumulate(counts)], np.int64)
-
-
-def _curves(series: Sequence[Series]) -> Curves:
-    return Curves(
-        _offsets([len(one.times) for one in series]),
-        np.concatenate([one.times for one in series]),
-        np.concatenate([one.values for one in series]),
-        np.concatenate([one.cumulative for one in series]),
-    )

@@ -89,5 +89,5 @@ def _edge_cells(case: Scenario, down: int, across: int) -> tuple[NDArray[Any], N
         (rows - 1 if down > 0 else 0) if down else np.arange(rows),
         (columns - 1 if across > 0 else 0) if across else np.arange(columns),
     )
-    ground = ~np.isnan(case.terrain[j, i])
+    ground = ~case.solid[j, i]
     return j[ground] + MARGIN, i[ground] + MARGIN

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ofmp_core.site.grid import Grid
+
+if TYPE_CHECKING:
+    import xarray
 
 Map = NDArray[np.float32]
 LEDGER_TOLERANCE = 1e-5
@@ -18,6 +21,7 @@ class Volumes:
     """The ledger of water in m³. Each term is measured; none follows from the others.
 
     `inflow` holds inflows, rain, and what enters over an edge with a given level.
+    `infiltration` is what soaked into the ground.
     """
 
     initial: float
@@ -48,7 +52,7 @@ class Outflow:
 
 @dataclass(frozen=True, eq=False)
 class GaugeRecord:
-    """A gauge through time: a water level in m, NaN while dry, or a discharge in m³/s.
+    """A gauge through time: a water level in m, which is the ground's while dry, or a discharge in m³/s.
 
     Discharge is positive from left to right, looking along the gauge's line.
     """
@@ -120,9 +124,15 @@ class Flood:
 
     def __repr__(self) -> str:
         return (
-            f"<Flood {self.name!r}: {self.objective:.6g} m³ on assets, "
+            f"<Flood {self.name!r}: harm {self.objective:.6g}, "
             f"up to {self.max_depth.max():.3g} m deep>"
         )
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Its maps, snapshots and gauges, with their coordinates and units."""
+        from ofmp_core.flood.dataset import to_dataset
+
+        return to_dataset(self)
 
     def _repr_html_(self) -> str:
         from ofmp_core.views.notebook import flood_html

@@ -4,11 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from ofmp_core.cores import available_cores
 from ofmp_core.errors import InputError, Interrupted, SimulationError, unknown, whole_number
 from ofmp_core.flood.bands import CELLS_PER_BAND, Bands
 from ofmp_core.flood.checkpoints import Trail, latest_checkpoint
 from ofmp_core.flood.compilation import warm_up
+from ofmp_core.flood.details import DetailedRecord
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels import layout
 from ofmp_core.flood.kernels.lanes import LANES
@@ -19,6 +22,7 @@ from ofmp_core.measures import Design, Measure
 from ofmp_core.site.scenario import Scenario
 
 EFFORT = 8_000_000 // LANES  # blocks between looks at `should_stop`: a few hundredths of a second
+LOOKS = 24  # in a flood, at a harm that the kernel cannot add up
 
 ShouldStop = Callable[[], bool]
 Progress = Callable[[float], object]
@@ -28,7 +32,8 @@ Progress = Callable[[float], object]
 class Simulation:
     """One design's flood on a domain, to its end or until its objective passes `bound`.
 
-    It starts from a checkpoint if any of `trails` has one for it, unless it is to fill a `film`.
+    It starts from a checkpoint if any of `trails` has one for it, unless it is to fill a `film`
+    or to be `detailed`, with the speeds, gauges and the rest that a search does without.
     """
 
     def __init__(
@@ -43,15 +48,26 @@ class Simulation:
         warm_up()
         self._domain, self._model, self._film = domain, domain.model, film
         self._bound = bound * (1 + 1e-9)  # the kernel sums in another order than the objective
-        checkpoint = None if film else latest_checkpoint(design, trails, self._bound)
-        self._state = domain.first_state(design, checkpoint, film or layout.NO_FILM)
+        self._protected: dict[str, float] = {}
+        for measure in domain.existing + design:
+            for name, depth in measure.protects.items():
+                self._protected[name] = max(depth, self._protected.get(name, 0.0))
+        # The kernel can only add depths up. Any other harm is looked at from here.
+        self._kernel_looks = domain.case.exposure.linear and not self._protected
+        self._harm = 0.0
+
+        works = domain.builder.works(design)
+        start = None if film or detailed else latest_checkpoint(design, works, trails, self._bound)
+        self._details = DetailedRecord(domain, works) if detailed else None
+        details = self._details.buffers if self._details else layout.NO_DETAILS
+        self._state = domain.first_state(design, works, start, film or layout.NO_FILM, details)
         self._clock = self._state.clock[0]
         self._seconds = 0.0
 
     @property
     def objective(self) -> float:
         """A lower bound on the objective, from the flood so far."""
-        return float(self._clock["objective"])
+        return float(self._clock["objective"]) if self._kernel_looks else self._harm
 
     @property
     def cell_steps(self) -> int:
@@ -71,30 +87,46 @@ class Simulation:
         work = self._domain.workspace()
         large = workers > 1 and self._domain.grid.size >= 2 * CELLS_PER_BAND
         bands = Bands(self._domain, workers) if large else None
+        bound = self._bound if self._kernel_looks else math.inf
+        gauges = self._details and self._details.gauges
+        look = self._next_look()
         try:
             while True:
                 if trail and clock["time"] >= trail.due:
                     trail.record(state)
+                if gauges and clock["time"] >= gauges.due:
+                    gauges.read(state, model.duration)
                 if clock["time"] >= model.duration:
                     return True
+                if clock["time"] >= look:
+                    self._harm, look = self._domain.harm(state, self._protected), self._next_look()
+                    if self._harm > self._bound:
+                        return False
                 if should_stop is not None and should_stop():
                     raise Interrupted
-                until = min(model.duration, trail.due) if trail else model.duration
+                until = min(model.duration, look, *(one.due for one in (trail, gauges) if one))
                 started = time.perf_counter()
                 if bands and (cuts := bands.split(state)):
-                    status = bands.advance(state, cuts, until, self._bound, EFFORT)
+                    status = bands.advance(model, state, cuts, until, bound, EFFORT)
                 else:
-                    status = advance(model, state, work, until, self._bound, EFFORT)
+                    status = advance(model, state, work, until, bound, EFFORT)
                 self._seconds += time.perf_counter() - started
-                if progress is not None:
-                    progress(float(clock["time"] / model.duration))
                 if status == layout.BEATEN:
                     return False
                 if status == layout.UNSTABLE:
                     raise self._failure(f"became unstable after {clock['time']:.6g} s")
+                if progress is not None:
+                    progress(float(clock["time"] / model.duration))
         finally:
             if bands:
                 bands.close()
+
+    def _next_look(self) -> float:
+        """Looks are at set times, so a loser stops at the same one with or without a checkpoint."""
+        if self._kernel_looks or self._bound == math.inf:
+            return math.inf
+        times = self._model.duration * np.arange(1, LOOKS) / LOOKS
+        return float(times[times > self._clock["time"]].min(initial=math.inf))
 
     def run_on(
         self,
@@ -111,15 +143,15 @@ class Simulation:
 
     def flood(self) -> Flood:
         """The result of a run that reached the end."""
-        domain, clock, case = self._domain, self._clock, self._domain.case
-        (ground, max_depth, arrival_time, depth, u, v), final = domain.read(self._state)
-        volumes = Volumes(
-            domain.initial_volume, float(clock["inflow"]), float(clock["outflow"]), final
-        )
+        domain, state, clock, case = self._domain, self._state, self._clock, self._domain.case
+        (ground, max_depth, arrival_time, depth, u, v), final = domain.read(state)
+        inflow, outflow = float(clock["inflow"]), float(clock["outflow"])
+        soaked = float(state.soaked.sum()) * case.grid.cell_area
+        volumes = Volumes(domain.initial_volume, inflow, outflow, final, soaked)
         if not volumes.error <= LEDGER_TOLERANCE:
             raise self._failure(f"cannot account for {volumes.error:.2g} of its water ({volumes})")
-        harm = case.exposure.harm(max_depth)
-        along = domain.ghosts.along(case.grid, self._state.ghost_outflow)
+        harm = case.exposure.harm(max_depth, ground, self._protected)
+        along = domain.ghosts.along(case.grid, state.ghost_outflow)
         by_edge = {side: float(cells.sum()) for side, cells in along.items()}
         return Flood(
             name=case.name,
@@ -138,6 +170,7 @@ class Simulation:
             seconds=self._seconds,
             snapshots=developed(self._film, clock["frames"], case.grid) if self._film else None,
             outflow=Outflow(by_edge, float(clock["peak_outflow"]), along),
+            **(self._details.fields(ground, max_depth, arrival_time) if self._details else {}),
         )
 
     def _failure(self, what: str) -> SimulationError:
@@ -172,7 +205,8 @@ def simulate(
     if flood is not None and flood not in cases:
         raise unknown("flood", flood, cases)
     domain = Domain(cases[flood or next(iter(cases))])
-    simulation = Simulation(domain, Design(design), film=blank_film(domain) if snapshots else None)
+    film = blank_film(domain) if snapshots else None
+    simulation = Simulation(domain, Design(design), film=film, detailed=True)
     simulation.run(workers=checked_workers(workers), should_stop=should_stop, progress=progress)
     return simulation.flood()
 

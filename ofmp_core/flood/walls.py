@@ -1,16 +1,21 @@
-"""How walls fare in a flood."""
+"""How walls and levees fare in a flood."""
 
 from collections.abc import Iterable
 
 import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
 
+from ofmp_core.flood.faces import cells_beside, faces_of
 from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 from ofmp_core.flood.results import Flood
 from ofmp_core.measures import Measure
 
 
 def overtopping(measure: Measure, flood: Flood) -> float:
-    """The greatest depth over a wall's crest, m. A film of rain on it does not count."""
+    """The greatest depth over a measure's crest, m. A film of rain on it does not count."""
+    if measure.crests:
+        return max(-(_crest_freeboard(measure, flood) or 0.0), 0.0)
     depth = float(flood.max_depth.ravel()[measure.cells(flood.grid)].max(initial=0))
     return depth if measure.rise and depth > ARRIVAL_DEPTH else 0.0
 
@@ -18,13 +23,53 @@ def overtopping(measure: Measure, flood: Flood) -> float:
 def freeboards(design: Iterable[Measure], flood: Flood) -> list[float | None]:
     """For each measure, the least height of its crest above the water beside it, m.
 
-    Negative where overtopped, by the depth over the crest. None for measures that do not raise
-    the ground, and for walls that no water reaches.
+    Negative where overtopped, by the depth over the crest. None for measures that have no
+    crest, and for those that no water reaches.
     """
-    return [_freeboard(measure, flood) if measure.rise else None for measure in design]
+    return [(_crest_freeboard if one.crests else _freeboard)(one, flood) for one in design]
+
+
+def levels_along(
+    line: shapely.LineString, flood: Flood, distances: ArrayLike
+) -> NDArray[np.float64]:
+    """The greatest water level on either side of a line, at rising distances along it.
+
+    Each is the highest of the stretch that is nearest to it, and NaN if that stayed dry.
+    """
+    at, grid = np.atleast_1d(np.asarray(distances, float)), flood.grid
+    faces = faces_of(line, grid)
+    if not len(faces) or not len(at):
+        x, y = shapely.get_coordinates(shapely.line_interpolate_point(line, at)).T
+        return _levels(flood, np.asarray(np.ravel_multi_index(grid.locate(x, y), grid.shape)))
+    faces = faces[np.argsort(faces["distance"])]
+    beside = np.fmax(*_levels(flood, cells_beside(faces, grid)))
+    levels = beside[_nearest(faces["distance"], at)]
+    np.fmax.at(levels, _nearest(at, faces["distance"]), beside)
+    return np.asarray(levels)
+
+
+def _nearest(ordered: NDArray[np.float64], values: NDArray[np.float64]) -> NDArray[np.intp]:
+    return np.searchsorted((ordered[1:] + ordered[:-1]) / 2, values)
+
+
+def _levels(flood: Flood, cells: NDArray[np.intp]) -> NDArray[np.float64]:
+    depth = flood.max_depth.ravel()[cells].astype(float)
+    return np.where(depth > ARRIVAL_DEPTH, flood.ground.ravel()[cells] + depth, np.nan)
+
+
+def _crest_freeboard(measure: Measure, flood: Flood) -> float | None:
+    faces = np.concatenate([faces_of(crest, flood.grid) for crest in measure.crests])
+    cells = cells_beside(faces, flood.grid)
+    ground = flood.ground.ravel()[cells]
+    # Where a line runs into a hillside the ground holds the water, and rain above it is no flood.
+    clearance = np.maximum(faces["level"], ground.max(axis=0)) - _levels(flood, cells)
+    clearance = clearance[(ground < faces["level"]) & ~np.isnan(clearance)]
+    return float(clearance.min()) if len(clearance) else None
 
 
 def _freeboard(wall: Measure, flood: Flood) -> float | None:
+    if not wall.rise:
+        return None
     if (over := overtopping(wall, flood)) > 0:
         return -over
     grid = flood.grid

@@ -6,6 +6,7 @@ maps the vectors onto whatever the processor has. Numbers mix in freely and are 
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeAlias
 
 from llvmlite import binding, ir
@@ -24,6 +25,7 @@ intrinsic: Callable[[Any], Any] = extending.intrinsic
 _I32 = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(_I32, LANES)
+_FLAGS = ir.VectorType(ir.IntType(1), LANES)
 
 
 class _LanesType(types.Type):
@@ -37,9 +39,7 @@ class _MaskType(types.Type):
 _lanes, _mask = _LanesType(f"float32x{LANES}"), _MaskType(f"boolx{LANES}")
 _pointer = types.CPointer(types.float32)
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
-register_model(_MaskType)(
-    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), LANES))
-)
+register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLAGS))
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
@@ -132,6 +132,28 @@ def bits(_: Any, mask: Any) -> Any:
     """A mask as an integer, with lane 0 in the lowest bit."""
     emit = lambda b, m: b.zext(b.bitcast(m, ir.IntType(LANES)), ir.IntType(64))  # noqa: E731
     return _lanewise(types.int64, emit, mask)
+
+
+@intrinsic
+def chosen(_: Any, word: Any) -> Any:
+    """The mask that the lowest bits of an integer stand for."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(builder.trunc(values[0], ir.IntType(LANES)), _FLAGS)
+
+    return _mask(types.int64), generate
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum over the lanes, in their order."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        return reduce(
+            builder.fadd, [builder.extract_element(vector, _I32(k)) for k in range(LANES)]
+        )
+
+    return _lanewise(types.float32, emit, value)
 
 
 @intrinsic

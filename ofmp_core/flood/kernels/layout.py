@@ -24,6 +24,11 @@ H, U, V, BED, DRAG, RESIDUE, FRICTION, MAX_DEPTH, ARRIVAL = range(9)
 FIELDS = 9
 OUTSIDE = -1e-15  # FRICTION of ghost and solid cells: a marker too small to have an effect
 
+# Fields of `Model.surface`: the rain that a cell takes, as a multiple of its own, and the rate at
+# which it soaks water up, m/s. Fields of `Details.peaks`: the squares of both.
+CATCH, SOAK = range(2)
+SPEED, HAZARD = range(2)
+
 # Fields of a row of faces. The normal momentum flux is kept twice, as felt by the cells before
 # and after the face, because a step in the bed pushes on only one of them.
 MASS, BEFORE, AFTER, ACROSS = range(4)
@@ -71,7 +76,9 @@ class Model(NamedTuple):
     dy: float
     duration: float
     skip_dry: bool
-    land_area: float
+    land_area: float  # that catches rain, with the roofs
+    most_catch: float
+    surface: NDArray[np.float32]  # (row, field, column); no rows if all ground is alike
     # The curves are the inflows, then the rain, then the levels.
     curves: Curves
     inflow_first: NDArray[np.int64]
@@ -100,6 +107,78 @@ GHOST = np.dtype(
         ("depth", "f8"),  # of open water
     ]
 )
+
+
+WEIR = np.dtype(
+    [
+        ("before", "i8"),  # the cells on either side
+        ("after", "i8"),
+        ("column", "i4"),  # of the cell after it
+        ("north", "?"),  # whether it is on that cell's northern face, or else its western
+        ("height_before", "f8"),  # of the crest above each bed
+        ("height_after", "f8"),
+        ("slant", "f8"),  # metres of crest for each metre of face
+        ("flow", "f8"),  # m²/s in this step, with the momentum that it carries
+        ("carried", "f4"),
+        ("across", "f4"),
+        ("share", "f4"),  # of the face's flux that is the weir's
+    ],
+    align=True,
+)
+
+RATINGS, RATED_HEAD = 61, 1.5  # a culvert's rating: its entries, and its top in barrel heights
+CULVERT = np.dtype(
+    [
+        ("key", "i8"),  # the same in every design that has it
+        ("first", "i8", 3),  # where its two mouths begin in `Structures.mouths`, and their end
+        ("inverts", "f8", 2),
+        ("width", "f8"),
+        ("height", "f8"),
+        ("length", "f8"),
+        ("rating", "f8", RATINGS),  # m³/s under inlet control
+        ("vena", "f8"),  # the headwater, in heights, from which a drowned inlet's head counts
+        ("flow", "f8"),  # m³/s from its start to its end
+        ("passed", "f8"),  # m³ so far
+        ("round", "?"),
+        ("flap", "?"),
+    ],
+    align=True,
+)
+
+
+class Structures(NamedTuple):
+    """Row `j` has the weirs `first[j]` to `first[j + 1] - 1`."""
+
+    weirs: NDArray[Any]
+    first: NDArray[np.int64]
+    # For each block, a bit for each lane with a weir to its west or east, then north or south.
+    walled: NDArray[np.uint32]
+    culverts: NDArray[Any]
+    mouths: NDArray[np.int64]
+
+
+METER = np.dtype(
+    [
+        ("row", "i4"),
+        ("column", "i4"),
+        ("gauge", "i4"),
+        ("north", "?"),
+        ("length", "f8"),  # negative where the gauge counts the other way
+        ("passed", "f8"),  # m² so far
+    ],
+    align=True,
+)
+
+
+class Details(NamedTuple):
+    """Row `j` has the metered faces `first[j]` to `first[j + 1] - 1`."""
+
+    peaks: NDArray[np.float32]  # (row, field, column); no rows if no details are kept
+    meters: NDArray[Any]
+    first: NDArray[np.int64]
+
+
+NO_DETAILS = Details(np.empty((0, 2, 0), np.float32), np.empty(0, METER), np.empty(0, np.int64))
 
 
 class Earthworks(NamedTuple):
@@ -131,6 +210,10 @@ class Checkpoint(NamedTuple):
     wet: NDArray[np.int64]
     clock: NDArray[Any]
     ghost_outflow: NDArray[np.float64]
+    soaked: NDArray[np.float64]
+    weirs: NDArray[Any]  # only those with a flow
+    culverts: NDArray[Any]
+    harm: float
 
 
 class State(NamedTuple):
@@ -141,6 +224,9 @@ class State(NamedTuple):
     active: NDArray[np.int64]  # bits of the blocks that this step may change
     ghost_depth: NDArray[np.float32]  # as set before the step
     ghost_outflow: NDArray[np.float64]  # m³ that each ghost has taken off the map
+    soaked: NDArray[np.float64]  # the sum of the depths that each row has soaked up
+    structures: Structures
+    details: Details
     clock: NDArray[Any]
     rough: bool  # whether any ground has friction
     film: Film

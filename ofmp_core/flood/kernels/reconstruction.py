@@ -1,6 +1,6 @@
 """Second-order values on a cell's edges, half a step ahead: MUSCL-Hancock with minmod."""
 
-from ofmp_core.flood.kernels.lanes import Lanes, Pointer, larger, load, smaller, where
+from ofmp_core.flood.kernels.lanes import Lanes, Pointer, chosen, larger, load, smaller, where
 from ofmp_core.flood.kernels.layout import BED, DRAG, DRY, GRAVITY, H, U, V
 from ofmp_core.jit import formula
 
@@ -35,6 +35,18 @@ def slopes(before: Four, cell: Four, after: Four) -> Four:
         minmod(h_in + (cell[1] - before[1]), h_out + (after[1] - cell[1])),
         minmod(cell[2] - before[2], after[2] - cell[2]),
         minmod(cell[3] - before[3], after[3] - cell[3]),
+    )
+
+
+@formula
+def levelled(slope: Four, lanes: int) -> Four:
+    """No slope in these lanes. The water beyond a crest says nothing of the water before it."""
+    flat = chosen(lanes)
+    return (
+        where(flat, 0, slope[0]),
+        where(flat, 0, slope[1]),
+        where(flat, 0, slope[2]),
+        where(flat, 0, slope[3]),
     )
 
 

@@ -17,6 +17,7 @@ from ofmp_core.flood.kernels.lanes import (
     shift_in,
     smaller,
     store,
+    total,
     where,
 )
 from ofmp_core.flood.kernels.layout import (
@@ -25,6 +26,7 @@ from ofmp_core.flood.kernels.layout import (
     ARRIVAL,
     ARRIVAL_DEPTH,
     BEFORE,
+    CATCH,
     DRAG,
     DRY,
     FRICTION,
@@ -33,11 +35,19 @@ from ofmp_core.flood.kernels.layout import (
     MAX_DEPTH,
     OUTSIDE,
     RESIDUE,
+    SOAK,
     H,
     U,
     V,
 )
-from ofmp_core.flood.kernels.reconstruction import drag, edges, half_step, primitives, slopes
+from ofmp_core.flood.kernels.reconstruction import (
+    drag,
+    edges,
+    half_step,
+    levelled,
+    primitives,
+    slopes,
+)
 from ofmp_core.jit import formula
 
 
@@ -47,6 +57,7 @@ class Step(NamedTuple):
     width: int  # of a row of cells
     span: int  # of a row of faces
     rough: bool
+    varied: bool  # whether the model has a surface
     dt: float
     kx: float  # dt / dx
     ky: float
@@ -65,7 +76,9 @@ class Row(NamedTuple):
 
 
 @formula
-def find_fluxes(step: Step, row: Row, above: Pointer, below: Pointer, edge: Pointer) -> None:
+def find_fluxes(
+    step: Step, row: Row, above: Pointer, below: Pointer, edge: Pointer, walled: Any
+) -> None:
     """The fluxes through each cell's western and northern face."""
     width, span, cells = step.width, step.span, row.cells
     dt, kx, ky, zero = broadcast(step.dt), broadcast(step.kx), broadcast(step.ky), broadcast(0)
@@ -77,6 +90,8 @@ def find_fluxes(step: Step, row: Row, above: Pointer, below: Pointer, edge: Poin
         north = primitives(above, width, i)
         sx = slopes(west, cell, primitives(cells, width, i + 1))
         sy = slopes(north, cell, primitives(below, width, i))
+        if lanes := walled[i // LANES]:
+            sx, sy = levelled(sx, lanes), levelled(sy, lanes >> LANES)
         h, u, v = half_step(cell, sx, sy, kx, ky)
         if step.rough:
             kept = drag(cells, width, i, dt)
@@ -133,23 +148,36 @@ def limit_outflow(step: Step, row: Row) -> None:
 
 
 @formula
-def update_cells(step: Step, row: Row, wet: Any, fastest: Lanes) -> Lanes:
-    """Apply the fluxes, rain and friction. Returns the largest Courant numbers so far."""
+def update_cells(
+    step: Step, row: Row, surface: Pointer, wet: Any, fastest: Lanes
+) -> tuple[Lanes, float]:
+    """Apply the fluxes, rain, infiltration and friction.
+
+    Returns the largest Courant numbers so far, and the sum of the depths that soaked away.
+    """
     width, span, cells = step.width, step.span, row.cells
     dt, kx, ky = broadcast(step.dt), broadcast(step.kx), broadcast(step.ky)
     per_second, most_u, most_v = 1 / dt, 2 / kx, 2 / ky
+    # A film in a skipped block cannot soak away, so no film does, except while it rains.
+    soaked, film = broadcast(0), 0 if step.rain > 0 else DRY
     for k in range(1, row.starts[0] + 1):
         i = row.starts[k]
         friction = load(cells, FRICTION * width + i)
         inside = friction > OUTSIDE
         before = load(cells, H * width + i)
 
+        caught = load(surface, CATCH * width + i) if step.varied else where(inside, 1, 0)
+
         # A compensated sum: float32 alone would lose drizzle on a deep lake.
         gain = (
             kx * (load(row.west, i) - load(row.west, i + 1))
             + ky * (load(row.north, i) - load(row.south, i))
-        ) + (load(cells, RESIDUE * width + i) + where(inside, step.rain, 0))
-        h = larger(before + gain, 0)
+        ) + (load(cells, RESIDUE * width + i) + caught * step.rain)
+        held = h = larger(before + gain, 0)
+        if step.varied:
+            lost = where(held > film, smaller(held, dt * load(surface, SOAK * width + i)), 0)
+            soaked, gain = soaked + lost, gain - lost
+            h = larger(before + gain, 0)
         flowing = h > DRY
         store(cells, H * width + i, h)
         store(cells, RESIDUE * width + i, where(flowing, gain - (h - before), 0))
@@ -163,7 +191,8 @@ def update_cells(step: Step, row: Row, wet: Any, fastest: Lanes) -> Lanes:
             + kx * (load(row.west, ACROSS * span + i) - load(row.west, ACROSS * span + i + 1))
         )
         # What stays in a cell that nearly empties must not inherit the whole imbalance.
-        depth = larger(h, DRY)
+        # Water that soaks away takes its momentum along.
+        depth = larger(held, DRY)
         per_depth = 1 / larger(depth, 0.25 * before)
         u, v = qx * per_depth, qy * per_depth
         if step.rough:
@@ -187,7 +216,7 @@ def update_cells(step: Step, row: Row, wet: Any, fastest: Lanes) -> Lanes:
             arrival = where(arrives, step.end, load(cells, ARRIVAL * width + i))
             store(cells, ARRIVAL * width + i, arrival)
         mark_block(wet, i // LANES, bits(flowing))
-    return fastest
+    return fastest, total(soaked) if step.varied else 0.0
 
 
 @formula

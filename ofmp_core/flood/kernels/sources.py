@@ -11,7 +11,7 @@ from ofmp_core.jit import routine
 def deepest_addition(model: Model, start: float, end: float) -> float:
     """A bound on the depth that any one cell is given between two times."""
     inflows = len(model.inflow_peak)
-    depth = integral(model.curves, inflows, start, end)
+    depth = integral(model.curves, inflows, start, end) * model.most_catch
     for k in range(inflows):
         depth += integral(model.curves, k, start, end) * model.inflow_peak[k]
     return depth

@@ -2,6 +2,7 @@
 
 import math
 
+from ofmp_core.flood.kernels.culverts import run_culverts
 from ofmp_core.flood.kernels.edges import deepest_edge, measure_edges, set_ghosts
 from ofmp_core.flood.kernels.frames import take_frame
 from ofmp_core.flood.kernels.lanes import address
@@ -16,6 +17,7 @@ from ofmp_core.flood.kernels.layout import (
 )
 from ofmp_core.flood.kernels.sources import add_sources, deepest_addition
 from ofmp_core.flood.kernels.sweep import sweep
+from ofmp_core.flood.kernels.weirs import set_weirs
 from ofmp_core.flood.kernels.wetness import activate, narrow
 from ofmp_core.jit import kernel, routine
 
@@ -53,7 +55,11 @@ def begin_step(model: Model, state: State) -> None:
     clock = state.clock[0]
     clock.dt = time_step(model, clock.time, clock.rate)
     add_sources(model, state)
+    if len(state.structures.culverts):
+        run_culverts(model, state)
     set_ghosts(model, state)
+    if len(state.structures.weirs):
+        set_weirs(model, state)
     activate(state, clock.rain > 0 or not model.skip_dry)
 
 

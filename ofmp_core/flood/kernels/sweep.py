@@ -5,6 +5,7 @@ The three passes follow each other a row apart, so fluxes never leave the cache.
 
 from typing import Any
 
+from ofmp_core.flood.kernels.details import note_peaks, read_meters
 from ofmp_core.flood.kernels.lanes import LANES, Pointer, address, broadcast, largest, lowest_bit
 from ofmp_core.flood.kernels.layout import (
     FACE_FIELDS,
@@ -18,6 +19,7 @@ from ofmp_core.flood.kernels.layout import (
     Workspace,
 )
 from ofmp_core.flood.kernels.rows import Row, Step, find_fluxes, limit_outflow, update_cells
+from ofmp_core.flood.kernels.weirs import spill
 from ofmp_core.jit import formula, routine
 
 
@@ -69,6 +71,7 @@ def sweep(
         state.cells.shape[2],
         work.faces.shape[2],
         state.rough,
+        len(model.surface) > 0,
         dt,
         dt / model.dx,
         dt / model.dy,
@@ -76,6 +79,7 @@ def sweep(
         clock.time + dt,
     )
     top, bottom, _ = band
+    structures, details = state.structures, state.details
     edge = address(work.edge, 0)
     fastest, blocks = broadcast(0), 0
     for j in range(top - 2, bottom + 2):
@@ -84,11 +88,20 @@ def sweep(
         if clock.top <= j < clock.bottom:
             list_blocks(state.active[j], row.starts)
             above, below = cells_of(state, work, band, j - 1), cells_of(state, work, band, j + 1)
-            find_fluxes(step, row, above, below, edge)
+            find_fluxes(step, row, above, below, edge, structures.walled[j])
+            first, last = structures.first[j], structures.first[j + 1]
+            spill(structures.weirs, first, last, row.west, row.north, step.span)
         if j >= top:
             limit_outflow(step, row_of(work, cells_of(state, work, band, j - 1), j - 1))
         if j >= top + 2:
             row = row_of(work, cells_of(state, work, band, j - 2), j - 2)
-            fastest = update_cells(step, row, state.wet[j - 2], fastest)
+            pair = 2 * step.width * (j - 2)
+            surface = address(model.surface, pair)
+            fastest, soaked = update_cells(step, row, surface, state.wet[j - 2], fastest)
+            state.soaked[j - 2] += soaked
+            if len(details.peaks):
+                note_peaks(step, row, address(details.peaks, pair))
+                first, last = details.first[j - 2], details.first[j - 1]
+                read_meters(step, row, state.active[j - 2], details.meters, first, last)
             blocks += row.starts[0]
     return largest(fastest) / dt, blocks

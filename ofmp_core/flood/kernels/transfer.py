@@ -71,7 +71,7 @@ def build(cells: NDArray[Any], given: NDArray[Any], works: Earthworks) -> None:
 
 @brief_kernel
 def lay_out(
-    state: State,
+    cells: NDArray[Any],
     given: NDArray[Any],
     works: Earthworks,
     top: int,
@@ -82,7 +82,6 @@ def lay_out(
 
     After the last portion, build the measures.
     """
-    cells = state.cells
     for j in range(portion[0], portion[1]):
         row, depth = cells[j], given[j, 0]
         copy_fields(given[j], row, GIVEN)
@@ -96,7 +95,11 @@ def lay_out(
             copy_fields(saved[j - top], row, CHANGING)
     if portion[1] == len(cells):
         build(cells, given, works)
-        take_frame(state, math.inf)
+
+
+@brief_kernel
+def first_frame(state: State) -> None:
+    take_frame(state, math.inf)
 
 
 @brief_kernel

@@ -1,0 +1,89 @@
+"""Crests on cell faces. Water stands against one as against a wall, and spills as over a weir."""
+
+import math
+from typing import Any
+
+from ofmp_core.flood.kernels.lanes import Pointer, address
+from ofmp_core.flood.kernels.layout import (
+    ACROSS,
+    AFTER,
+    BEFORE,
+    DRY,
+    GRAVITY,
+    MASS,
+    H,
+    Model,
+    State,
+    U,
+    V,
+)
+from ofmp_core.jit import formula, routine
+
+BROAD_CREST = (2 / 3) ** 1.5 * math.sqrt(GRAVITY)  # 1.705 √m/s
+VILLEMONTE = 0.385
+# Between these mean heads, in heights of the crest above the ground, the weir fades into
+# ordinary flow. A kerb at the bottom of a river must not choke it.
+FADES, GONE = 1.0, 3.0
+INERTIA = 4.0  # twice what keeps a cell stable that has a drowned crest on every side
+
+
+@formula
+def overflow(upstream: float, downstream: float) -> float:
+    """m²/s over a broad crest, from the heads above it: Villemonte (1947) when drowned."""
+    free = BROAD_CREST * upstream * math.sqrt(upstream)
+    if downstream <= 0:
+        return free
+    ratio = downstream / upstream
+    return float(free * (1 - ratio * math.sqrt(ratio)) ** VILLEMONTE)
+
+
+@formula
+def relaxed(fall: float, steady: float, previous: float, inertia: float) -> float:
+    """The next discharge through a structure that passes `steady` under a `fall` in level.
+
+    Near equal levels a structure's formula is infinitely steep, and would make them ring. This
+    is an implicit step towards it, so a steady flow still obeys it exactly.
+    """
+    if steady <= 0:
+        return 0.0
+    return (fall + inertia * previous) / (abs(fall) / steady + inertia)
+
+
+@routine
+def set_weirs(model: Model, state: State) -> None:
+    """Work out what crosses each crest in this step."""
+    cells, width, dt = address(state.cells, 0), state.cells.shape[2], state.clock[0].dt
+    weirs = state.structures.weirs
+    for k in range(len(weirs)):
+        weir = weirs[k]
+        before, after = cells[weir.before + H * width], cells[weir.after + H * width]
+        first = max(before - weir.height_before, 0.0) if before > DRY else 0.0
+        second = max(after - weir.height_after, 0.0) if after > DRY else 0.0
+        if first + second == 0:
+            weir.flow = weir.carried = weir.across = 0.0
+            weir.share = 1.0 if max(before, after) > DRY else 0.0
+            continue
+        steady = weir.slant * overflow(max(first, second), min(first, second))
+        inertia = INERTIA * dt / (model.dy if weir.north else model.dx)
+        weir.flow = relaxed(first - second, steady, weir.flow, inertia)
+        source = weir.before if weir.flow > 0 else weir.after
+        weir.carried = weir.flow * cells[source + (V if weir.north else U) * width]
+        weir.across = weir.flow * cells[source + (U if weir.north else V) * width]
+        sunk = (first + second) / (2 * min(weir.height_before, weir.height_after))
+        weir.share = min(max((GONE - sunk) / (GONE - FADES), 0.0), 1.0)
+
+
+@formula
+def spill(weirs: Any, first: int, last: int, west: Pointer, north: Pointer, span: int) -> None:
+    """Put the weirs' fluxes in place of those that a row's faces would have without them."""
+    for k in range(first, last):
+        weir = weirs[k]
+        if weir.share > 0:
+            faces, i, kept = north if weir.north else west, weir.column, 1 - weir.share
+            for field, flux in (
+                (MASS, weir.flow),
+                (BEFORE, weir.carried),
+                (AFTER, weir.carried),
+                (ACROSS, weir.across),
+            ):
+                faces[field * span + i] = weir.share * flux + kept * faces[field * span + i]
