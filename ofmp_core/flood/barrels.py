@@ -105,7 +105,9 @@ def _mouth(
     for crest in crests:
         free &= ~shapely.intersects(sights, crest)
     if not free.any():
-        return ()
+        # Deep in a solid building, or hemmed in by crests.
+        (cell,) = case.footprints.opened(np.array([grid.locate(*end)]) @ (grid.columns, 1))
+        return () if case.solid.ravel()[cell] else (int(cell),)
     distance, ahead = np.hypot(*(centres - end).T), (centres - end) @ outward
     # Of two cells that are as near, the one further out.
     nearest = np.argmin(np.where(free, distance - 1e-6 * ahead, np.inf))

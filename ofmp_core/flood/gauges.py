@@ -21,7 +21,8 @@ class Gauges:
         self._domain, grid, gauges = domain, domain.grid, domain.case.gauges
         self._is_line = np.array([not isinstance(g.where, shapely.Point) for g in gauges], bool)
         x, y = shapely.get_coordinates(shapely.centroid([g.where for g in gauges])).T
-        self._cells = domain.index(np.ravel_multi_index(grid.locate(x, y), grid.shape))
+        flat = np.asarray(np.ravel_multi_index(grid.locate(x, y), grid.shape))
+        self._cells = domain.index(domain.case.footprints.opened(flat))
         self._under = np.zeros((len(gauges), len(barrels)))
         tables = [np.zeros(0, layout.METER)]
         for k in np.flatnonzero(self._is_line):

@@ -52,9 +52,10 @@ class Outflow:
 
 @dataclass(frozen=True, eq=False)
 class GaugeRecord:
-    """A gauge through time: a water level in m, which is the ground's while dry, or a discharge in m³/s.
+    """A gauge through time: a water level in m, or a discharge in m³/s.
 
-    Discharge is positive from left to right, looking along the gauge's line.
+    A dry gauge reads the ground's level. Discharge is positive from left to right, looking along
+    the gauge's line.
     """
 
     quantity: Literal["level", "discharge"]

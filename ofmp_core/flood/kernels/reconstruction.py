@@ -1,6 +1,15 @@
 """Second-order values on a cell's edges, half a step ahead: MUSCL-Hancock with minmod."""
 
-from ofmp_core.flood.kernels.lanes import Lanes, Pointer, chosen, larger, load, smaller, where
+from ofmp_core.flood.kernels.lanes import (
+    LANES,
+    Lanes,
+    Pointer,
+    chosen,
+    larger,
+    load,
+    smaller,
+    where,
+)
 from ofmp_core.flood.kernels.layout import BED, DRAG, DRY, GRAVITY, H, U, V
 from ofmp_core.jit import formula
 
@@ -40,7 +49,6 @@ def slopes(before: Four, cell: Four, after: Four) -> Four:
 
 @formula
 def levelled(slope: Four, lanes: int) -> Four:
-    """No slope in these lanes. The water beyond a crest says nothing of the water before it."""
     flat = chosen(lanes)
     return (
         where(flat, 0, slope[0]),
@@ -48,6 +56,14 @@ def levelled(slope: Four, lanes: int) -> Four:
         where(flat, 0, slope[2]),
         where(flat, 0, slope[3]),
     )
+
+
+@formula
+def beside_crests(sx: Four, sy: Four, walled: int) -> tuple[Four, Four]:
+    """No slope towards a crest: the water beyond it says nothing of the water before it."""
+    if walled:
+        return levelled(sx, walled), levelled(sy, walled >> LANES)
+    return sx, sy
 
 
 @formula

@@ -41,10 +41,10 @@ from ofmp_core.flood.kernels.layout import (
     V,
 )
 from ofmp_core.flood.kernels.reconstruction import (
+    beside_crests,
     drag,
     edges,
     half_step,
-    levelled,
     primitives,
     slopes,
 )
@@ -88,10 +88,9 @@ def find_fluxes(
         i = row.starts[k]
         cell, west = primitives(cells, width, i), primitives(cells, width, i - 1)
         north = primitives(above, width, i)
-        sx = slopes(west, cell, primitives(cells, width, i + 1))
-        sy = slopes(north, cell, primitives(below, width, i))
-        if lanes := walled[i // LANES]:
-            sx, sy = levelled(sx, lanes), levelled(sy, lanes >> LANES)
+        along = slopes(west, cell, primitives(cells, width, i + 1))
+        down = slopes(north, cell, primitives(below, width, i))
+        sx, sy = beside_crests(along, down, walled[i // LANES])
         h, u, v = half_step(cell, sx, sy, kx, ky)
         if step.rough:
             kept = drag(cells, width, i, dt)

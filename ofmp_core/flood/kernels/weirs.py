@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from ofmp_core.flood.kernels.lanes import Pointer, address
 from ofmp_core.flood.kernels.layout import (
     ACROSS,
@@ -80,10 +82,7 @@ def spill(weirs: Any, first: int, last: int, west: Pointer, north: Pointer, span
         weir = weirs[k]
         if weir.share > 0:
             faces, i, kept = north if weir.north else west, weir.column, 1 - weir.share
-            for field, flux in (
-                (MASS, weir.flow),
-                (BEFORE, weir.carried),
-                (AFTER, weir.carried),
-                (ACROSS, weir.across),
-            ):
-                faces[field * span + i] = weir.share * flux + kept * faces[field * span + i]
+            fluxes = np.float32(weir.flow), weir.carried, weir.carried, weir.across
+            for field in (MASS, BEFORE, AFTER, ACROSS):
+                at = field * span + i
+                faces[at] = weir.share * fluxes[field] + kept * faces[at]
