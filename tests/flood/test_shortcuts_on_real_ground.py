@@ -73,9 +73,7 @@ def parent():
 
 
 @settings(max_examples=30)
-@given(
-    x=st.floats(100, 390), y=st.floats(100, 300), kept=st.integers(0, 2), kind=st.integers(0, 2)
-)
+@given(x=st.floats(100, 390), y=st.floats(100, 300), kept=st.integers(0, 2), kind=st.integers(0, 2))
 def test_restarting_from_a_checkpoint(parent, x, y, kept, kind):
     domain, trail = parent
     line = [(x, y - 30, 1.5), (x + 9, y + 30, 1.2)]
