@@ -28,7 +28,7 @@ class Sketch(param.Parameterized):
     def __init__(self, tasks: Tasks, controls: Controls, site: Site) -> None:
         super().__init__()
         self._tasks, self._controls, self._site = tasks, controls, site
-        self._designs: dict[Scenario, Design] = {}
+        self.designs: dict[Scenario, Design] = {}
         self._rules = lru_cache(maxsize=1)(Rules)
         site.param.watch(self._resume, "baseline")
         controls.param.watch(self._resume, ["overtopping_penalty", "deepening_penalty"])
@@ -54,7 +54,7 @@ class Sketch(param.Parameterized):
 
     def set(self, design: Design) -> None:
         site, baseline = self._site.scenario, self._site.baseline
-        self._designs[site] = design
+        self.designs[site] = design
         if not design or baseline is None:
             self._tasks.cancel("sketch")
             self.param.update(design=design, problems={}, outcome=None)
@@ -76,8 +76,8 @@ class Sketch(param.Parameterized):
 
     def _resume(self, *_: object) -> None:
         if self._site.scenario is not None:
-            self.set(self._designs.get(self._site.scenario, Design()))
+            self.set(self.designs.get(self._site.scenario, Design()))
 
     def take_over(self, other: "Sketch") -> None:
-        self._designs, self.kind = dict(other._designs), other.kind
+        self.designs, self.kind = dict(other.designs), other.kind
         self._resume()

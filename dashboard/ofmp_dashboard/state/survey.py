@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 from ofmp_core import Scenario, evaluate, load_scenario
@@ -15,6 +15,7 @@ class _Survey:
     def __init__(self) -> None:
         # Ten visitors who open one scenario wait for one simulation.
         self.lock = threading.RLock()
+        self.share = 0.0  # of the baseline, while it is being simulated
         self.baseline: Outcome | None = None
         self.filmed: Outcome | None = None
         self.pathlines: Pathlines | None = None
@@ -33,6 +34,11 @@ def any_simulated() -> bool:
     return _simulated.is_set()
 
 
+def share_done(scenario: Scenario) -> float:
+    """How far the floods with no new measures have got, from 0 to 1."""
+    return _surveys.setdefault(scenario, _Survey()).share
+
+
 def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
     """The floods with no new measures."""
     survey = _surveys.setdefault(scenario, _Survey())
@@ -40,7 +46,9 @@ def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
         return survey.baseline
     with survey.lock:
         if survey.baseline is None:
-            filmed = survey.filmed = evaluate(scenario, snapshots=True, should_stop=should_stop)
+            progress = partial(setattr, survey, "share")
+            filmed = evaluate(scenario, snapshots=True, should_stop=should_stop, progress=progress)
+            survey.filmed = filmed
             floods = tuple(replace(flood, snapshots=None) for flood in filmed.floods)
             survey.baseline = replace(filmed, floods=floods)
             _simulated.set()
