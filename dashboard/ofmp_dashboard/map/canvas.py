@@ -1,33 +1,54 @@
 """The browser's half of the map."""
 
 import param
-from panel.custom import JSComponent
+from panel.custom import Child, JSComponent
 
+from ofmp_core.views import palette
 from ofmp_dashboard.style import MAP, STATIC
 
-_PARTS = ("svg", "camera", "labels", "editor", "player", "map")
+_PARTS = "svg camera labels buildings pencil corners editor player files backdrop inspector map"
+_COLOURS = "".join(f"--{fate.replace(' ', '-')}:{hue};" for fate, hue in palette.FATES.items())
+FATES = f":host {{{_COLOURS}}}" + (STATIC / "fates.css").read_text(encoding="utf-8")
+
+
+def script(names: str) -> str:
+    """Some of static/ as one module, because a notebook has no address to import from."""
+    return "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in names.split())
 
 
 class MapCanvas(JSComponent):
-    """An SVG map that pans, zooms and edits by mouse, touch or keyboard.
+    """A map that pans, zooms, draws and edits by mouse, touch or keyboard.
 
-    It sends messages of the types "view", "hover", "place", "move" and "remove". Every position
-    is in the map's frame (see `Frame`).
+    Every position is in the map's frame (see `Frame`). Each message has a `type`, for which
+    `SiteMap.handlers` holds the answer.
     """
 
     site = param.Dict({})
+    features = param.Dict({})
+    buildings = param.Dict({})
+    fates = param.String("", doc="A letter for each building.")
     ground = param.Dict({})
+    backdrop = param.Dict({})
     water = param.Dict({})
     wetter = param.Dict({})
     film = param.Dict({})
-    measures = param.List([])
-    tool = param.Dict({}, doc="The measure that a tap places. Empty unless editing.")
+    outflows = param.Dict({})
     pathlines = param.String("")
     restriction = param.String("")
+    overlays = param.Dict({}, doc="Those that the menu offers, and whether each is on.")
+    measures = param.List([])
+    refusals = param.Integer(0, doc="Each one makes the browser take back its change to them.")
+    editing = param.Boolean(False, doc="Whether measures have handles.")
+    tool = param.Dict({}, doc="The measure that a tap places, if any.")
+    gesture = param.String("")
+    hint = param.String("")
+    chosen = param.Dict({})
+    focus = param.Dict({}, doc="A box to bring into view.")
+    inspector = param.Dict({})
+    chart = Child()
     legend = param.String("")
     status = param.String("")
     readout = param.List([])
 
-    # One module, because a notebook has no address from which to import the others.
-    _esm = "\n".join((STATIC / f"{part}.js").read_text(encoding="utf-8") for part in _PARTS)
-    _stylesheets = [MAP]  # noqa: RUF012
+    _esm = script(_PARTS)
+    _stylesheets = [FATES, MAP]  # noqa: RUF012

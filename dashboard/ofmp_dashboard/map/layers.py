@@ -1,76 +1,131 @@
 """The water that a view shows: still, through time, and under the pointer."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
-from ofmp_core import Design, Scenario, simulate
-from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
-from ofmp_core.flood.results import Map, Snapshots
+from ofmp_core.flood.results import Flood, Map, Snapshots
 from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.views import palette
+from ofmp_core.views.shading import scale_limit
+from ofmp_dashboard.map.legend import ramp_html
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import (
+    FAINTEST,
+    Colours,
     Picture,
     Viewport,
     Window,
+    arrival_picture,
     depth_picture,
     difference_picture,
 )
-from ofmp_dashboard.state.display import DIFFERENCE, WITHOUT
-from ofmp_dashboard.state.tasks import ShouldStop
+from ofmp_dashboard.state.display import ARRIVAL, DEPTH, DIFFERENCE, HAZARD, SPEED, WITH, WITHOUT
 from ofmp_dashboard.words import clock
 
 MOST_FRAMES = 100
+_MOST_SAMPLES = 10**6  # from which the end of a scale is chosen
+_FAINTEST_DELAY = 0.01  # as a share of the scale of arrival times
+_TIME_UNITS = {"h": 3600.0, "min": 60.0, "s": 1.0}
+
+Cell = tuple[Any, Any]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One of a flood's maps. `better` and `worse` name the two ways in which it can change."""
+
+    field: str
+    noun: str
+    title: str
+    unit: str
+    colours: Colours
+    better: str
+    worse: str
+
+    def known(self, outcome: Outcome) -> bool:
+        """A search's trials keep no speeds."""
+        return getattr(outcome.floods[0], self.field, None) is not None
+
+    def of(self, outcome: Outcome, flood: int) -> Map:
+        """In one of the floods, or for -1 the worst of them all."""
+        if flood >= 0 or len(outcome.floods) == 1:
+            values: Map = getattr(outcome.floods[flood], self.field)
+        elif hasattr(type(outcome), self.field):
+            values = getattr(outcome, self.field)
+        else:
+            values = np.maximum.reduce([getattr(f, self.field) for f in outcome.floods])
+        return values
+
+    def limit(self, baseline: Outcome) -> float:
+        """The top of a site's scale, which no design changes."""
+        values = self.of(baseline, -1)
+        values = np.nan_to_num(values[:: values.size // _MOST_SAMPLES + 1])
+        unit = self.scaled(scale_limit(values))[1]
+        return scale_limit(values / unit) * unit
+
+    def scaled(self, limit: float) -> tuple[str, float]:
+        """The unit that suits a scale, and its size."""
+        if self.unit != "s":
+            return self.unit, 1.0
+        return next(((n, size) for n, size in _TIME_UNITS.items() if limit >= 3 * size), ("s", 1.0))
+
+
+_SPEEDS = ("#EFE6F5", "#CDB4E0", "#A57CC9", "#7A47AB", "#4F1F80", "#2A0A4D")
+_HAZARDS = ("#FFF6C9", "#FCE083", "#EDB445", "#C4821F", "#8A5410", "#47290A")
+_ARRIVALS = ("#053B47", "#0E6673", "#2F949A", "#6BBDB5", "#A9DDCD", "#E0F4E6")
+LAYERS = {
+    DEPTH: Layer("max_depth", "depth", "Greatest depth", "m", palette.DEPTH, "drier", "wetter"),
+    SPEED: Layer("max_speed", "speed", "Greatest speed", "m/s", _SPEEDS, "slower", "faster"),
+    HAZARD: Layer("max_hazard", "hazard", "Depth × speed", "m²/s", _HAZARDS, "less", "more"),
+    ARRIVAL: Layer("arrival_time", "arrival", "Arrival time", "s", _ARRIVALS, "later", "sooner"),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Water:
-    """One view of one flood. `limit` is the top of the site's scale of depths."""
+    """One view of one layer of one flood. `limit` is the top of the site's scale for it."""
 
-    scenario: Scenario
     baseline: Outcome
-    outcome: Outcome | None
-    view: str
-    flood: int
     limit: float
+    outcome: Outcome | None = None
+    view: str = WITH
+    flood: int = -1
+    layer: Layer = LAYERS[DEPTH]
+    moving: bool = False
 
     @property
     def top(self) -> float:
-        """Where the colours end. Changes are smaller than depths, so their scale is shorter."""
+        """Where the colours end. Changes are smaller than values, so their scale is shorter."""
         return self.limit / 2 if self.view == DIFFERENCE else self.limit
 
-    def _depth(self, outcome: Outcome) -> Map:
-        return outcome.max_depth if self.flood < 0 else outcome.floods[self.flood].max_depth
+    @property
+    def _timed(self) -> bool:
+        return self.layer is LAYERS[ARRIVAL]
 
     def _picture(self, window: Window, after: Map, before: Map) -> Picture:
-        if self.view == DIFFERENCE:
+        if self.view != DIFFERENCE:
+            draw = arrival_picture if self._timed else depth_picture
+            shown = before if self.view == WITHOUT else after
+            return draw(window, shown, self.top, self.layer.colours)
+        if not self._timed:
             return difference_picture(window, after - before, self.top)
-        return depth_picture(window, before if self.view == WITHOUT else after, self.top)
+        # Water that never comes is as late as can be.
+        with np.errstate(invalid="ignore"):
+            sooner = np.nan_to_num(before, nan=math.inf) - np.nan_to_num(after, nan=math.inf)
+        change = np.clip(np.nan_to_num(sooner), -self.top, self.top)
+        return difference_picture(window, change, self.top, _FAINTEST_DELAY * self.limit)
 
     def still(self, window: Window) -> Picture:
-        after, before = self._depth(self.outcome or self.baseline), self._depth(self.baseline)
-        return self._picture(window, after, before)
+        after = self.layer.of(self.outcome or self.baseline, self.flood)
+        return self._picture(window, after, self.layer.of(self.baseline, self.flood))
 
-    def film(self, view: Viewport, should_stop: ShouldStop) -> dict[str, Any]:
-        """Simulates again, since a search keeps no snapshots. The browser plays the frames."""
-
-        def record(design: Design) -> Snapshots:
-            name = self.scenario.floods[self.flood].name if self.scenario.floods else None
-            flood = simulate(
-                self.scenario, design, flood=name, snapshots=True, should_stop=should_stop
-            )
-            assert flood.snapshots is not None
-            return flood.snapshots
-
-        design = self.outcome.design if self.outcome and self.view != WITHOUT else Design()
-        after = record(design)
-        before = record(Design()) if design and self.view == DIFFERENCE else after
-        whole = Viewport(*after.grid.bounds, view.pixel)
-        window = Window(after.grid, Frame(self.scenario.grid), whole)
+    def film(self, after: Snapshots, before: Snapshots, frame: Frame, pixel: float) -> Picture:
+        """The frames that the browser plays."""
+        window = Window(after.grid, frame, Viewport(*after.grid.bounds, pixel))
         chosen = range(0, len(after.times), (len(after.times) - 2) // MOST_FRAMES + 1)
         frames = []
         for k in chosen:
@@ -79,30 +134,45 @@ class Water:
         times = [clock(after.times[k], after.times[-1]) for k in chosen]
         return {"frames": frames, "times": times, "box": window.box}
 
-    @cached_property
-    def _shapes(self) -> NDArray[Any]:
-        return np.array([asset.geometry for asset in self.scenario.assets], dtype=object)
+    @property
+    def ramp(self) -> str:
+        """Its part of the legend. But for times, ticks follow the square-root scale."""
+        layer = self.layer
+        unit, size = layer.scaled(self.limit)
+        top = self.top / size
+        if self.view == DIFFERENCE:
+            signs = ("+", "−") if self._timed else ("−", "+")
+            ticks = [f"{signs[0]}{top:g} {layer.better}", "0", f"{layer.worse} {signs[1]}{top:g}"]
+            return ramp_html(f"Change in {layer.noun} ({unit})", palette.DIFFERENCE, ticks)
+        title = "Depth" if self.moving else layer.title
+        ticks = ["0", f"{top / (2 if self._timed else 4):g}", f"{top:g}+"]
+        return ramp_html(f"{title} ({unit})", layer.colours, ticks)
 
-    def readout(self, x: float, y: float) -> list[tuple[str, str]]:
-        """What is at a point, from the full grid, as pairs of a label and a value."""
-        grid = self.scenario.grid
-        if not grid.contains(x, y):
-            return []
-        cell = grid.locate(x, y)
-        here = np.flatnonzero(shapely.intersects_xy(self._shapes, x, y))
-        rows = [(self.scenario.assets[k].name, "") for k in here[:1]]
-        ground = self.scenario.terrain[cell]
-        if np.isnan(ground):
-            return [*rows, ("No data: solid ground", "")]
-        rows.append(("Ground level", f"{ground:.2f} m"))
-        before = self._depth(self.baseline)[cell]
-        if self.outcome is None:
-            return [*rows, ("Greatest depth", _metres(before))]
-        after = self._depth(self.outcome)[cell]
-        if (rise := self.outcome.floods[0].ground[cell] - ground) > ARRIVAL_DEPTH:
+    def readout(self, cell: Cell, ground: float) -> list[tuple[str, str]]:
+        """What is in a cell of the full grid, as pairs of a label and a value."""
+        rows = []
+        if self.outcome and (rise := self.outcome.floods[0].ground[cell] - ground) > FAINTEST:
             rows.append(("Raised by", f"{rise:.2f} m"))
-        return [*rows, ("Deepest without", _metres(before)), ("Deepest with", _metres(after))]
+        for layer in dict.fromkeys([LAYERS[DEPTH], self.layer]):
+            before = self._text(layer, self.baseline, cell)
+            if self.outcome is None:
+                rows.append((layer.title, before))
+            else:
+                noun, after = layer.noun.capitalize(), self._text(layer, self.outcome, cell)
+                rows += [(f"{noun} without", before), (f"{noun} with", after)]
+        return rows
+
+    def _text(self, layer: Layer, outcome: Outcome, cell: Cell) -> str:
+        floods: tuple[Flood, ...] = outcome.floods
+        chosen = floods if self.flood < 0 else [floods[self.flood]]
+        values: NDArray[Any] = np.array([getattr(flood, layer.field)[cell] for flood in chosen])
+        if layer is LAYERS[ARRIVAL]:
+            first = float(np.fmin.reduce(values))
+            return "never" if math.isnan(first) else clock(first, self.limit)
+        if layer is LAYERS[DEPTH]:
+            return depth_text(values.max())
+        return f"{values.max():.2f} {layer.unit}"
 
 
-def _metres(depth: Any) -> str:
-    return f"{depth:.2f} m" if depth >= 0.005 else "dry"
+def depth_text(depth: Any) -> str:
+    return f"{depth:.2f} m" if depth >= FAINTEST / 2 else "dry"

@@ -3,19 +3,22 @@
 import base64
 import io
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
-from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 from ofmp_core.site.grid import Grid
 from ofmp_core.views import palette
 from ofmp_dashboard.map.paths import Frame
 
+FAINTEST = 0.01  # m, m/s or m²/s: anything less is not drawn
+_WATER_OPACITY = 0.88
+
+Colours = tuple[str, ...]
 Picture = dict[str, Any]
 """A data `url`, and the `box` that it fills: left, top, width and height in the map's frame."""
 
@@ -29,6 +32,7 @@ class Viewport:
     east: float
     north: float
     pixel: float
+    density: float = 1.0  # the screen's pixels to one of the page's
 
 
 class Window:
@@ -53,12 +57,19 @@ class Window:
 
     def greatest(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each block's maximum, so that a stream narrower than a pixel still shows."""
+        return self._reduced(values, np.maximum)
+
+    def least(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Each block's minimum, which is NaN only if all of its cells are."""
+        return self._reduced(values, np.fmin)
+
+    def _reduced(self, values: NDArray[Any], choose: np.ufunc) -> NDArray[Any]:
         values = values[self.cells]
         for step in self.steps:
             blocks = values[::step].copy()
             for offset in range(1, step):
                 part = values[offset::step]
-                np.maximum(blocks[: len(part)], part, out=blocks[: len(part)])
+                choose(blocks[: len(part)], part, out=blocks[: len(part)])
             values = blocks.T
         return values
 
@@ -71,7 +82,8 @@ class Window:
         return {"url": url, "box": self.box}
 
 
-def _ramp(colours: Sequence[str], opacity: float, zero: Sequence[int] = (0, 0, 0, 0)) -> bytes:
+@cache
+def _ramp(colours: Colours, opacity: float, zero: tuple[int, ...] = (0, 0, 0, 0)) -> bytes:
     """A palette whose levels 1 to 255 run through `colours`."""
     stops = np.array([(*ImageColor.getrgb(colour), 255 * opacity) for colour in colours])
     where = np.linspace(0, len(colours) - 1, 255)
@@ -80,27 +92,36 @@ def _ramp(colours: Sequence[str], opacity: float, zero: Sequence[int] = (0, 0, 0
 
 
 _GROUND = _ramp(palette.TERRAIN, 1, zero=(*ImageColor.getrgb(palette.SOLID), 255))
-_DEPTH = _ramp(palette.DEPTH, 0.88)
 _DIFFERENCE = _ramp(palette.DIFFERENCE, 0.92)
-_MASK = _ramp(["#FFFFFF", "#FFFFFF"], 1)
+_MASK = _ramp(("#FFFFFF", "#FFFFFF"), 1)
 
 
 def ground_picture(window: Window, shade: NDArray[Any]) -> Picture:
     return window.picture(np.ceil(window.sampled(shade) * 255), _GROUND)
 
 
-def depth_picture(window: Window, depth: NDArray[Any], limit: float) -> Picture:
+def depth_picture(
+    window: Window, depth: NDArray[Any], limit: float, colours: Colours = palette.DEPTH
+) -> Picture:
     """Colour follows the square root, because the water that matters is often the shallowest."""
     depth = window.greatest(depth)
     levels = 1 + 254 * np.sqrt(np.clip(depth / limit, 0, 1))
-    return window.picture(np.where(depth > ARRIVAL_DEPTH, levels, 0), _DEPTH)
+    return window.picture(np.where(depth > FAINTEST, levels, 0), _ramp(colours, _WATER_OPACITY))
 
 
-def difference_picture(window: Window, change: NDArray[Any], limit: float) -> Picture:
+def arrival_picture(window: Window, times: NDArray[Any], limit: float, colours: Colours) -> Picture:
+    """`times` are NaN where the water never comes."""
+    levels = 1 + 254 * np.clip(window.least(times) / limit, 0, 1)
+    return window.picture(np.nan_to_num(levels), _ramp(colours, _WATER_OPACITY))
+
+
+def difference_picture(
+    window: Window, change: NDArray[Any], limit: float, faintest: float = FAINTEST
+) -> Picture:
     deeper, shallower = window.greatest(change), window.greatest(-change)
     change = np.where(deeper >= shallower, deeper, -shallower)
     levels = 128 + 127 * np.sign(change) * np.sqrt(np.minimum(np.abs(change) / limit, 1))
-    return window.picture(np.where(np.abs(change) > ARRIVAL_DEPTH, levels, 0), _DIFFERENCE)
+    return window.picture(np.where(np.abs(change) > faintest, levels, 0), _DIFFERENCE)
 
 
 def mask_picture(window: Window, mask: NDArray[np.bool_]) -> Picture:

@@ -1,242 +1,181 @@
-"""Keeps the map in step with the state."""
+"""Keeps the main page's map in step with the state."""
 
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core import Design
-from ofmp_core.views.shading import hillshade, scale_limit
-from ofmp_dashboard.map.canvas import MapCanvas
-from ofmp_dashboard.map.layers import Water
-from ofmp_dashboard.map.legend import legend_html
-from ofmp_dashboard.map.paths import Frame
-from ofmp_dashboard.map.pictures import Viewport, Window, ground_picture, mask_picture
+from ofmp_core.assessment.outflows import new_outflows
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_dashboard.charts import Chart
+from ofmp_dashboard.map.buildings import fate_letters
+from ofmp_dashboard.map.features import Features, ponds
+from ofmp_dashboard.map.inspector import Inspector
+from ofmp_dashboard.map.layers import LAYERS, Layer, Water
+from ofmp_dashboard.map.measures import Measures
+from ofmp_dashboard.map.pictures import mask_picture
+from ofmp_dashboard.map.site_map import Message, SiteMap
 from ofmp_dashboard.state.display import (
     ASSESSMENT,
+    DEPTH,
     DIFFERENCE,
     PATHLINES,
     RESTRICTION,
     WITHOUT,
-    YOURS,
 )
+from ofmp_dashboard.state.recordings import Recordings
+from ofmp_dashboard.state.tasks import ShouldStop
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import follow
 
 _WAITING = {
     "baseline": "Simulating the flood…",
     "draw film": "Recording the flood…",
+    "draw speeds": "Simulating the speeds…",
     "sketch": "Simulating your design…",
 }
 
 
 class MapView(Viewer):
-    """Pictures are made in the background. The zoom is the browser's, so updates leave it alone."""
-
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench = bench
-        self._canvas = MapCanvas(margin=0)
-        self._canvas.on_msg(lambda event: bench.tasks.guard(self._receive, event.data))
-        self._frame: Frame | None = None
-        self._viewport: Viewport | None = None
-        self._pointer: tuple[float, float] | None = None
-        self._water: Water | None = None
-        self._shade: Any = None
-        self._limit = 1.0
-        site, display, sketch = bench.site, bench.display, bench.sketch
+        self._bench, self._recordings, chart = bench, Recordings(), Chart(bench)
+        self._map = site_map = SiteMap(bench.tasks, waiting=_WAITING, chart=chart.__panel__())
+        self._limits: dict[Layer, float] = {}
+        site, display, own = bench.site, bench.display, site_map.param
+        site_map.handlers["overlay"] = self._switch_overlay
         follow(self._draw_site, site.param.scenario)
-        follow(self._set_scale, site.param.baseline)
-        follow(self._draw_water, bench.param.outcome, display.param.view, display.param.flood)
+        follow(self._limits.clear, site.param.baseline)
+        flood = site.param.baseline, bench.param.outcome, display.param.view, display.param.flood
+        follow(self._draw_water, *flood, display.param.layer, display.param.playing)
+        follow(self._draw_outflows, *flood, own.frame)
+        self._measures = Measures(bench, site_map)
+        self._inspector = Inspector(bench, site_map, chart, self._recordings)
         follow(self._play, display.param.playing, display.param.view, display.param.flood)
-        follow(self._draw_wetter, bench.param.assessment, display.param.tab, display.param.playing)
+        follow(self._resume_film, own.window, site.param.baseline)
         follow(
-            self._draw_measures,
-            *(
-                sketch.param.design,
-                sketch.param.problems,
-                sketch.param.kind,
-                bench.controls.param.sizes,
-            ),
-            *(bench.param.outcome, display.param.mode, display.param.view, display.param.playing),
+            self._draw_wetter,
+            *(own.window, bench.param.assessment, display.param.tab, display.param.playing),
         )
-        follow(self._draw_pathlines, site.param.pathlines, display.param.overlays)
-        follow(self._draw_restriction, site.param.restriction, display.param.overlays)
-        follow(self._draw_status, bench.tasks.param.busy)
+        follow(self._draw_pathlines, own.frame, site.param.pathlines, display.param.overlays)
+        follow(self._draw_restriction, own.frame, site.param.restriction, display.param.overlays)
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return self._canvas
+        return self._map.__panel__()
 
-    def _receive(self, message: dict[str, Any]) -> None:
-        frame, sketch, kind = self._frame, self._bench.sketch, message["type"]
-        if frame is None:
-            return
-        point = frame.locate(message["u"], message["v"]) if "u" in message else None
-        if kind == "view" and tuple(message["bounds"]) == frame.grid.bounds:
-            left, top, right, bottom = message["box"]
-            corners = *frame.locate(left, bottom), *frame.locate(right, top)
-            self._viewport = Viewport(*corners, message["pixel"] / frame.scale)
-            self._draw_rasters()
-        elif kind == "hover":
-            self._pointer = point
-            self._draw_readout()
-        elif kind == "place" and point:
-            sketch.place(*point)
-        elif kind == "move" and point:
-            sketch.move(message["index"], *point, message["angle"])
-        elif kind == "remove":
-            sketch.remove(message["index"])
-
-    def _window(self) -> Window | None:
-        if self._frame is None or self._viewport is None:
-            return None
-        return Window(self._frame.grid, self._frame, self._viewport)
+    def _key(self, name: str, text: str, shown: object) -> None:
+        self._map.keys = self._map.keys | {name: [(name, text)] if shown else []}
 
     def _draw_site(self) -> None:
-        scenario = self._bench.site.scenario
+        scenario, site_map = self._bench.site.scenario, self._map
         if scenario is None:
             return
-        frame = Frame(scenario.grid)
-        self._frame = self._viewport = self._water = self._shade = None
-        self._bench.tasks.cancel("draw ground", "draw water", "draw wetter")
-
-        def show(result: tuple[dict[str, Any], Any]) -> None:
-            self._frame, (site, self._shade) = frame, result
-            # The browser answers a new site with its viewport, even for one that looks the same.
-            site["serial"] = self._canvas.site.get("serial", 0) + 1
-            self._canvas.param.update(site=site, ground={}, water={}, wetter={})
-            self._draw_measures()
-            self._draw_pathlines()
-            self._draw_restriction()
-
-        def survey(_: object) -> tuple[dict[str, Any], Any]:
-            site = frame.site(scenario)
-            site["labels"] += frame.pond_labels(scenario)
-            return site, hillshade(scenario.terrain, frame.grid)
-
-        self._bench.tasks.submit("draw site", survey, show)
-
-    def _draw_rasters(self) -> None:
-        window, shade = self._window(), self._shade
-        if window is not None:
-            self._paint("ground", lambda _: ground_picture(window, shade))
-            self._draw_water()
-            self._draw_wetter()
-            if not self._canvas.film and "draw film" not in self._bench.tasks.busy:
-                self._play()
-
-    def _paint(self, layer: str, work: Any) -> None:
-        self._bench.tasks.submit(f"draw {layer}", work, partial(setattr, self._canvas, layer))
-
-    def _erase(self, layer: str) -> None:
-        self._bench.tasks.cancel(f"draw {layer}")
-        setattr(self._canvas, layer, type(getattr(self._canvas, layer))())
-
-    def _set_scale(self) -> None:
-        if (baseline := self._bench.site.baseline) is not None:
-            self._limit = scale_limit(baseline.max_depth[:: baseline.max_depth.size // 10**6 + 1])
-            self._draw_water()
+        self._recordings.clear()
+        features = Features.of(scenario)
+        site_map.param.update(ground=scenario, features=features, water=None, fates="")
+        self._bench.tasks.submit(
+            "draw ponds",
+            lambda _: ponds(scenario),
+            lambda found: found and site_map.param.update(features=replace(features, ponds=found)),
+        )
 
     def _draw_water(self) -> None:
-        bench, window = self._bench, self._window()
-        site, display = bench.site, bench.display
-        if site.baseline is None or window is None:
+        bench, display = self._bench, self._bench.display
+        scenario, baseline, outcome = bench.site.scenario, bench.site.baseline, bench.outcome
+        bench.tasks.cancel("draw speeds")
+        if baseline is None or display.flood >= len(baseline.floods):
             return
-        water = self._water = Water(
-            site.scenario, site.baseline, bench.outcome, display.view, display.flood, self._limit
-        )
-        self._paint("water", lambda _: water.still(window))
-        self._draw_readout()
-        self._draw_legend()
+        # Until the watchers of a new site have all run, the outcome may be that of the last.
+        if outcome and outcome.floods[0].grid != baseline.floods[0].grid:
+            outcome = None
+        layer = LAYERS[DEPTH if display.playing else display.layer]
+        shown = outcome if outcome and display.view != WITHOUT else baseline
+        fates = fate_letters(scenario, baseline, shown, display.flood)
+
+        def show(layer: Layer, before: Outcome, after: Outcome | None) -> None:
+            if layer not in self._limits:
+                self._limits[layer] = layer.limit(before)
+            view = display.view, display.flood, layer, display.playing
+            water = Water(before, self._limits[layer], after, *view)
+            self._map.param.update(water=water, fates=fates)
+
+        def detail(known: Outcome, should_stop: ShouldStop) -> Outcome:
+            if layer.known(known):
+                return known
+            return self._recordings.detailed(scenario, known.design, should_stop)
+
+        if layer.known(baseline) and layer.known(outcome or baseline):
+            show(layer, baseline, outcome)
+        else:
+            show(LAYERS[DEPTH], baseline, outcome)
+            bench.tasks.submit(
+                "draw speeds",
+                lambda stop: (detail(baseline, stop), outcome and detail(outcome, stop)),
+                lambda both: show(layer, *both),
+            )
+
+    def _draw_outflows(self) -> None:
+        frame, water = self._map.frame, self._map.water
+        shown = frame and water and water.outcome and water.view != WITHOUT
+        lines = [new.line for new in new_outflows(water.baseline, water.outcome)] if shown else []
+        labels = [frame.label("outflow", "Water now leaves here", line.centroid) for line in lines]
+        self._map.canvas.outflows = {"d": frame.lines(lines), "labels": labels} if lines else {}
+
+    def _resume_film(self) -> None:
+        """Play may have been pressed before there was a map."""
+        if not self._map.canvas.film and "draw film" not in self._bench.tasks.busy:
+            self._play()
 
     def _play(self) -> None:
-        water, viewport = self._water, self._viewport
-        if self._bench.display.playing and water and viewport:
-            self._paint("film", lambda stop: water.film(viewport, stop))
-            self._show_measures(water.outcome.design if water.outcome else Design())
-        else:
-            self._erase("film")
-        self._draw_legend()
+        site_map, scenario = self._map, self._bench.site.scenario
+        water, frame, viewport = site_map.water, site_map.frame, site_map.viewport
+        if not (self._bench.display.playing and water and viewport):
+            site_map.erase("film")
+            return
+        design = water.outcome.design if water.outcome and water.view != WITHOUT else Design()
 
-    @property
-    def _wetter(self) -> Any:
-        """Who gets wetter, while the assessment is on screen."""
-        bench = self._bench
-        shown = bench.assessment and bench.display.tab == ASSESSMENT and not bench.display.playing
-        return bench.assessment.wetter if shown else None
+        def film(should_stop: ShouldStop) -> Any:
+            after, before = (
+                self._recordings.filmed(scenario, built, water.flood, should_stop).snapshots
+                for built in (design, Design() if water.view == DIFFERENCE else design)
+            )
+            return water.film(after, before, frame, viewport.pixel)
+
+        site_map.paint("film", film)
+        self._measures.show(design)
 
     def _draw_wetter(self) -> None:
-        window, wetter = self._window(), self._wetter
-        if window is None or wetter is None:
-            self._erase("wetter")
+        """Who gets wetter, while the assessment is on screen."""
+        bench, window = self._bench, self._map.window
+        shown = bench.assessment and bench.display.tab == ASSESSMENT and not bench.display.playing
+        if window and shown:
+            wetter: np.ndarray = bench.assessment.wetter
+            self._map.paint("wetter", lambda _: mask_picture(window, wetter))
         else:
-            self._paint("wetter", lambda _: mask_picture(window, wetter))
-        self._draw_legend()
+            self._map.erase("wetter")
+        self._key("wetter", "Over 10 cm deeper", shown)
 
-    def _draw_measures(self) -> None:
-        bench, frame = self._bench, self._frame
-        if frame is None:
-            return
-        display = bench.display
-        editing = display.mode == YOURS and display.view != WITHOUT and not display.playing
-        tool = bench.controls.measure(bench.site.scenario, bench.sketch.kind) if editing else None
-        self._canvas.tool = frame.measure(tool) if tool else {}
-        # A film keeps the design that it was made of, whatever the search finds meanwhile.
-        if not display.playing:
-            self._show_measures(bench.design)
-
-    def _show_measures(self, design: Design) -> None:
-        bench, frame = self._bench, self._frame
-        assert frame is not None
-        refused = bench.sketch.problems if bench.display.mode == YOURS else {}
-        self._canvas.measures = [
-            frame.measure(measure) | {"allowed": index not in refused}
-            for index, measure in enumerate(() if bench.display.view == WITHOUT else design)
-        ]
-        self._draw_legend()
+    def _switch_overlay(self, message: Message) -> None:
+        display = self._bench.display
+        others = [name for name in display.overlays if name != message["name"]]
+        display.overlays = others + [message["name"]] * message["on"]
 
     def _draw_pathlines(self) -> None:
-        frame, pathlines = self._frame, self._bench.site.pathlines
-        if frame and pathlines and PATHLINES in self._bench.display.overlays:
-            self._paint("pathlines", lambda _: frame.pathlines(pathlines.lines))
+        frame, pathlines = self._map.frame, self._bench.site.pathlines
+        overlays = self._bench.display.overlays
+        if frame and pathlines and PATHLINES in overlays:
+            self._map.paint("pathlines", lambda _: frame.pathlines(pathlines.lines))
         else:
-            self._erase("pathlines")
-        self._draw_legend()
+            self._map.erase("pathlines")
+        self._key("pathline", "Pathline", PATHLINES in overlays)
+        self._map.canvas.overlays = {name: name in overlays for name in (PATHLINES, RESTRICTION)}
 
     def _draw_restriction(self) -> None:
-        frame, restriction = self._frame, self._bench.site.restriction
-        shown = frame and restriction and RESTRICTION in self._bench.display.overlays
-        self._canvas.restriction = frame.areas([restriction.geometry]) if frame and shown else ""
-        self._draw_legend()
-
-    def _draw_status(self) -> None:
-        busy = self._bench.tasks.busy
-        self._canvas.status = next((text for name, text in _WAITING.items() if name in busy), "")
-
-    def _draw_readout(self) -> None:
-        water, pointer = self._water, self._pointer
-        rows = water.readout(*pointer) if water and pointer else []
-        self._canvas.readout = [list(row) for row in rows]
-
-    def _draw_legend(self) -> None:
-        water, display = self._water, self._bench.display
-        if water is None:
-            return
-        scenario, measures = water.scenario, self._canvas.measures
-        kinds = {measure["name"]: measure["solid"] for measure in measures}
-        keys = [
-            ("asset", "Asset", scenario.assets),
-            *(("wall" if solid else "soft", name.capitalize(), 1) for name, solid in kinds.items()),
-            ("cells", "As simulated", any(kinds.values())),
-            ("existing", "Existing", scenario.existing),
-            ("zone", "No building", scenario.no_build),
-            ("restriction", "Restriction", RESTRICTION in display.overlays),
-            ("pathline", "Pathline", PATHLINES in display.overlays),
-            ("wetter", "Over 10 cm deeper", self._wetter is not None),
-        ]
-        diverging = water.view == DIFFERENCE
-        title = "Change in depth" if diverging else "Depth" if display.playing else "Greatest depth"
-        self._canvas.legend = legend_html(
-            f"{title} (m)", water.top, diverging, [key[:2] for key in keys if key[2]]
-        )
+        frame, restriction = self._map.frame, self._bench.site.restriction
+        asked = RESTRICTION in self._bench.display.overlays
+        shown = frame and restriction and asked
+        self._map.canvas.restriction = frame.areas([restriction.geometry]) if shown else ""
+        self._key("restriction", "Restriction", asked)

@@ -1,26 +1,42 @@
 """The visitor's own design."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import param
 
-from ofmp_core import Design, Scenario, evaluate
+from ofmp_core import Asset, Design, Scenario, Wall, evaluate
 from ofmp_core.errors import InputError
 from ofmp_core.limits import MAX_MEASURES
+from ofmp_core.measures import KINDS, Levee, Measure, Protection
 from ofmp_core.measures.naming import measure_names
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_dashboard.state.controls import Controls
+from ofmp_dashboard.state.levees import CHOSEN, Crest, Points, crested, reshaped
 from ofmp_dashboard.state.site import Site
 from ofmp_dashboard.state.tasks import ShouldStop, Tasks
 
+MOST_UNDONE = 100
+LEVEE, WALL, PROPERTY, LOOK = Levee.kind, Wall.kind, Protection.kind, "look"
+
 Verdict = tuple[dict[int, str], Outcome | None]
+Part = tuple[Measure, Crest]
+
+
+class _Draft(NamedTuple):
+    design: Design = Design()
+    crests: tuple[Crest, ...] = ()
+    unfitted: tuple[int, ...] = ()  # the levees whose crests are as yet a guess
 
 
 class Sketch(param.Parameterized):
     """It is simulated after every change, under the rules that bind the optimiser."""
 
-    kind = param.String("wall", doc="What a tap on the map places.")
+    kind = param.String(WALL, doc="What a tap on the map makes, or LOOK for nothing.")
+    crest = param.Parameter(Crest(CHOSEN), doc="That of the next levee.")
     design = param.Parameter(Design())
     problems = param.Dict({}, doc="Why measures may not stand where they do, by their index.")
     outcome = param.Parameter(doc="The last one simulated: see `scored`.")
@@ -28,33 +44,130 @@ class Sketch(param.Parameterized):
     def __init__(self, tasks: Tasks, controls: Controls, site: Site) -> None:
         super().__init__()
         self._tasks, self._controls, self._site = tasks, controls, site
-        self.designs: dict[Scenario, Design] = {}
+        self._histories: dict[Scenario, list[_Draft]] = {}
         self._rules = lru_cache(maxsize=1)(Rules)
         site.param.watch(self._resume, "baseline")
+        site.param.watch(self._suit, "scenario")
         controls.param.watch(self._resume, ["overtopping_penalty", "deepening_penalty"])
 
     @property
     def scored(self) -> bool:
         """Whether `outcome` is that of the design as it now stands."""
-        return self.outcome is not None and self.outcome.design == self.design
+        return self.outcome is not None and self.outcome.design == self.design and self.fitted
+
+    @property
+    def fitted(self) -> bool:
+        """Whether every crest that is chosen for the visitor has been."""
+        return not self._history[-1].unfitted
+
+    @property
+    def crests(self) -> tuple[Crest, ...]:
+        return self._history[-1].crests
+
+    @property
+    def designs(self) -> dict[Scenario, Design]:
+        """The visitor's design for each site that they have drawn on."""
+        return {site: drafts[-1].design for site, drafts in self._histories.items()}
+
+    @property
+    def can_undo(self) -> bool:
+        return len(self._history) > 1
+
+    @property
+    def tool(self) -> Measure | None:
+        """What a tap places, if that is a measure of a fixed size."""
+        if self.kind not in KINDS:
+            return None
+        measure = self._controls.measure(self._site.scenario, self.kind)
+        stacks = getattr(self._controls, "stack", False)
+        return replace(measure, stacks=stacks) if isinstance(measure, Wall) else measure
 
     def place(self, x: float, y: float, angle: float = 90.0) -> None:
-        if len(self.design) >= MAX_MEASURES:
-            raise InputError(f"A design holds at most {MAX_MEASURES} measures.")
-        measure = self._controls.measure(self._site.scenario, self.kind)
-        self.set(Design([*self.design, measure.placed(x, y, angle)]))
+        if (tool := self.tool) is not None:
+            self._add(tool.placed(x, y, angle), Crest())
+
+    def draw(self, points: Points) -> None:
+        self._add(self._topped(Levee([(x, y, 0) for x, y in points]), self.crest), self.crest)
+
+    def protect(self, asset: Asset) -> None:
+        if asset.name not in self.design.protects:
+            self._add(Protection.of(asset, self._site.scenario.protection_depth), Crest())
 
     def move(self, index: int, x: float, y: float, angle: float) -> None:
-        self.set(
-            Design(m.placed(x, y, angle) if k == index else m for k, m in enumerate(self.design))
-        )
+        if index < len(self.design):
+            self._exchange(index, (self.design[index].placed(x, y, angle), self.crests[index]))
+
+    def reshape(self, index: int, points: Points) -> None:
+        if (levee := self.levee(index)) is not None:
+            crest = self.crests[index]
+            self._exchange(index, (self._topped(reshaped(levee, points), crest), crest))
+
+    def set_crest(self, index: int, crest: Crest) -> None:
+        if (levee := self.levee(index)) is not None:
+            self._exchange(index, (self._topped(levee, crest), crest))
+
+    def levee(self, index: int) -> Levee | None:
+        measure = self.design[index] if 0 <= index < len(self.design) else None
+        return measure if isinstance(measure, Levee) else None
 
     def remove(self, index: int) -> None:
-        self.set(Design(m for k, m in enumerate(self.design) if k != index))
+        self._exchange(index)
 
     def set(self, design: Design) -> None:
+        self._change((measure, Crest()) for measure in design)
+
+    def undo(self) -> None:
+        if self.can_undo:
+            self._history.pop()
+            self._resume()
+
+    def take_over(self, other: "Sketch") -> None:
+        self._histories = {site: list(drafts) for site, drafts in other._histories.items()}
+        self.param.update(kind=other.kind, crest=other.crest)
+        self._resume()
+
+    @property
+    def _history(self) -> list[_Draft]:
+        return self._histories.setdefault(self._site.scenario, [_Draft()])
+
+    def _suit(self, _: object) -> None:
+        """A level that was typed for one site means nothing on another."""
+        planning = getattr(self._controls, "planning", False)
+        self.param.update(kind=LEVEE if planning else WALL, crest=Crest(CHOSEN))
+
+    def _topped(self, levee: Levee, crest: Crest) -> Measure:
+        """Until it is simulated, a chosen crest stands above the flood with no measures."""
         site, baseline = self._site.scenario, self._site.baseline
-        self.designs[site] = design
+        if crest.rule == CHOSEN and baseline is not None:
+            from ofmp_core.search.planning.crests import lowered
+            from ofmp_core.search.planning.water import levels
+
+            return lowered(site, levee, levels(site, baseline.floods))
+        return crested(site, levee, crest)
+
+    def _add(self, *part: *Part) -> None:
+        if len(self.design) >= MAX_MEASURES:
+            raise InputError(f"A design holds at most {MAX_MEASURES} measures.")
+        self._exchange(len(self.design), part)
+
+    def _exchange(self, index: int, *new: Part) -> None:
+        parts = list(zip(self.design, self.crests, strict=True))
+        self._change([*parts[:index], *new, *parts[index + 1 :]])
+
+    def _change(self, parts: Iterable[Part]) -> None:
+        measures, crests = tuple(zip(*parts, strict=True)) or ((), ())
+        # Any change can move the water, and so every crest that follows it.
+        unfitted = tuple(k for k, crest in enumerate(crests) if crest.rule == CHOSEN)
+        draft, history = _Draft(Design(measures), crests, unfitted), self._history
+        if draft != history[-1]:
+            history[:] = [*history[-MOST_UNDONE:], draft]
+        self._resume()
+
+    def _resume(self, *_: object) -> None:
+        site, baseline = self._site.scenario, self._site.baseline
+        if site is None:
+            return
+        design, _, unfitted = self._history[-1]
         if not design or baseline is None:
             self._tasks.cancel("sketch")
             self.param.update(design=design, problems={}, outcome=None)
@@ -66,18 +179,20 @@ class Sketch(param.Parameterized):
             named = enumerate(zip(measure_names(design), objections, strict=True))
             if problems := {k: f"{name.capitalize()} {why}." for k, (name, why) in named if why}:
                 return problems, None
-            return {}, evaluate(scenario, design, baseline=baseline, should_stop=should_stop)
+            built = design
+            if unfitted:
+                from ofmp_core.search.planning.crests import fit_crests
+
+                built = fit_crests(scenario, design, only=unfitted, should_stop=should_stop)
+            return {}, evaluate(scenario, built, baseline=baseline, should_stop=should_stop)
 
         self._tasks.submit("sketch", judge, self._judged)
         self.param.update(design=design, problems={})
 
     def _judged(self, verdict: Verdict) -> None:
-        self.param.update(problems=verdict[0], outcome=verdict[1])
-
-    def _resume(self, *_: object) -> None:
-        if self._site.scenario is not None:
-            self.set(self.designs.get(self._site.scenario, Design()))
-
-    def take_over(self, other: "Sketch") -> None:
-        self.designs, self.kind = dict(other.designs), other.kind
-        self._resume()
+        problems, outcome = verdict
+        if outcome is None or self.fitted:
+            self.param.update(problems=problems, outcome=outcome)
+        else:
+            self._history[-1] = _Draft(outcome.design, self.crests)
+            self.param.update(design=outcome.design, problems=problems, outcome=outcome)

@@ -1,5 +1,7 @@
 // What part of the map is in view. One scale serves both axes, so the aspect is always true.
 
+const FINDABLE = 10  // pixels: anything smaller is zoomed to when it is chosen
+
 class Camera {
   constructor(stage, changed) {
     Object.assign(this, {stage, changed, site: null, zoom: 1, u: 0, v: 0, width: 0, height: 0})
@@ -23,6 +25,9 @@ class Camera {
   }
 
   holds(u, v) { return u >= 0 && v >= 0 && u <= this.site.width && v <= this.site.height }
+  sees(x, y) { return x >= 0 && y >= 0 && x <= this.width && y <= this.height }
+  at(event) { return this.toMap(...this.pointer(event)) }
+  within([u, v]) { return [clamp(u, 0, this.site.width), clamp(v, 0, this.site.height)] }
 
   show(site) {
     if (String(site.bounds) !== String(this.site?.bounds)) this.zoom = 1
@@ -56,10 +61,25 @@ class Camera {
     const [nowX, nowY] = this.toScreen(...anchor)
     this.pan(x - nowX, y - nowY)
   }
+
+  // Brings a box into view, moving no more than it must. With `fill`, the box fills the view.
+  reveal([left, top, right, bottom], fill) {
+    if (!this.ready) return
+    const share = Math.max((right - left) / this.width, (bottom - top) / this.height) * this.scale
+    const pixels = Math.max(right - left, bottom - top) * this.scale
+    let factor = 1
+    if (share > 1 || (fill && share)) factor = 0.8 / share
+    else if (pixels && pixels < FINDABLE) factor = 1.5 * FINDABLE / pixels
+    const corners = [this.toScreen(left, top), this.toScreen(right, bottom)]
+    if (factor === 1 && corners.every((corner) => this.sees(...corner))) return
+    this.zoomBy(factor)
+    Object.assign(this, {u: (left + right) / 2, v: (top + bottom) / 2})
+    this.pan(0, 0)
+  }
 }
 
-// Drag, pinch and wheel. A press that does not move is a tap.
-function steer(camera, surface, tap) {
+// Drag, pinch and wheel. A press that does not move is a tap. One finger that is `drawing` does not pan.
+function steer(camera, surface, tap, drawing = () => false) {
   const fingers = new Map()
   let travelled = 0
   surface.addEventListener("pointerdown", (event) => {
@@ -78,7 +98,7 @@ function steer(camera, surface, tap) {
     if (other) {
       const gap = ([x, y]) => Math.max(Math.hypot(x - other[0], y - other[1]), 1)
       camera.zoomBy(gap(to) / gap(from), ...other)
-    } else {
+    } else if (!drawing()) {
       camera.pan(to[0] - from[0], to[1] - from[1])
     }
   })

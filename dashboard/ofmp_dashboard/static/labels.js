@@ -1,29 +1,37 @@
-// Names and the scale bar, which keep their size at any zoom.
+// Names, symbols and the scale bar, which keep their size at any zoom.
 
-function drawLabels(layer, camera) {
+const SYMBOLS = {
+  inflow: "M0 0l-8 -15h16Z",
+  outflow: "M0 -11l11 11l-11 11l-11 -11ZM0 -5.5v6m0 4v.5",
+  gauge: "M-5 -5h10v10h-10ZM-5 0h10",
+  culvert: "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
+}
+const CLEARANCE = {inflow: [8, 15, 8, 0], outflow: [11, 11, 11, 11], gauge: [6, 6, 6, 6], culvert: [6, 6, 6, 6]}
+
+// `taken` holds the boxes on the screen that no name may cover.
+function drawLabels(layer, camera, labels = camera.site.labels, taken = []) {
   const size = parseFloat(getComputedStyle(layer).fontSize)
-  const taken = []
-  const overlaps = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]
-  const boxes = camera.site.labels.map(({box}) =>
-    [...camera.toScreen(box[0], box[1]), ...camera.toScreen(box[2], box[3])])
+  const boxes = labels.map(({box}) => [...camera.toScreen(box[0], box[1]), ...camera.toScreen(box[2], box[3])])
   layer.replaceChildren()
-  camera.site.labels.forEach(({kind, text}, index) => {
+  labels.forEach(({kind, text}, index) => {
     let [left, top, right, bottom] = boxes[index]
     if (!overlaps([left - 1, top - 1, right + 1, bottom + 1], [0, 0, camera.width, camera.height])) return
-    const [x, y] = [(left + right) / 2, (top + bottom) / 2]
-    if (kind === "inflow") {
-      layer.append(svg("path", {class: "inflow", d: `M${x} ${y}l-8 -15h16Z`}))
-      top -= 15
+    let [x, y] = [(left + right) / 2, (top + bottom) / 2]
+    if (kind in SYMBOLS) {
+      const [west, north, east, south] = CLEARANCE[kind]
+      x = clamp(x, west, camera.width - east)
+      y = clamp(y, north, camera.height - south)
+      layer.append(svg("path", {class: kind, d: SYMBOLS[kind], transform: `translate(${x} ${y})`}))
+      ;[left, top, right, bottom] = [x - west, y - north, x + east, y + south]
     }
+    if (!text) return
     // Above, below, right or left: the first place that is free. Otherwise hovering names it.
     const [w, h] = [text.length * size * 0.29 + 3, size * 0.65]
     const inside = clamp(x, w, camera.width - w)
-    const [above, below] = [[inside, top - h - 1], [inside, bottom + h + 1]]
-    const sides = [[right + w + 2, y], [left - w - 2, y]]
-    const places = {pond: [[inside, y]], inflow: [above, [x - w - 10, y - 8], ...sides]}[kind]
-    const free = (places ?? [above, below, ...sides])
+    const around = [[inside, top - h - 1], [inside, bottom + h + 1], [right + w + 2, y], [left - w - 2, y]]
+    const free = (kind === "pond" ? [[inside, y]] : around)
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h])
-      .filter((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= camera.width && box[3] <= camera.height)
+      .filter((box) => camera.sees(box[0], box[1]) && camera.sees(box[2], box[3]))
       .filter((box) => !taken.some((other) => overlaps(box, other)))
     const place = free.find((box) => !boxes.some((other, k) => k !== index && overlaps(box, other))) ?? free[0]
     if (!place) return
@@ -32,13 +40,39 @@ function drawLabels(layer, camera) {
   })
 }
 
+// What each side of the map does to water, as a line along it and a word just inside it.
+function drawEdges(layer, camera, edges) {
+  const [[left, top], [right, bottom]] = [camera.toScreen(0, 0), camera.toScreen(camera.site.width, camera.site.height)]
+  const x = (Math.max(left, 0) + Math.min(right, camera.width)) / 2
+  const y = (Math.max(top, 0) + Math.min(bottom, camera.height)) / 2
+  const sides = {
+    north: [`M${left} ${top + 2}H${right}`, `translate(${x} ${top + 15})`],
+    south: [`M${left} ${bottom - 2}H${right}`, `translate(${x} ${bottom - 15})`],
+    west: [`M${left + 2} ${top}V${bottom}`, `translate(${left + 15} ${y}) rotate(-90)`],
+    east: [`M${right - 2} ${top}V${bottom}`, `translate(${right - 15} ${y}) rotate(90)`],
+  }
+  layer.replaceChildren(...edges.map(({side, kind, text}) => svg("g", {class: `edge ${side} ${kind}`},
+    svg("path", {d: sides[side][0]}), svg("text", {transform: sides[side][1]}, text))))
+}
+
+function lengthText(metres) {
+  return metres >= 1000 ? `${+(metres / 1000).toPrecision(3)} km` : `${+metres.toPrecision(3)} m`
+}
+
 function drawScale(bar, camera) {
   const pixels = camera.scale * camera.site.metre
   const unit = 10 ** Math.floor(Math.log10(130 / pixels))
   const metres = unit * [5, 2, 1].find((step) => step * unit * pixels <= 130.001)
   const [left, bottom] = camera.toScreen(0, camera.site.height)
-  bar.textContent = metres >= 1000 ? `${metres / 1000} km` : `${+metres.toPrecision(2)} m`
+  bar.textContent = lengthText(metres)
   bar.style.width = `${metres * pixels}px`
   bar.style.left = `${Math.max(left, 0) + 10}px`
   bar.style.bottom = `${Math.max(camera.height - bottom, 0) + 10}px`
+}
+
+// In the terrain's coordinates, with no more digits than a pixel can tell apart.
+function coordinatesText(camera, [u, v]) {
+  const {bounds, metre} = camera.site
+  const digits = clamp(Math.ceil(Math.log10(camera.scale * metre)), 0, 2)
+  return `x ${(bounds[0] + u / metre).toFixed(digits)}   y ${(bounds[3] - v / metre).toFixed(digits)}`
 }

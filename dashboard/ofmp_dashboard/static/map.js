@@ -5,65 +5,15 @@ function hatch(name) {
     svg("rect", {width: 7, height: 7}), svg("path", {d: "M3.5 0v7"}))
 }
 
-export function render({model, el}) {
-  const image = (name) => svg("image", {class: name, preserveAspectRatio: "none"})
-  const path = (name) => svg("path", {class: name})
-  const [overview, ground, water, wetter] = ["overview", "ground", "water", "wetter"].map(image)
-  const fixed = Object.fromEntries(["zones", "inlets", "existing", "assets"].map((n) => [n, path(n)]))
-  const [restriction, pathlines] = ["restriction", "pathlines"].map(path)
-  const [zoneHatch, wetterHatch] = ["zone-hatch", "wetter-hatch"].map(hatch)
-  const hatched = svg("rect", {width: 1000, height: 1000, fill: "url(#wetter-hatch)", mask: "url(#wetter)"})
-  const labels = svg("g", {class: "labels"})
-  const surface = svg("svg", {class: "surface", tabindex: 0, role: "application", "aria-label": "Map"})
-  const stage = html("div", {class: "stage"}, surface)
-  const [scale, status, tip, legend] = ["scale", "status", "tip", "legend"].map((n) => html("div", {class: n}))
-
-  let reporting, hovering, pointer
-  const camera = new Camera(stage, () => {
-    const [x, y] = camera.toScreen(0, 0)
-    for (const layer of [world, built]) {
-      layer.setAttribute("transform", `translate(${x} ${y}) scale(${camera.scale})`)
-    }
-    zoneHatch.setAttribute("patternTransform", `rotate(45) scale(${1 / camera.scale})`)
-    wetterHatch.setAttribute("patternTransform", `rotate(-45) scale(${1 / camera.scale})`)
-    surface.classList.toggle("close", camera.site.cell * camera.scale > 4)
-    stage.classList.toggle("zoomed", camera.zoom > 1)
-    drawLabels(labels, camera)
-    drawScale(scale, camera)
-    editor.arrange()
-    clearTimeout(reporting)
-    reporting = setTimeout(report, model.ground.url ? 120 : 0)
-  })
-  let reported
-  const report = () => {
-    const box = [...camera.toMap(0, 0), ...camera.toMap(camera.width, camera.height)]
-    const pixel = 1 / (camera.scale * devicePixelRatio)
-    const key = String([camera.site.serial, box, pixel])
-    if (camera.ready && key !== reported) model.send_msg({type: "view", bounds: camera.site.bounds, box, pixel})
-    reported = key
-  }
-  const editor = new Editor(model, camera, surface)
-  const player = new Player((frame) => showPicture(water, frame))
-  const world = svg("g", {class: "world"}, overview, ground, water, hatched, fixed.zones, restriction,
-    pathlines, fixed.inlets, fixed.existing, fixed.assets)
-  const built = svg("g", {class: "world"}, editor.shapes, editor.ghost)  // over the labels
-  const mask = svg("mask", {id: "wetter"}, wetter)
-  surface.append(svg("defs", {}, zoneHatch, wetterHatch, mask), world, labels, built, editor.handles)
-
-  const zoomButton = (label, text, factor) => {
-    const button = html("button", {"aria-label": label, title: label}, text)
-    button.addEventListener("click", () => camera.zoomBy(factor))
-    return button
-  }
-  const zoom = html("div", {class: "zoom"}, zoomButton("Zoom in", "+", 1.6),
-    zoomButton("Zoom out", "−", 1 / 1.6), zoomButton("Show the whole map", "Fit", 0))
-  stage.append(scale, zoom, status, player.bar, tip)
-
-  const hover = (event) => {
+// Tells the server what is under the pointer, and shows its answer beside it.
+function hoverer(model, camera, tip) {
+  let timer, pointer
+  return (event) => {
+    if (!event && !pointer) return
     pointer = event && camera.ready ? camera.pointer(event) : null
     tip.hidden = pointer == null
-    hovering ??= setTimeout(() => {
-      hovering = null
+    timer ??= setTimeout(() => {
+      timer = null
       const [u, v] = pointer ? camera.toMap(...pointer) : []
       model.send_msg(pointer ? {type: "hover", u, v} : {type: "hover"})
     }, 50)
@@ -73,32 +23,138 @@ export function render({model, el}) {
     tip.style.transform = `translate(${x}px, ${y}px) ` +
       `translate(${beside(x > camera.width - 250)}, ${beside(y > camera.height - 140)})`
   }
-  surface.addEventListener("pointermove", (event) => {
-    const idle = event.pointerType !== "touch" && !event.buttons && camera.ready
-    const free = idle && !event.target.closest(".measure, .handle")
-    editor.preview(free ? camera.toMap(...camera.pointer(event)) : null)
-    if (idle && !editor.active) hover(event)
-    else if (pointer) hover(null)
+}
+
+// Asks the server for pictures of what is in view, once the view has come to rest.
+function reporter(model, camera) {
+  let timer, reported
+  const report = () => {
+    const box = [...camera.toMap(0, 0), ...camera.toMap(camera.width, camera.height)]
+    const pixel = 1 / (camera.scale * devicePixelRatio)
+    const key = String([camera.site.serial, box, pixel])
+    if (camera.ready && key !== reported) {
+      model.send_msg({type: "view", bounds: camera.site.bounds, box, pixel, density: devicePixelRatio})
+    }
+    reported = key
+  }
+  return () => {
+    clearTimeout(timer)
+    timer = setTimeout(report, model.ground.url ? 120 : 0)
+  }
+}
+
+export function render({model, el}) {
+  const image = (name) => svg("image", {class: name, preserveAspectRatio: "none"})
+  const path = (name) => svg("path", {class: name})
+  const [overview, ground, water, wetter] = ["overview", "ground", "water", "wetter"].map(image)
+  const fixed = Object.fromEntries(["zones", "inlets", "existing", "defences", "culverts", "gauges"].map((n) => [n, path(n)]))
+  const [restriction, pathlines, outflows, chosen, halo] = ["restriction", "pathlines", "outflows", "chosen", "halo"].map(path)
+  const [zoneHatch, wetterHatch] = ["zone-hatch", "wetter-hatch"].map(hatch)
+  const hatched = svg("rect", {width: 1000, height: 1000, fill: "url(#wetter-hatch)", mask: "url(#wetter)"})
+  const [labels, edges, pins] = ["labels", "edges", "pins"].map((name) => svg("g", {class: name}))
+  const outline = svg("rect")
+  const surface = svg("svg", {class: "surface", tabindex: 0, role: "application", "aria-label": "Map"})
+  const [stage, scale, status, prompt, tip, legend, position] =
+    ["stage", "scale", "status", "prompt", "tip", "legend", "position"].map((name) => html("div", {class: name}))
+
+  const camera = new Camera(stage, () => {
+    const [x, y] = camera.toScreen(0, 0)
+    for (const layer of [world, lines, built]) {
+      layer.setAttribute("transform", `translate(${x} ${y}) scale(${camera.scale})`)
+    }
+    zoneHatch.setAttribute("patternTransform", `rotate(45) scale(${1 / camera.scale})`)
+    wetterHatch.setAttribute("patternTransform", `rotate(-45) scale(${1 / camera.scale})`)
+    surface.classList.toggle("close", camera.site.cell * camera.scale > 4)
+    stage.classList.toggle("zoomed", camera.zoom > 1)
+    buildings.follow()
+    drawScale(scale, camera)
+    pencil.draw()
+    annotate()
+    report()
   })
-  surface.addEventListener("pointerleave", (event) => {
+  // All that keeps its size on the screen. Numbers take their places first, and names what is left.
+  const annotate = () => {
+    editor.arrange()
+    if (!camera.ready) return
+    const marks = [...(model.outflows.labels ?? []), ...(model.features.labels ?? []), ...buildings.labels]
+    drawLabels(labels, camera, marks, [...editor.taken, ...[prompt, zoom, scale].map(covered)])
+    drawEdges(edges, camera, model.features.edges ?? [])
+    pins.replaceChildren(...(model.chosen.points ?? []).map((point) => {
+      const [cx, cy] = camera.toScreen(...point)
+      return svg("circle", {cx, cy, r: 6})
+    }))
+    inspector.arrange()
+  }
+  const covered = (node) => {
+    const {left, top, width, height} = node.getBoundingClientRect()
+    const [x, y] = camera.pointer({clientX: left, clientY: top})
+    return [x, y, x + width, y + height]
+  }
+  const [report, hover] = [reporter(model, camera), hoverer(model, camera, tip)]
+  const buildings = Object.assign(new Buildings(camera), {settled: annotate})
+  const pencil = new Pencil(model, camera, surface, () => { prompt.textContent = pencil.hint })
+  const editor = new Editor(model, camera, surface, annotate)
+  const player = new Player((frame) => showPicture(water, frame))
+  const backdrop = new Backdrop(model)
+  const inspector = new Inspector(model, camera)
+
+  const world = svg("g", {class: "world"}, overview, ground, backdrop.layer, water, hatched, fixed.zones, restriction, pathlines)
+  const lines = svg("g", {class: "world"}, fixed.inlets, fixed.existing, fixed.defences, fixed.culverts, fixed.gauges, outflows)
+  const built = svg("g", {class: "world"}, editor.shapes, halo, chosen, editor.ghost)  // over the labels
+  const definitions = svg("defs", {}, zoneHatch, wetterHatch, svg("mask", {id: "wetter"}, wetter), svg("clipPath", {id: "site"}, outline))
+  surface.append(edges, lines, labels, built, pins, editor.badges, editor.handles, pencil.path, pencil.dots)
+  const zoomButton = (label, text, factor) =>
+    onPress(html("button", {"aria-label": label, title: label}, text), () => camera.zoomBy(factor))
+  const zoom = html("div", {class: "zoom"}, backdrop.button, zoomButton("Zoom in", "+", 1.6),
+    zoomButton("Zoom out", "−", 1 / 1.6), zoomButton("Show the whole map", "Fit", 0))
+  stage.append(svg("svg", {class: "under"}, definitions, world), buildings.canvas, surface, scale,
+    html("div", {class: "corner"}, position, backdrop.credit), html("div", {class: "notices"}, player.bar, prompt, status),
+    zoom, tip, inspector.card, backdrop.menu)
+
+  let pressed
+  surface.addEventListener("pointerdown", (event) => {
+    pressed = event.target.closest("[data-measure]")?.dataset.measure
+    backdrop.open(false)
+  }, {capture: true})
+  surface.addEventListener("pointermove", (event) => {
+    const point = camera.ready ? camera.at(event) : null
+    position.textContent = point && camera.holds(...point) ? coordinatesText(camera, point) : ""
+    const idle = event.pointerType !== "touch" && !event.buttons && point != null
+    editor.preview(idle && !event.target.closest(".measure, .handle") ? point : null)
+    hover(idle && !model.tool.outline && !pencil.corners.length && !event.target.closest(".handle") ? event : null)
+  })
+  surface.addEventListener("pointerleave", () => {
+    position.textContent = ""
     editor.preview(null)
-    if (event.pointerType !== "touch") hover(null)
+    hover(null)
+  })
+  surface.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") editor.deselect()
+    if (event.key === "z" && (event.ctrlKey || event.metaKey)) model.send_msg({type: "undo"})
   })
   steer(camera, surface, (event) => {
-    if (editor.active) editor.place(camera.toMap(...camera.pointer(event)))
-    else hover(event)
-  })
+    const [u, v] = camera.at(event)
+    if (model.tool.outline) editor.place([u, v])
+    else if (model.gesture === "point" && camera.holds(u, v)) pencil.send([[u, v]])
+    else if (!model.gesture) model.send_msg({type: "pick", u, v, measure: pressed == null ? null : +pressed})
+  }, () => pencil.press != null)
 
   const showWater = () => player.loaded || showPicture(water, model.water)
   const fade = () => water.classList.toggle("faded", Boolean(model.pathlines || model.restriction))
   const updates = {
     site() {
       if (!model.site.bounds) return
-      for (const [name, node] of Object.entries(fixed)) node.setAttribute("d", model.site[name])
       showPicture(overview, {})
-      editor.selected = -1
+      assign(outline, {width: model.site.width, height: model.site.height})
+      buildings.painted = null
       camera.show(model.site)
     },
+    features() {
+      for (const [name, node] of Object.entries(fixed)) node.setAttribute("d", model.features[name] ?? "")
+      annotate()
+    },
+    buildings() { buildings.load(model.buildings); buildings.paint(); annotate() },
+    fates() { buildings.fates = model.fates; buildings.paint() },
     ground() {
       showPicture(ground, model.ground)
       // The whole map stays underneath, to fill the edges while a closer view is dragged.
@@ -108,8 +164,21 @@ export function render({model, el}) {
     water: showWater,
     film() { player.load(model.film); showWater() },
     wetter() { showPicture(wetter, model.wetter); hatched.style.display = model.wetter.url ? "" : "none" },
+    outflows() { outflows.setAttribute("d", model.outflows.d ?? ""); annotate() },
     measures() { editor.receive() },
-    tool() { editor.preview(null); editor.dragging = false; editor.draw() },
+    refusals() { editor.receive() },
+    editing() { editor.dragging = false; editor.draw() },
+    tool() { editor.preview(null); surface.classList.toggle("placing", Boolean(model.tool.outline)) },
+    gesture() { pencil.reset() },
+    hint() { pencil.reset(); annotate() },
+    chosen() {
+      for (const node of [halo, chosen]) node.setAttribute("d", model.chosen.d ?? "")
+      editor.select(model.chosen.measure ?? -1)
+    },
+    focus() { if (model.focus.box) camera.reveal(model.focus.box, model.focus.fill) },
+    inspector() { inspector.draw() },
+    backdrop() { backdrop.draw(); stage.classList.toggle("backed", backdrop.shown.size > 0) },
+    overlays() { backdrop.listOverlays() },
     pathlines() { pathlines.setAttribute("d", model.pathlines); fade() },
     restriction() { restriction.setAttribute("d", model.restriction); fade() },
     legend() { legend.innerHTML = model.legend },

@@ -23,3 +23,9 @@ function showPicture(image, {url, box}) {
 }
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high)
+const overlaps = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]
+
+function onPress(node, act) {
+  node.addEventListener("click", act)
+  return node
+}

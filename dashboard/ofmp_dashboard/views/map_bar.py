@@ -19,9 +19,9 @@ class MapBar(Viewer):
         return box(
             "bar",
             control(pn.widgets.RadioButtonGroup, fields.view),
-            control(pn.widgets.Toggle, fields.playing, "play"),
+            control(pn.widgets.Select, fields.layer, "flood", "layer"),
             self._flood,
-            control(pn.widgets.CheckBoxGroup, fields.overlays, inline=True),
+            control(pn.widgets.Toggle, fields.playing, "play"),
         )
 
     def _list_floods(self) -> None:

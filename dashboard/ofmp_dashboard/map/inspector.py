@@ -1,0 +1,131 @@
+"""What a click on the map or in a table picks, and the card that then tells of it."""
+
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core.measures import Levee, Protection
+from ofmp_core.measures.naming import measure_names
+from ofmp_dashboard.charts import Chart
+from ofmp_dashboard.map import readings
+from ofmp_dashboard.map.measures import shape_of
+from ofmp_dashboard.map.site_map import Message, SiteMap
+from ofmp_dashboard.state.display import ASSET, DEFENCE, GAUGE, MEASURE, PLACE, YOURS, Choice
+from ofmp_dashboard.state.recordings import Recordings
+from ofmp_dashboard.state.tasks import ShouldStop
+from ofmp_dashboard.state.workbench import Workbench
+from ofmp_dashboard.views.parts import follow
+
+JOB = "draw reading"
+
+
+class Inspector:
+    def __init__(
+        self, bench: Workbench, site_map: SiteMap, chart: Chart, recordings: Recordings
+    ) -> None:
+        self._bench, self._map, self._chart, self._recordings = bench, site_map, chart, recordings
+        self._design = bench.design
+        display = bench.display
+        site_map.handlers |= {"pick": self._pick, "close": self._close}
+        bench.site.param.watch(self._close, "scenario")
+        display.param.watch(self._reveal, "chosen")
+        design = bench.param.outcome, bench.sketch.param.design, display.param.mode
+        follow(self._draw, *design, display.param.chosen, display.param.flood)
+        follow(self._draw, bench.site.param.baseline)
+
+    def _close(self, _: object) -> None:
+        self._bench.display.chosen = None
+
+    def _pick(self, message: Message) -> None:
+        scenario, (x, y) = self._bench.site.scenario, self._map.point(message)
+        point, reach = shapely.Point(x, y), self._map.reach
+        near = {
+            GAUGE: shapely.dwithin([gauge.where for gauge in scenario.gauges], point, 1.5 * reach),
+            DEFENCE: shapely.dwithin(list(scenario.defences), point, reach),
+        }
+        found = [Choice(kind, int(hits.argmax())) for kind, hits in near.items() if hits.any()]
+        if message["measure"] is not None:
+            found.insert(0, Choice(MEASURE, message["measure"]))
+        if (asset := self._map.features.asset_at(x, y, reach / 2)) is not None:
+            found.append(Choice(ASSET, asset))
+        if scenario.grid.contains(x, y):
+            found.append(Choice(PLACE, place=(x, y)))
+        self._bench.display.chosen = next(iter(found), None)
+
+    def _shape(self, choice: Choice) -> BaseGeometry:
+        scenario, k = self._bench.site.scenario, choice.position
+        if choice.kind == MEASURE:
+            return shape_of(scenario, self._bench.design[k])
+        if choice.kind == ASSET:
+            return scenario.assets[k].geometry
+        if choice.kind == GAUGE:
+            return scenario.gauges[k].where
+        return scenario.defences[k] if choice.kind == DEFENCE else shapely.Point(choice.place)
+
+    def _reveal(self, event: Any) -> None:
+        if event.new and event.new.in_table and self._stands(event.new):
+            self._map.zoom_to(self._shape(event.new), fill=False)
+
+    def _stands(self, choice: Choice) -> bool:
+        """A measure's number means another measure in another design."""
+        bench, k = self._bench, choice.position
+        if self._map.ground is not bench.site.scenario:
+            return False
+        if choice.kind != MEASURE:
+            return True
+        design, before = bench.design, self._design
+        edited = bench.display.mode == YOURS and len(design) == len(before)
+        return k < len(design) and (edited or design[k : k + 1] == before[k : k + 1])
+
+    def _draw(self) -> None:
+        bench, site_map, choice = self._bench, self._map, self._bench.display.chosen
+        stands = choice is not None and self._stands(choice)
+        self._design = bench.design
+        bench.tasks.cancel(JOB)
+        if not stands:
+            bench.display.chosen = choice = None
+        site_map.param.update(
+            chosen=(self._shape(choice),) if choice else (),
+            chosen_measure=bench.display.position(MEASURE),
+        )
+        if choice is None or not choice.told_of or bench.site.baseline is None:
+            site_map.canvas.inspector = {}
+            return
+        reading = self._reading(choice)
+        card = {"title": reading.title, "facts": reading.facts, "charted": bool(reading.chart)}
+        if reading.chart is None:
+            site_map.canvas.inspector = card
+            return
+
+        def chart(should_stop: ShouldStop) -> readings.Charted:
+            assert reading.chart is not None
+            return reading.chart(self._recordings, should_stop)
+
+        def show(charted: readings.Charted) -> None:
+            self._chart.show(charted.data)
+            site_map.canvas.inspector = card | {"note": charted.note}
+
+        site_map.canvas.inspector = card | {"waiting": True}
+        bench.tasks.submit(JOB, chart, show)
+
+    def _reading(self, choice: Choice) -> readings.Reading:
+        bench, k = self._bench, choice.position
+        scenario = bench.site.scenario
+        floods = readings.Floods(scenario, bench.site.baseline, bench.outcome, bench.display.flood)
+        if choice.kind == ASSET:
+            return floods.at_asset(k)
+        if choice.kind == GAUGE:
+            return floods.at_gauge(scenario.gauges[k])
+        if choice.kind == DEFENCE:
+            return floods.along(f"Existing defence {k + 1}", Levee(scenario.defences[k]), False)
+        if choice.place is not None:
+            return floods.at_place(*choice.place)
+        measure, name = bench.design[k], measure_names(bench.design)[k].capitalize()
+        if isinstance(measure, Levee):
+            return floods.along(name, measure, True)
+        facts = readings.measure_facts(scenario, measure)
+        if isinstance(measure, Protection):
+            inside = floods.at_asset(scenario.assets.index(scenario.asset(measure.asset)))
+            return readings.Reading(name, facts, inside.chart)
+        return readings.Reading(name, facts)

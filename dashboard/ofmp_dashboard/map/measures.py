@@ -1,0 +1,137 @@
+"""The design on the map, and the visitor's changes to their own."""
+
+from typing import Any
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core import Design, Scenario
+from ofmp_core.errors import InputError
+from ofmp_core.measures import Levee, Measure, Protection
+from ofmp_core.measures.naming import noun
+from ofmp_dashboard.map.paths import Frame
+from ofmp_dashboard.map.site_map import Message, SiteMap
+from ofmp_dashboard.state.display import MEASURE, WITHOUT, YOURS, Choice
+from ofmp_dashboard.state.levees import corners
+from ofmp_dashboard.state.sketch import LEVEE, LOOK, PROPERTY
+from ofmp_dashboard.state.workbench import Workbench
+from ofmp_dashboard.views.parts import follow
+
+_GESTURES = {LEVEE: "line", PROPERTY: "point"}
+_HINTS = {
+    LEVEE: "Click a levee's corners, or drag a straight one",
+    PROPERTY: "Click a building to protect it",
+    LOOK: "Click anywhere for the depth through time",
+}
+
+
+def shape_of(scenario: Scenario, measure: Measure) -> BaseGeometry:
+    if isinstance(measure, Protection):
+        return scenario.asset(measure.asset).geometry
+    return measure.geometry
+
+
+def drawn(frame: Frame, scenario: Scenario, measure: Measure) -> dict[str, Any]:
+    """An outline is around the origin and unturned, so that the browser can move it."""
+    u, v = frame.place(measure.x, measure.y)
+    common = {"name": noun(measure.kind), "u": u, "v": v, "turns": measure.turns, "angle": 0}
+    if isinstance(measure, Levee):
+        return common | {
+            "look": "storage" if measure.culverts else "levee",
+            "points": np.column_stack(frame.place(*corners(measure).T)).tolist(),
+            "outlet": frame.lines(culvert.line for culvert in measure.culverts),
+        }
+    if isinstance(measure, Protection):
+        left, top, right, bottom = frame.box(building := shape_of(scenario, measure))
+        return common | {
+            "look": "house",
+            "reach": max(right - left, bottom - top) / 2,
+            "outline": frame.areas([building], origin=(u, v)),
+        }
+    return common | {
+        "look": "solid" if measure.rise else "soft",
+        "angle": getattr(measure, "angle", 0),
+        "reach": measure.reach * frame.scale,
+        "outline": frame.areas([measure.placed(frame.grid.west, frame.grid.north, 0).polygon]),
+        "cells": frame.cells(measure),
+    }
+
+
+class Measures:
+    def __init__(self, bench: Workbench, site_map: SiteMap) -> None:
+        self._bench, self._map = bench, site_map
+        sketch, display = bench.sketch, bench.display
+        edits = "place", "draw", "move", "reshape", "remove", "undo"
+        site_map.handlers |= dict.fromkeys(edits, self._try)
+        manner = site_map.param.frame, display.param.mode, display.param.view, display.param.playing
+        follow(self._offer_tool, *manner, sketch.param.kind, bench.controls.param.sizes)
+        follow(self._follow, *manner, sketch.param.design, sketch.param.problems)
+        follow(self._follow, bench.param.outcome)
+
+    @property
+    def _editing(self) -> bool:
+        display = self._bench.display
+        return display.mode == YOURS and display.view != WITHOUT and not display.playing
+
+    def _try(self, message: Message) -> None:
+        try:
+            self._edit(message)
+        except InputError:
+            self._map.canvas.refusals += 1  # the browser has shown the change already
+            raise
+
+    def _edit(self, message: Message) -> None:
+        bench, kind, index = self._bench, message["type"], message.get("index", -1)
+        sketch, count = bench.sketch, len(bench.sketch.design)
+        if not self._editing:
+            return
+        points = [self._map.frame.locate(u, v) for u, v in message.get("points", ())]
+        bench.tasks.error = ""
+        if kind == "place":
+            sketch.place(*self._map.point(message))
+        elif kind == "move":
+            sketch.move(index, *self._map.point(message), message["angle"])
+        elif kind == "reshape":
+            sketch.reshape(index, points)
+        elif kind == "remove":
+            sketch.remove(index)
+        elif kind == "undo":
+            sketch.undo()
+        elif sketch.kind == LEVEE and len(points) > 1:
+            sketch.draw(points)
+        elif (asset := self._map.features.asset_at(*points[0], self._map.reach)) is not None:
+            sketch.protect(bench.site.scenario.assets[asset])
+        if kind in ("place", "draw") and len(sketch.design) > count:
+            index = count
+        kept = index >= 0 and kind != "remove"
+        bench.display.chosen = Choice(MEASURE, index, told_of=False) if kept else None
+
+    def _offer_tool(self) -> None:
+        sketch, site_map = self._bench.sketch, self._map
+        kind = sketch.kind if self._editing and site_map.frame else ""
+        tool = kind and sketch.tool
+        site_map.canvas.param.update(
+            editing=bool(kind), tool=drawn(site_map.frame, site_map.ground, tool) if tool else {}
+        )
+        hint = f"Click to place a {noun(kind)}" if tool else _HINTS.get(kind, "")
+        site_map.param.update(gesture=_GESTURES.get(kind, ""), hint=hint)
+
+    def _follow(self) -> None:
+        # A film keeps the design that it was made of, whatever the search finds meanwhile.
+        if not self._bench.display.playing:
+            self.show(self._bench.design)
+
+    def show(self, design: Design) -> None:
+        bench, site_map = self._bench, self._map
+        if site_map.frame is None or site_map.ground is not bench.site.scenario:
+            site_map.canvas.measures = []
+            return
+        refused = bench.sketch.problems if bench.display.mode == YOURS else {}
+        shown = site_map.canvas.measures = [
+            drawn(site_map.frame, site_map.ground, measure) | {"allowed": index not in refused}
+            for index, measure in enumerate(() if bench.display.view == WITHOUT else design)
+        ]
+        keys = sorted({(measure["look"], measure["name"].capitalize()) for measure in shown})
+        if any(look == "solid" for look, _ in keys):
+            keys.append(("cells", "As simulated"))
+        site_map.keys = site_map.keys | {"measures": keys}

@@ -1,0 +1,32 @@
+// The card that tells of whatever was picked. It keeps to the corner farthest from that.
+
+class Inspector {
+  constructor(model, camera) {
+    Object.assign(this, {model, camera})
+    this.title = html("b")
+    this.facts = html("p")
+    this.note = html("p", {class: "note"})
+    this.chart = html("div", {class: "figure"}, ...[model.get_child("chart")].filter(Boolean))
+    const close = onPress(html("button", {"aria-label": "Close", title: "Close"}, "×"), () => model.send_msg({type: "close"}))
+    this.card = html("section", {class: "inspector", hidden: ""}, close, this.title, this.facts, this.chart, this.note)
+  }
+
+  draw() {
+    const {title, facts = "", note = "", charted = false, waiting = false} = this.model.inspector
+    this.card.hidden = title == null
+    this.title.textContent = title ?? ""
+    this.facts.textContent = facts
+    this.note.textContent = note
+    this.chart.hidden = !charted
+    this.chart.classList.toggle("waiting", waiting)
+    this.arrange()
+  }
+
+  arrange() {
+    const {camera, card, model: {chosen: {box}}} = this
+    if (!box || !camera.ready) return
+    const [x, y] = camera.toScreen((box[0] + box[2]) / 2, (box[1] + box[3]) / 2)
+    card.classList.toggle("right", x < camera.width / 2)
+    card.classList.toggle("low", y < camera.height / 2)
+  }
+}
