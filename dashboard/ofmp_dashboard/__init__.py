@@ -1,5 +1,6 @@
-"""OFMP's dashboard: `Dashboard(scenario)` shows itself in a notebook."""
+"""OFMP on screen: `Dashboard(scenario)` and `plot(run)` show themselves in a notebook."""
 
 from ofmp_dashboard.app import Dashboard
+from ofmp_dashboard.plotting import plot
 
-__all__ = ["Dashboard"]
+__all__ = ["Dashboard", "plot"]

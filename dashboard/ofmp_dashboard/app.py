@@ -11,6 +11,7 @@ from panel.viewable import Viewer
 from ofmp_core import Run, Scenario, load_run, load_scenario
 from ofmp_core.errors import InputError
 from ofmp_core.files.scenario.builtin import builtin_scenarios
+from ofmp_core.search.result import Result
 from ofmp_dashboard.hosts import host_embedded, host_visit, session
 from ofmp_dashboard.map.view import MapView
 from ofmp_dashboard.own_site import OwnSite
@@ -27,9 +28,9 @@ from ofmp_dashboard.views.sketch_form import SketchForm
 from ofmp_dashboard.views.tab import BrowserTab
 
 
-def read_source(source: Scenario | Run | str | PathLike[str] | None) -> Source:
+def read_source(source: Scenario | Result | str | PathLike[str] | None) -> Source:
     """Load what a path names. A built-in stays a name, so that all visitors share one copy."""
-    if source is None or isinstance(source, Scenario | Run):
+    if source is None or isinstance(source, Scenario | Result):
         return source
     if not isinstance(source, str | PathLike):
         raise InputError(
@@ -54,12 +55,12 @@ class Dashboard(Viewer):
         super().__init__()
         self._page: pn.Column | None = None
         self._bench = Workbench()
-        self._bench.open(read_source(source))
+        self._bench.begin(read_source(source))
 
     @property
     def run(self) -> Run | None:
         """The optimiser's run on screen, as far as it has got."""
-        return self._bench.searches.run
+        return self._bench.offer
 
     def __panel__(self) -> pn.viewable.Viewable:
         if self._page is None:
@@ -113,6 +114,8 @@ class Dashboard(Viewer):
         editing = bench.display.opening == "edit"
         return OwnSite(
             on_open=partial(bench.tasks.guard, bench.open),
+            shelf=bench.shelf,
+            resume=bench.display.opening == "resume",
             on_cancel=lambda: setattr(bench.display, "opening", None),
             scenario=bench.controls.applied(bench.site.scenario) if editing else None,
         )

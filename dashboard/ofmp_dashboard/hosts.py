@@ -6,7 +6,6 @@ Threads never touch the page: a tick on the page's own thread takes in what they
 import asyncio
 import logging
 from contextlib import suppress
-from typing import Any
 
 import panel as pn
 from bokeh.document import Document
@@ -14,8 +13,10 @@ from panel.io.state import set_curdoc
 from tornado.websocket import WebSocketClosedError
 
 from ofmp_dashboard.state import visits
+from ofmp_dashboard.state.store import Shelf
 from ofmp_dashboard.state.workbench import Workbench
-from ofmp_dashboard.views.tab import BrowserTab
+from ofmp_dashboard.views.parts import follow
+from ofmp_dashboard.views.tab import BrowserTab, Greeting
 
 TICK = 120  # ms
 
@@ -27,14 +28,15 @@ def session() -> Document | None:
 
 
 def host_visit(bench: Workbench, tab: BrowserTab, document: Document) -> None:
-    """A page made for one visitor. It takes over from the page that they reloaded."""
-    token: str | None = None
+    """A page made for one visitor. It takes over from the page that they reloaded, or from disk."""
+    greeting: Greeting | None = None
     loaded = False
 
-    def greet(event: Any) -> None:
-        nonlocal token
-        token = str(event.data)
-        arrive()
+    def greet(heard: Greeting) -> None:
+        nonlocal greeting
+        if greeting is None:
+            greeting = heard
+            arrive()
 
     def load() -> None:
         nonlocal loaded
@@ -43,22 +45,29 @@ def host_visit(bench: Workbench, tab: BrowserTab, document: Document) -> None:
         _tick_in_session(bench, document)
 
     def arrive() -> None:
-        earlier = visits.arrive(token, bench) if token and loaded else None
-        if earlier is not None and earlier is not bench:
+        if greeting is None or not loaded:
+            return
+        bench.keeper.use(Shelf(greeting.visitor))
+        if (earlier := visits.arrive(greeting.visit, bench)) is not None:
             bench.tasks.guard(bench.take_over, earlier)
+        elif greeting.place:
+            bench.recall.resume(greeting.place)
+        follow(lambda: setattr(tab, "place", bench.recall.place), bench.recall.param.place)
 
     # Panel drops changes that are made before the page has loaded.
     pn.state.onload(load)
-    tab.on_msg(greet)
-    document.on_session_destroyed(lambda _: visits.leave(token, bench))
+    tab.on_greeting(greet)
+    document.on_session_destroyed(lambda _: visits.leave(greeting and greeting.visit, bench))
 
 
 def host_embedded(bench: Workbench, tab: BrowserTab) -> None:
     """A page made ahead of any browser. It ticks from when one shows it until none does."""
     ticking = False
 
-    def greet(_: object) -> None:
+    def greet(greeting: Greeting) -> None:
         nonlocal ticking
+        if bench.shelf is None:
+            bench.keeper.use(Shelf(greeting.visitor))
         if (document := session()) is not None:
             pn.state.onload(lambda: _tick_in_session(bench, document))
         elif not ticking:
@@ -75,7 +84,7 @@ def host_embedded(bench: Workbench, tab: BrowserTab) -> None:
         else:
             bench.searches.stop()
 
-    tab.on_msg(greet)
+    tab.on_greeting(greet)
 
 
 def _tick_in_session(bench: Workbench, document: Document) -> None:

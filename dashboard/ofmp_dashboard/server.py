@@ -1,8 +1,8 @@
 """`ofmp dashboard`: the app on a server of its own."""
 
 import gc
+import logging
 import signal
-import socket
 import threading
 import webbrowser
 from contextlib import suppress
@@ -13,25 +13,31 @@ from ofmp_core.errors import InputError, Interrupted, OfmpError
 from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.flood.compilation import warm_up
 from ofmp_core.threads import in_background
+from ofmp_core.views.wording import counted
 from ofmp_dashboard.app import Dashboard, read_source
+from ofmp_dashboard.charts.chart import load_holoviews
+from ofmp_dashboard.door import EVERY_ADDRESS, guard
+from ofmp_dashboard.state import visits
 from ofmp_dashboard.state.heap import share_one_heap
-from ofmp_dashboard.state.survey import builtin, pathlines_of
+from ofmp_dashboard.state.site import first_builtin
+from ofmp_dashboard.state.store import empty_store, store_folder
+from ofmp_dashboard.state.survey import baseline_of, builtin
 from ofmp_dashboard.state.tasks import ShouldStop
-
-_EVERY_ADDRESS = ("0.0.0.0", "::", "")
-_PRIVATE_NETWORKS = ("10.*.*.*", "172.*.*.*", "192.168.*.*", "169.254.*.*")
+from ofmp_dashboard.state.workbench import Source
 
 
 def serve(source: str | None, *, port: int, address: str = "localhost", show: bool = True) -> None:
     """Serve until Ctrl-C. Each visitor starts on `source`, and has a state of their own."""
     share_one_heap()
-    opened = read_source(source)
+    opened, address = read_source(source), address.strip("[]")
+    # Bokeh warns of the wildcard below, not knowing that `guard` does the checking.
+    logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)
     try:
         server = pn.serve(
             lambda: Dashboard(opened),
             port=port,
-            address=address,
-            websocket_origin=allowed_hosts(address),
+            address="" if address == "::" else address,  # "::" alone would shut out IPv4
+            websocket_origin="*",
             title="OFMP",
             start=False,
             show=False,
@@ -39,41 +45,44 @@ def serve(source: str | None, *, port: int, address: str = "localhost", show: bo
             location=False,
             check_unused_sessions_milliseconds=3000,
         )
-    except OSError as error:
+    except (OSError, UnicodeError) as error:
         raise InputError(
-            f"Cannot serve on {address}, port {port}: {error.strerror}. "
+            f"Cannot serve on {address}, port {port}: {getattr(error, 'strerror', error)}. "
             "Choose another with --port or --address."
         ) from None
+    guard(server._tornado, address)
     server.start()
     gc.freeze()  # or every collection walks all that was imported, and the pages stutter
-    everywhere = address in _EVERY_ADDRESS
-    url = f"http://{'localhost' if everywhere else address}:{server.port}/"
+    url = page_address(address, server.port or port)
     print(f"The dashboard is at {url} (Ctrl-C ends it).", flush=True)
-    if everywhere:
+    if address in EVERY_ADDRESS:
         print(f"Others on this network open http://THIS-COMPUTER'S-IP-ADDRESS:{server.port}/")
     ending = threading.Event()
-    in_background("ofmp-prepare", lambda: _prepare(ending.is_set), ending.set)
+    in_background("ofmp-prepare", lambda: _prepare(opened, ending.is_set), ending.set)
     if show:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for ending_signal in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending_signal, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         server.io_loop.start()
+    visits.end_all()
 
 
-def allowed_hosts(address: str) -> list[str]:
-    """The names under which a page may connect. Pages of other sites may not."""
-    hosts = ["localhost", "127.0.0.1"]
-    if address in _EVERY_ADDRESS:
-        name = socket.gethostname().lower()
-        hosts += [name, f"{name}.local", *_PRIVATE_NETWORKS]
-    else:
-        hosts.append(address.lower())
-    return hosts
+def forget_all() -> None:
+    print(f"Deleted {counted(empty_store(), 'kept file')} from {store_folder()}.")
 
 
-def _prepare(should_stop: ShouldStop) -> None:
-    """Compile and load while the browser opens. A visitor is told of any failure."""
+def page_address(address: str, port: int) -> str:
+    name = "localhost" if address in EVERY_ADDRESS else address
+    return f"http://{f'[{name}]' if ':' in name else name}:{port}/"
+
+
+def _prepare(source: Source, should_stop: ShouldStop) -> None:
+    """Compile, simulate and load while the browser opens. A visitor is told of any failure."""
     with suppress(OfmpError, Interrupted):
         warm_up()
-        first, *_ = [builtin(name) for name in builtin_scenarios()]
-        pathlines_of(first, should_stop)
+        if source is None or isinstance(source, str):
+            baseline_of(builtin(source or first_builtin()), should_stop)
+        load_holoviews()
+        for name in builtin_scenarios():
+            builtin(name)

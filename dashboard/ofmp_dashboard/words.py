@@ -1,5 +1,6 @@
 """Settings and results in the page's words. Those shared with the report are in ofmp_core."""
 
+import math
 import time
 from collections import Counter
 
@@ -7,7 +8,15 @@ from ofmp_core import Design, Scenario, Settings
 from ofmp_core.measures import KINDS, template
 from ofmp_core.restriction import default_alpha
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import describe_measures, length
+from ofmp_core.views.wording import describe_measures, length, money
+
+USUAL_KINDS = ("levee", "storage", "property")
+PLAN_NOUNS = {
+    "levee": "Levees",
+    "storage": "Storage",
+    "property": "Property",
+    "revegetation": "Planting",
+}
 
 
 def kinds() -> list[str]:
@@ -33,13 +42,17 @@ def clock(seconds: float, longest: float) -> str:
 
 
 def on_assets(outcome: Outcome) -> float:
-    """The objective without its penalties, m³: what any two designs can be compared by."""
+    """The objective without its penalties: what any two designs can be compared by."""
     return sum(outcome.asset_objectives.values())
 
 
 def describe_settings(settings: Settings, scenario: Scenario, site: Scenario) -> str:
     """What sets a run apart: its measures and solver, and whatever else is not the default."""
+    if settings.kinds:
+        return _describe_plan(settings, scenario)
     parts = [describe_measures(settings.measures), settings.solver]
+    if settings.stack:
+        parts.append("stacking")
     if settings.alpha not in (None, default_alpha(site.grid)):
         parts.append(f"alpha {length(settings.alpha or 0)}")
     for kind in settings.measures:
@@ -56,6 +69,21 @@ def describe_settings(settings: Settings, scenario: Scenario, site: Scenario) ->
         "deepening penalty": scenario.deepening_penalty,
     }
     return " · ".join(parts + [f"{name} {value:.10g}" for name, value in extras.items() if value])
+
+
+def _describe_plan(settings: Settings, scenario: Scenario) -> str:
+    budget, chosen = settings.budget, settings.kinds or ()
+    parts = [f"plan for {money(budget, scenario.costs.currency)}" if budget else "plan"]
+    if set(chosen) != set(USUAL_KINDS):
+        parts.append(", ".join(PLAN_NOUNS[kind].lower() for kind in chosen))
+    return " · ".join(parts + [f"seed {settings.seed}"] * bool(settings.seed))
+
+
+def time_left(seconds: float) -> str:
+    """Rounded up, and coarsely, because it is an estimate."""
+    if seconds > 90:
+        return f"about {math.ceil(seconds / 60)} min left"
+    return f"about {5 * math.ceil(max(seconds, 1) / 5)} s left"
 
 
 def ago(moment: float) -> str:

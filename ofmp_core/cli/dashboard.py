@@ -21,8 +21,17 @@ def dashboard(
         Option(metavar="HOST", help="The address to serve on. 0.0.0.0 lets a whole room in."),
     ] = "localhost",
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    forget: Annotated[
+        bool,
+        Option(
+            "--forget", help="Delete the sites, drafts and runs kept for every visitor, and end."
+        ),
+    ] = False,
 ) -> None:
     """Open the dashboard in a browser."""
-    from ofmp_dashboard.server import serve
+    from ofmp_dashboard.server import forget_all, serve
 
-    serve(source, port=port, address=address, show=not no_browser)
+    if forget:
+        forget_all()
+    else:
+        serve(source, port=port, address=address, show=not no_browser)

@@ -11,6 +11,14 @@ NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
 
 
+@pytest.fixture(autouse=True)
+def store(tmp_path_factory, monkeypatch):
+    """No test touches the store of whoever runs it."""
+    folder = tmp_path_factory.mktemp("store")
+    monkeypatch.setenv("OFMP_STORE", str(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def chromium():
     path = next(filter(None, map(shutil.which, NAMES)), None)
@@ -29,7 +37,7 @@ def browser(chromium):
 
 @pytest.fixture(scope="session")
 def server(chromium):
-    with dashboard_server() as started:
+    with dashboard_server("one-house") as started:
         yield started
 
 

@@ -1,8 +1,10 @@
 """Starting a dashboard and driving its page. The benchmark uses these too."""
 
+import os
 import re
 import subprocess
 import sys
+import tempfile
 import threading
 from contextlib import contextmanager
 
@@ -36,10 +38,15 @@ def running(command, pattern, **options):
         process.wait()
 
 
-def dashboard_server(*arguments, prelude=""):
-    """`ofmp dashboard` on a free port, as a context that gives its process and address."""
+@contextmanager
+def dashboard_server(*arguments, prelude="", port=0, store=None):
+    """`ofmp dashboard`, its process and address. By default, on a free port and an empty store."""
     command = ["-c", f"{prelude}\nfrom ofmp_core.cli import main; main()", "dashboard", *arguments]
-    return running([*command, "--port", "0", "--no-browser"], r"http://localhost:\d+/")
+    command += ["--port", port, "--no-browser"]
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"OFMP_STORE": str(store or empty)}
+        with running(command, r"http://\S+:\d+/", env=environment) as started:
+            yield started
 
 
 def wait_for_map(page):
@@ -96,9 +103,9 @@ def drag(page, start, end):
 
 def export(page, item, folder):
     """Downloads an item of the Export menu, and returns its path."""
-    page.locator("summary").click()
+    page.locator(".export summary").click()
     with page.expect_download() as download:
-        page.locator(".menu").get_by_role("button", name=item).click()
+        page.locator(".export").get_by_role("button", name=item).click()
     path = folder / download.value.suggested_filename
     download.value.save_as(path)
     return path

@@ -5,18 +5,27 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_dashboard.charts.data import ChartData
+from ofmp_dashboard.charts.data import ChartData, Hydrograph
+from ofmp_dashboard.state.tasks import Tasks
 from ofmp_dashboard.views.parts import box, follow
 
-if TYPE_CHECKING:
-    from ofmp_dashboard.state.workbench import Workbench
-
 _loaded = threading.Event()
+_REST = 4  # times as long as a chart took to draw, before any other that can wait is drawn
+_MOST_LATE = 8.0  # s
+
+
+class Host(Protocol):
+    """State that has background jobs, and an event `ticked` for when they are taken in."""
+
+    tasks: Tasks
+
+    @property
+    def param(self) -> Any: ...
 
 
 def load_holoviews(*_: object) -> None:
@@ -28,24 +37,24 @@ def load_holoviews(*_: object) -> None:
 class Chart(Viewer):
     """Streams data through a pipe to one plot. `on_tap` hears where the plot was clicked."""
 
-    def __init__(
-        self, bench: "Workbench", on_tap: Callable[[float, float], object] | None = None
-    ) -> None:
+    _resting_until = 0.0  # shared, because one thread serves a whole room
+
+    def __init__(self, host: Host, on_tap: Callable[[float, float], object] | None = None) -> None:
         super().__init__()
-        self._tasks, self._on_tap = bench.tasks, on_tap
+        self._tasks, self._on_tap = host.tasks, on_tap
         self._holder = box("chart")
         self._pipe: Any = None
         self._wanted: ChartData | None = None
         self._drawn: ChartData | None = None
-        self._due = 0.0
-        follow(self._refresh, bench.param.ticked)
+        self._due, self._urgent = 0.0, False
+        follow(self._refresh, host.param.ticked)
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._holder
 
-    def show(self, data: ChartData | None, within: float = 0.0) -> None:
-        """Draw it at a tick. Waiting `within` seconds lets later data take its place."""
-        due = time.monotonic() + within
+    def show(self, data: ChartData | None, after: float = 0.0) -> None:
+        """Draw it at a tick. Waiting for `after` seconds lets later data take its place."""
+        due, self._urgent = time.monotonic() + after, not after
         self._due = due if self._wanted is self._drawn else min(due, self._due)
         self._wanted = data
         if data is not None and not _loaded.is_set() and "charts" not in self._tasks.busy:
@@ -53,21 +62,32 @@ class Chart(Viewer):
 
     def _refresh(self) -> None:
         # Panel answers a click without the document's lock, so drawing waits for a tick.
-        data = self._wanted
-        if data is self._drawn or not _loaded.is_set() or time.monotonic() < self._due:
+        data, now = self._wanted, time.monotonic()
+        if data is self._drawn or not _loaded.is_set() or now < self._due:
+            return
+        if not self._urgent and now < min(Chart._resting_until, self._due + _MOST_LATE):
             return
         self._drawn = data
         self._holder.visible = data is not None
         if data is not None:
+            start = time.thread_time()
             self._tasks.guard(self._draw, data)
+            Chart._resting_until = time.monotonic() + _REST * (time.thread_time() - start)
 
     def _draw(self, data: ChartData) -> None:
         from ofmp_dashboard.charts.elements import streamed
 
-        if self._pipe is not None and type(self._pipe.data) is type(data):
+        if self._pipe is not None and _outline(self._pipe.data) == _outline(data):
             self._pipe.send(data)
             return
         on_tap = self._on_tap and partial(self._tasks.guard, self._on_tap)
         self._pipe, plot = streamed(data, on_tap)
         options: dict[str, Any] = {"sizing_mode": "stretch_both", "linked_axes": False}
         self._holder.objects = [pn.pane.HoloViews(plot, backend="bokeh", margin=0, **options)]
+
+
+def _outline(data: ChartData) -> object:
+    """What a plot cannot change once it is drawn: its kind, its legend and its tooltips."""
+    if isinstance(data, Hydrograph):
+        return data.quantity, data.unit, data.after is None
+    return type(data)

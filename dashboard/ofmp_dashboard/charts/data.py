@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ofmp_core import Run
 
 Curve = tuple[ArrayLike, ArrayLike]
+_ROOM = 1.1  # times the greatest value, where an axis ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,4 +58,21 @@ class Convergence:
     marks: Sequence[Mark] = ()
 
 
-ChartData = Hydrograph | LongSection | Convergence
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    """A plan's schemes, harm against cost. The run's own is marked, and those over `budget`."""
+
+    run: Run
+    budget: float | None = None
+    marks: Sequence[Mark] = ()
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The cost and the harm at which the axes end."""
+        points = [Mark("", self.run.baseline_objective), *self.marks]
+        points += [Mark("", scheme.objective, scheme.cost) for scheme in self.run.frontier]
+        cost = max(point.cost for point in points) or self.budget or 1
+        return _ROOM * cost, _ROOM * max(point.objective for point in points) or 1
+
+
+ChartData = Hydrograph | LongSection | Convergence | Frontier

@@ -1,31 +1,26 @@
 """Each kind of chart as a HoloViews overlay, the same on the page and in a notebook."""
 
 from collections.abc import Callable
-from functools import singledispatch
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # registers the options below
-import numpy as np
 
-from ofmp_core.views import palette
-from ofmp_dashboard.charts.data import ChartData, Hydrograph, LongSection
+from ofmp_dashboard.charts import searches, water
+from ofmp_dashboard.charts.data import ChartData, Convergence, Frontier, Hydrograph, LongSection
+from ofmp_dashboard.charts.layers import styled
 from ofmp_dashboard.charts.look import quieten
 
-_WATER, _GROUND = palette.DEPTH[3], palette.TERRAIN[0]
-_TIME_UNITS = (("h", 3600), ("min", 60), ("s", 1))
-_LEAST_TIME_STEPS = 3  # of the unit that a time axis uses
+_DRAW: dict[type, Callable[[Any], Any]] = {
+    Convergence: searches.convergence,
+    Frontier: searches.frontier,
+    Hydrograph: water.hydrograph,
+    LongSection: water.long_section,
+}
 
 
-def styled(element: Any, **options: Any) -> Any:
-    """Options for Bokeh, whichever backend a notebook has made current."""
-    return element.opts(backend="bokeh", **options)
-
-
-@singledispatch
 def overlay(data: ChartData) -> Any:
     """Charts of one kind always have the same layers, so that one can replace another."""
-    raise NotImplementedError(type(data))
+    return _DRAW[type(data)](data)
 
 
 def streamed(data: ChartData, on_tap: Callable[[float, float], object] | None) -> tuple[Any, Any]:
@@ -36,81 +31,9 @@ def streamed(data: ChartData, on_tap: Callable[[float, float], object] | None) -
             plot.handles["quiet"] = True
             quieten(plot.state, on_tap)
 
-    def draw(data: ChartData) -> Any:
-        return styled(
-            overlay(data),
-            responsive=True,
-            toolbar=None,
-            default_tools=[],
-            active_tools=[],
-            framewise=True,
-            shared_axes=False,
-            hooks=[finish],
-        )
-
+    options: dict[str, Any] = {"toolbar": None, "default_tools": [], "active_tools": []}
+    options |= {"responsive": True, "framewise": True, "shared_axes": False, "hooks": [finish]}
+    if isinstance(data, Convergence | Frontier):
+        options["labelled"] = []  # their headings on the page name the axes
     pipe = hv.streams.Pipe(data=data)
-    return pipe, hv.DynamicMap(draw, streams=[pipe])
-
-
-def layer(element: Any, **options: Any) -> Any:
-    """Without tools of its own: a notebook's come with the overlay, and the page has none."""
-    return styled(element, framewise=True, default_tools=[], **options)
-
-
-def layers(*elements: Any, **options: Any) -> Any:
-    return styled(hv.Overlay(elements), title="", **options)
-
-
-@overlay.register
-def _hydrograph(data: Hydrograph) -> Any:
-    longest = np.max(data.before[0], initial=0)
-    unit, seconds = next(
-        (entry for entry in _TIME_UNITS if longest >= _LEAST_TIME_STEPS * entry[1]), _TIME_UNITS[-1]
-    )
-    time = hv.Dimension("time", label="Time", unit=unit)
-    value = hv.Dimension("value", label=data.quantity, unit=data.unit)
-    looks = (
-        ("Without", data.before, {"color": palette.MUTED, "line_dash": "dashed"}),
-        ("With measures", data.after or ((), ()), {"color": palette.AFTER, "line_width": 2.5}),
-    )
-    curves = [
-        layer(
-            hv.Curve((np.divide(times, seconds), np.asarray(values)), time, value, label=name),
-            hover_tooltips=[(name, "@value{0,0.00}"), ("Time", "@time{0,0.[0]}")],
-            hover_mode="vline",
-            **look,
-        )
-        for name, (times, values), look in looks
-    ]
-    labels = {"xlabel": time.pprint_label, "ylabel": value.pprint_label}
-    return layers(*curves, legend_position="top", show_legend=data.after is not None, **labels)
-
-
-@overlay.register
-def _long_section(data: LongSection) -> Any:
-    along = hv.Dimension("distance", label="Distance", unit="m")
-    level = hv.Dimension("level", label="Level", unit="m")
-    distance, ground, crest = map(np.asarray, (data.distance, data.ground, data.crest))
-    water = np.full(distance.shape, np.nan) if data.water is None else np.asarray(data.water)
-    bank = hv.Area((distance, np.fmin(ground, crest), crest), along, [level, "top"])
-    figures = {"distance": distance, "level": crest, "ground": ground, "water": water}
-    figures["height"] = np.fmax(crest - ground, 0)
-    tips = [("Distance", "@distance{0,0} m"), ("Crest", "@level{0.00} m")]
-    tips += [(name.capitalize(), f"@{name}{{0.00}} m") for name in ("water", "ground", "height")]
-    return layers(
-        layer(bank, color=palette.MEASURE, fill_alpha=0.18, line_alpha=0),
-        layer(hv.Curve((distance, ground), along, level, label="Ground"), color=_GROUND),
-        layer(
-            hv.Curve((distance, water), along, level, label="Water"),
-            color=_WATER,
-            line_dash="dashed",
-        ),
-        layer(
-            hv.Curve(figures, along, [level, "ground", "water", "height"], label="Crest"),
-            color=palette.MEASURE_EDGE,
-            line_width=2.5,
-            hover_tooltips=tips,
-            hover_mode="vline",
-        ),
-        legend_position="top",
-    )
+    return pipe, hv.DynamicMap(lambda data: styled(overlay(data), **options), streams=[pipe])

@@ -28,6 +28,7 @@ def short_numbers() -> Any:
 def quieten(figure: Any, on_tap: Callable[[float, float], object] | None) -> None:
     """Pale axes, few ticks and a legend on one line."""
     figure.update(outline_line_color=None, min_border_right=12, min_border_top=4)
+    figure.output_backend = "canvas"  # WebGL is slower to start, and gains nothing here
     figure.ygrid.update(visible=True, grid_line_color=_GRID)
     figure.xgrid.visible = False
     axes = [*figure.xaxis, *figure.yaxis]

@@ -1,25 +1,32 @@
 """The settings of the next search."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import param
 
 from ofmp_core import Design, Scenario, Settings
-from ofmp_core.errors import number
+from ofmp_core.errors import InputError, number
 from ofmp_core.limits import MAX_MEASURES
 from ofmp_core.measures import KINDS, Measure, template
 from ofmp_core.restriction import default_alpha
-from ofmp_core.search.settings import DEFAULT_SECONDS, DEFAULT_WALLS
+from ofmp_core.search.settings import DEFAULT_SECONDS, DEFAULT_WALLS, PLAN_KINDS
 from ofmp_core.search.strategies import solver_names
-from ofmp_dashboard.words import kinds, noun
+from ofmp_dashboard.state.sums import usual_budget
+from ofmp_dashboard.words import USUAL_KINDS, kinds, noun
+
+MONEY, COUNT = "Money", "Count"
 
 
 class Controls(param.Parameterized):
     """Beside those below, it has a count for each kind of measure, named after the kind."""
 
+    question: Any = param.Selector(objects=[MONEY, COUNT], doc="What limits the design.")
+    budget = param.Number(None, bounds=(0, None), inclusive_bounds=(False, True))
+    kinds: Any = param.ListSelector(list(USUAL_KINDS), objects=list(PLAN_KINDS))
     solver: Any = param.Selector(default="guided", objects=list(solver_names()))
-    seconds = param.Number(DEFAULT_SECONDS, bounds=(1, None), label="Budget (s)")
+    seconds = param.Number(DEFAULT_SECONDS, bounds=(1, None), label="Time (s)")
     alpha = param.Number(5.0, bounds=(0, None), label="Alpha")
     sizes = param.Dict({}, doc="The dimensions of each kind of measure.")
     simulations = param.Integer(
@@ -31,6 +38,11 @@ class Controls(param.Parameterized):
         bounds=(0, 64),
         label="Coarsening",
         doc="Search on cells this many times as wide, and confirm on the site's own. 0: automatic.",
+    )
+    stack = param.Boolean(
+        False,
+        label="Stack walls",
+        doc="Where walls overlap, their heights add up, as in the paper. This flatters a design.",
     )
     overtopping_penalty = param.Number(
         0.0,
@@ -45,28 +57,50 @@ class Controls(param.Parameterized):
         doc="Each m³ by which other land gets over 10 cm deeper counts as this many.",
     )
 
+    @property
+    def planning(self) -> bool:
+        return self.question == MONEY
+
     def suit(self, scenario: Scenario, settings: Settings | None = None) -> None:
         """Take the values that belong to a scenario, and those of a run on it."""
         sizes = {
             kind: {name: getattr(template(scenario, kind), name) for name in names}
             for kind, names in ((k, cls.default_size(scenario.grid)) for k, cls in KINDS.items())
         }
+        # Sizes for walls, and no values for assets, mark the paper's question.
+        counting = scenario.sizes and scenario.damage is None
         values = {
+            "question": COUNT if counting else MONEY,
+            "budget": usual_budget(scenario),
             "alpha": default_alpha(scenario.grid),
             "sizes": sizes,
             "overtopping_penalty": scenario.overtopping_penalty,
             "deepening_penalty": scenario.deepening_penalty,
         }
         if settings is not None:
-            values |= {kind: settings.measures.get(kind, 0) for kind in KINDS} | {
-                "solver": settings.solver,
+            values |= {
                 "seconds": max(settings.seconds or self.seconds, 1),
-                "alpha": settings.alpha or values["alpha"],
                 "simulations": settings.simulations or 0,
                 "seed": min(settings.seed, 2**31),
+            }
+        if settings is not None and settings.kinds:
+            values |= {"question": MONEY, "budget": settings.budget, "kinds": list(settings.kinds)}
+        elif settings is not None:
+            values |= {kind: settings.measures.get(kind, 0) for kind in KINDS} | {
+                "question": COUNT,
+                "solver": settings.solver,
+                "alpha": settings.alpha or values["alpha"],
                 "coarsen": settings.coarsen or 0,
+                "stack": settings.stack,
             }
         self.param.update(values)
+
+    def restore(self, values: Mapping[str, Any]) -> None:
+        """Take the `values` of an earlier page. One that does not fit raises a ValueError."""
+        self.param.update({name: values[name] for name in self.values() if name != "sizes"})
+        for kind, size in self.sizes.items():
+            for name in size:
+                self.resize(kind, name, values["sizes"][kind][name])
 
     def resize(self, kind: str, name: str, value: float) -> None:
         value = number(f"The {noun(kind)}'s {name.replace('_', ' ')}", value, above=0)
@@ -88,16 +122,25 @@ class Controls(param.Parameterized):
         return scenario.replace(**changes) if changes else scenario
 
     def settings(self, start: Design | None = None) -> Settings:
-        """With `start`, the numbers of measures are that design's."""
+        """With `start`, a count of measures is that design's."""
+        shared: dict[str, Any] = {
+            "seconds": self.seconds,
+            "simulations": self.simulations or None,
+            "seed": self.seed,
+        }
+        if self.planning:
+            if not self.kinds:
+                raise InputError("Tick at least one kind of measure to spend the money on.")
+            chosen = tuple(kind for kind in PLAN_KINDS if kind in self.kinds)
+            return Settings(kinds=chosen, budget=self.budget, **shared)
         counts = {kind: getattr(self, kind) for kind in kinds()}
         return Settings(
             measures=Counter(measure.kind for measure in start) if start else counts,
             solver=self.solver,
             alpha=self.alpha,
-            seconds=self.seconds,
-            simulations=self.simulations or None,
-            seed=self.seed,
             coarsen=self.coarsen or None,
+            stack=self.stack,
+            **shared,
         )
 
     def values(self) -> dict[str, object]:

@@ -1,17 +1,20 @@
 """A visitor's searches: the one that runs, and those before it."""
 
+import secrets
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import param
 
 from ofmp_core import Design, Run, Scenario, Search
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.site import Site
+from ofmp_dashboard.state.store import Entry
 from ofmp_dashboard.state.tasks import Tasks
 from ofmp_dashboard.words import describe_settings
 
 MOST_RUNS = 12
+SAVED = "Saved run"
 QUIET = 0.5  # s between redraws while a search finds nothing better
 
 
@@ -27,7 +30,15 @@ class Attempt:
     state: str = "preparing"
     fraction: float = 0.0
     message: str = ""
+    seconds_left: float | None = None
     stopped: bool = False
+    from_file: bool = False
+    key: str = field(default_factory=secrets.token_hex)
+    kept: Run | None = None  # the run as it was last put on the shelf
+
+    @property
+    def name(self) -> str:
+        return SAVED if self.from_file else f"Run {self.number}"
 
     @property
     def running(self) -> bool:
@@ -63,6 +74,11 @@ class Searches(param.Parameterized):
         return self._latest if self._latest and self._latest.running else None
 
     @property
+    def rival(self) -> Attempt | None:
+        """The run from a file, which is the score to beat."""
+        return next((attempt for attempt in reversed(self.attempts) if attempt.from_file), None)
+
+    @property
     def can_continue(self) -> bool:
         latest = self._latest
         return latest is not None and latest is self.shown and latest.state == "finished"
@@ -79,17 +95,37 @@ class Searches(param.Parameterized):
         self._tasks.error = ""
         self.show(self._latest)
 
-    def add(self, run: Run) -> None:
-        """Show a run that was saved."""
-        attempt = self._attempt(describe_settings(run.settings, run.scenario, run.scenario))
+    def add(self, run: Run, entry: Entry | None = None) -> Attempt:
+        """Show a run from a file, or one of the visitor's own from their shelf's `entry`."""
+        for attempt in self.attempts:
+            if entry is not None and attempt.key == entry.key:
+                self.show(attempt)
+                return attempt
+        details = entry.details if entry else {}
+        label = describe_settings(run.settings, run.scenario, self._site.scenario)
+        attempt = self._attempt(details.get("label", label), details.get("name", SAVED) == SAVED)
         attempt.run, attempt.state, attempt.fraction = run, "finished", 1.0
+        if entry is not None:
+            attempt.key, attempt.kept = entry.key, run
         self.show(attempt)
-
-    def _attempt(self, label: str) -> Attempt:
-        number = max((attempt.number for attempt in self.attempts), default=0) + 1
-        attempt = Attempt(number, self._site.scenario, label, self._controls.values())
-        self._attempts = [*self._attempts[1 - MOST_RUNS :], attempt]
         return attempt
+
+    def _attempt(self, label: str, from_file: bool = False) -> Attempt:
+        number = max((attempt.number for attempt in self.attempts), default=0) + 1
+        choices = self._controls.values()
+        attempt = Attempt(0 if from_file else number, self._site.scenario, label, choices)
+        attempt.from_file = from_file
+        if len(self._attempts) >= MOST_RUNS:  # the score to beat is the last to go
+            self._attempts.remove(min(self._attempts, key=lambda old: old is self.rival))
+        self._attempts.append(attempt)
+        return attempt
+
+    def take_unkept(self) -> list[Attempt]:
+        """The attempts that have ended, or got further, since this was last asked."""
+        found = [a for a in self._attempts if not a.running and a.run is not a.kept]
+        for attempt in found:
+            attempt.kept = attempt.run
+        return found
 
     def show(self, attempt: Attempt | None) -> None:
         self.param.update(shown=attempt, changed=True)
@@ -123,6 +159,7 @@ class Searches(param.Parameterized):
         self._polled = time.monotonic()
         attempt.run, attempt.state = progress.run, progress.state
         attempt.fraction, attempt.message = progress.fraction, progress.message
+        attempt.seconds_left = progress.seconds_left
         if attempt.state == "failed":
             self._tasks.error = progress.message
         if not attempt.running and attempt.run is None:

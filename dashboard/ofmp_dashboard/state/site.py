@@ -1,5 +1,8 @@
 """The scenario on screen, and what it does with no new measures."""
 
+import time
+from typing import NamedTuple
+
 import param
 
 from ofmp_core import Scenario
@@ -8,8 +11,22 @@ from ofmp_core.restriction import Pathlines, restrict
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.views.facts import check_scenario
 from ofmp_dashboard.state.controls import Controls
-from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of
+from ofmp_dashboard.state.identity import fingerprint
+from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of, share_done
 from ofmp_dashboard.state.tasks import Tasks
+
+_OPENING = "river-town"
+_BRIEF = 1.0  # s for which a simulation runs before its progress shows, and between updates
+
+
+class Waiting(NamedTuple):
+    share: float
+    seconds_left: float
+
+
+def first_builtin() -> str:
+    """The name of the scenario that a visit starts on, unless it is given another."""
+    return _OPENING if _OPENING in builtin_scenarios() else next(iter(builtin_scenarios()))
 
 
 class Site(param.Parameterized):
@@ -19,6 +36,7 @@ class Site(param.Parameterized):
     title = param.String("")
     scenario = param.Parameter()
     check = param.Parameter()
+    progress = param.Parameter(doc="That of a baseline that is taking a while, or else None.")
     baseline = param.Parameter()
     pathlines = param.Parameter()
     restriction = param.Parameter()
@@ -26,7 +44,13 @@ class Site(param.Parameterized):
     def __init__(self, tasks: Tasks, controls: Controls) -> None:
         super().__init__(catalogue={b.title: name for name, b in builtin_scenarios().items()})
         self._tasks, self._controls = tasks, controls
+        self._first: tuple[float, float] | None = None  # when some share was first seen, and it
+        self._polled = 0.0
         controls.param.watch(lambda _: self._restrict(), "alpha")
+
+    @property
+    def is_builtin(self) -> bool:
+        return isinstance(self.catalogue.get(self.title), str)
 
     def choose(self, title: str) -> None:
         """Show an entry of the catalogue."""
@@ -37,7 +61,7 @@ class Site(param.Parameterized):
         tasks = self._tasks
         tasks.cancel("pathlines", "restriction")
         tasks.error = ""
-        self.pathlines = None
+        self.pathlines = self.progress = self._first = None
         self._controls.suit(scenario)
         self.param.update(
             title=title, scenario=scenario, check=None, baseline=None, restriction=None
@@ -56,9 +80,32 @@ class Site(param.Parameterized):
         self.catalogue = self.catalogue | {title: scenario}
         self.choose(title)
 
+    def adopt(self, scenario: Scenario) -> None:
+        """Show the listed site that a scenario from a file is a copy of, or else add it."""
+        names = {known.title: name for name, known in builtin_scenarios().items()}
+        for title, entry in self.catalogue.items():
+            if isinstance(entry, str) and entry != names.get(scenario.name):
+                continue
+            listed = builtin(entry) if isinstance(entry, str) else entry
+            if listed.name == scenario.name and fingerprint(listed) == fingerprint(scenario):
+                self.choose(title)
+                return
+        self.add(scenario)
+
+    def poll(self) -> None:
+        """See how far the flood has got. Another visitor may be the one who is simulating it."""
+        now = time.monotonic()
+        if self.baseline is not None or "baseline" not in self._tasks.busy:
+            self.progress = None
+        elif (share := share_done(self.scenario)) and now - self._polled > _BRIEF:
+            self._polled = now
+            since, first = self._first = self._first or (now, share)
+            if share > first:
+                self.progress = Waiting(share, (now - since) * (1 - share) / (share - first))
+
     def _simulated(self, baseline: Outcome) -> None:
         scenario = self.scenario
-        self.baseline = baseline
+        self.param.update(baseline=baseline, progress=None)
         if scenario.assets:
             self._tasks.submit("pathlines", lambda stop: pathlines_of(scenario, stop), self._traced)
 

@@ -44,6 +44,14 @@ def leave(token: str | None, bench: Workbench) -> None:
     _later(2.0, trim_heap)  # by when the page's objects have been collected
 
 
+def end_all() -> None:
+    """The server is ending. What the searches have found so far goes on the shelves."""
+    with _lock:
+        benches = list(_present.values())
+    for bench in benches:
+        bench.close()
+
+
 def _later(seconds: float, action: Callable[[], None]) -> threading.Timer:
     timer = threading.Timer(seconds, action)
     timer.daemon = True

@@ -1,15 +1,14 @@
 """All of one visitor's state, and the actions that span its parts."""
 
-from dataclasses import replace
-from typing import Any
-from weakref import WeakKeyDictionary
-
 import param
 
-from ofmp_core import Design, Run, Scenario, Settings, assess
+from ofmp_core import Design, Run, Scenario
 from ofmp_core.files.results.folder import export
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_dashboard.state.controls import Controls
+from ofmp_core.measures import KINDS
+from ofmp_core.search.result import Appraisal, Result
+from ofmp_core.threads import in_background
+from ofmp_dashboard.state.checker import VERIFY, Checker
+from ofmp_dashboard.state.controls import COUNT, MONEY, Controls
 from ofmp_dashboard.state.display import (
     ASSESSMENT,
     OPTIMISER,
@@ -19,20 +18,25 @@ from ofmp_dashboard.state.display import (
     YOURS,
     Display,
 )
+from ofmp_dashboard.state.keeper import Keeper
+from ofmp_dashboard.state.recall import Recall
 from ofmp_dashboard.state.searches import Attempt, Searches
-from ofmp_dashboard.state.site import Site
+from ofmp_dashboard.state.site import Site, first_builtin
 from ofmp_dashboard.state.sketch import Sketch
+from ofmp_dashboard.state.store import Entry, Shelf
+from ofmp_dashboard.state.sums import covering
 from ofmp_dashboard.state.tasks import Tasks
 from ofmp_dashboard.words import describe_design
 
-Source = Scenario | Run | str | None
-"""What a visit starts on. A string is a built-in's name, and None is the first of those."""
+Source = Scenario | Result | str | None
+"""What a visit starts on. A string is a built-in's name, and None is the usual one."""
 
 
 class Workbench(param.Parameterized):
     outcome = param.Parameter(doc="That of the design on the map, or None if there is none.")
     assessment = param.Parameter(doc="That of `outcome`, once it has been verified.")
-    stages = param.Parameter(doc="What each further measure of `outcome` buys, once known.")
+    result = param.Parameter(doc="The same, with its baseline, cost, warnings and confirmation.")
+    offer = param.Parameter(doc="The optimiser's run, showing the scheme that the budget buys.")
     download = param.Parameter(doc="The name and content of the file last exported.")
     ticked = param.Event(doc="The only moment at which Bokeh's own models may be changed.")
 
@@ -44,8 +48,12 @@ class Workbench(param.Parameterized):
         self.site = Site(self.tasks, self.controls)
         self.searches = Searches(self.tasks, self.controls, self.site)
         self.sketch = Sketch(self.tasks, self.controls, self.site)
-        self._assessments: WeakKeyDictionary[Outcome, Any] = WeakKeyDictionary()
+        self.keeper = Keeper(self.tasks, self.site, self.searches, self.sketch)
+        self.recall = Recall(self)
+        self.checker = Checker(self.tasks)
+        self.checker.param.watch(self._follow, "found")
         self.searches.param.watch(self._follow, "changed")
+        self.controls.param.watch(self._follow, "budget")
         self.sketch.param.watch(self._follow, "outcome")
         self.display.param.watch(self._follow, "mode")
         self.site.param.watch(self._reset_display, "scenario")
@@ -53,24 +61,43 @@ class Workbench(param.Parameterized):
         self.sketch.param.watch(self._show_design, "design")
         self.display.param.watch(self._choose_flood, "playing")
 
+    def begin(self, source: Source) -> None:
+        """Open what every visit starts on, which therefore need not be kept."""
+        if source is not None and not isinstance(source, str):
+            self.keeper.given.add(source if isinstance(source, Scenario) else source.scenario)
+        self.open(source)
+        self.searches.take_unkept()
+        self.recall.home = self.site.scenario
+
     def open(self, source: Source) -> None:
         if isinstance(source, Run):
-            self.site.add(source.scenario)
-            self.site.baseline = source.baseline
-            self.controls.suit(source.scenario, source.settings)
-            self.display.mode = OPTIMISER
-            self.searches.add(source)
+            self.open_run(source)
+        elif isinstance(source, Appraisal):
+            self.site.adopt(source.scenario)
+            self.sketch.set(source.design)
+            self.display.mode = YOURS
         elif isinstance(source, Scenario):
             self.site.add(source)
         else:
-            entries = self.site.catalogue.items()
-            self.site.choose(next(title for title, name in entries if source in (name, None)))
+            titles = {name: title for title, name in self.site.catalogue.items()}
+            self.site.choose(titles[source or first_builtin()])
         self.display.opening = None
+
+    def open_run(self, run: Run, entry: Entry | None = None) -> None:
+        """Show a finished run among the others on its site."""
+        self.site.adopt(run.scenario)
+        if self.site.baseline is None:
+            self.site.baseline = run.baseline
+        self.controls.suit(run.scenario, run.settings)
+        self.display.mode = OPTIMISER
+        self.searches.add(run, entry)
 
     def tick(self) -> None:
         """Take in whatever the background has finished."""
         self.tasks.guard(self.searches.poll)
         self.tasks.deliver()
+        self.site.poll()
+        self.checker.watch(self.result if self.settled else None)
         self.ticked = True
 
     def start(self, design: Design | None = None) -> None:
@@ -79,16 +106,43 @@ class Workbench(param.Parameterized):
 
     def improve(self) -> None:
         """Have the optimiser start from the visitor's design."""
+        kinds = {measure.kind for measure in self.sketch.design}
+        if not kinds <= KINDS.keys():
+            self.controls.question = MONEY
+        elif "wall" in kinds:
+            self.controls.question = COUNT
         self.start(self.sketch.design)
 
+    def buy(self, cost: float) -> None:
+        """Move the budget to the scheme of the plan on screen that costs this much."""
+        costs = [scheme.cost for scheme in self.offer.frontier]
+        self.controls.param.update(question=MONEY, budget=covering(cost, costs))
+        self.display.mode = OPTIMISER
+
     def bring_back(self, attempt: Attempt) -> None:
+        self.controls.question = attempt.choices["question"]
         self.searches.show(attempt)
         self.display.param.update(mode=OPTIMISER, playing=False)
 
     @property
     def run(self) -> Run | None:
         """The search behind the design on the map, if that is the optimiser's."""
-        return self.searches.run if self.display.mode == OPTIMISER else None
+        return self.offer if self.display.mode == OPTIMISER else None
+
+    @property
+    def shows_plan(self) -> bool:
+        """Whether the run on screen is a plan, or else whether the next one will be."""
+        shown = self.searches.shown
+        return shown.choices["question"] == MONEY if shown else self.controls.planning
+
+    @property
+    def shelf(self) -> Shelf | None:
+        return self.keeper.shelf
+
+    @property
+    def worth(self) -> tuple[float, ...] | None:
+        """What the design on the map loses without each of its measures, if that is known."""
+        return self.result.worth if self.result else None
 
     @property
     def design(self) -> Design:
@@ -102,7 +156,8 @@ class Workbench(param.Parameterized):
         """Whether there is a design on the map that is not about to change."""
         if self.display.mode == YOURS:
             return self.sketch.scored
-        return self.outcome is not None and not self.searches.shown.running
+        shown = self.searches.shown
+        return self.outcome is not None and not (shown and shown.running)
 
     @property
     def scenario(self) -> Scenario:
@@ -110,16 +165,9 @@ class Workbench(param.Parameterized):
         return self.run.scenario if self.run else self.controls.applied(self.site.scenario)
 
     def verify(self) -> None:
-        scenario, outcome = self.scenario, self.outcome
-
-        def keep(assessment: object) -> None:
-            self.assessment = self._assessments[outcome] = assessment
-
         self.display.param.update(tab=ASSESSMENT, playing=False)
         if self.assessment is None:
-            self.tasks.submit(
-                "verify", lambda stop: assess(scenario, outcome.design, should_stop=stop), keep
-            )
+            self.checker.verify(self.result)
 
     def keep_as_existing(self) -> None:
         """Open a copy of the site on which the design on the map is already built."""
@@ -128,32 +176,44 @@ class Workbench(param.Parameterized):
         self.open(scenario.replace(existing=(*scenario.existing, *design), name=name))
 
     def export(self, name: str) -> None:
-        run, baseline = self.run, self.site.baseline
-        if run is None:
-            # Maps and designs are written from a run, also where no search made them.
-            run = Run(self.scenario, Settings(), self.outcome or baseline, baseline, (), 0, 0.0)
-        if self.assessment is not run.assessment:
-            run = replace(run, assessment=self.assessment)
+        result, baseline = self.result, self.site.baseline
+        if result is None:
+            result = Appraisal(self.scenario, baseline, baseline, 0.0)
+        # With no design, the one flood that there is is the flood without.
+        source = name if result.design else name.removeprefix("baseline_")
         self.tasks.submit(
             f"export {name}",
-            lambda _: export(run, name),
+            lambda _: export(result, source),
             lambda content: self.param.update(download=(name, content)),
         )
 
     def _follow(self, *_: object) -> None:
-        run = self.run
-        outcome = run.outcome if run else None
-        if self.display.mode == YOURS:
-            outcome = self.sketch.outcome
-        if outcome is not None and not outcome.design:
-            outcome = None
+        run = self.searches.run
+        offer = run and self.checker.completed(self._bought(run))
+        result = offer if self.display.mode == OPTIMISER else self._appraisal()
+        outcome = result.outcome if result and result.design else None
         if outcome is not self.outcome:
-            self.tasks.cancel("verify", "stages")
-            known = None if outcome is None else self._assessments.get(outcome)
-            assessment = known or (run.assessment if run else None)
-            self.param.update(outcome=outcome, assessment=assessment, stages=None)
-        if run and self.settled and self.stages is None and "stages" not in self.tasks.busy:
-            self.tasks.submit("stages", lambda _: run.stages, lambda s: self.param.update(stages=s))
+            self.tasks.cancel(VERIFY)
+        now = {"offer": offer, "result": result, "outcome": outcome}
+        now["assessment"] = result and result.assessment
+        self.param.update({name: it for name, it in now.items() if it is not getattr(self, name)})
+
+    def _bought(self, run: Run) -> Run:
+        """A plan shows the best scheme within the budget, which may have moved since."""
+        budget = self.controls.budget
+        if not run.settings.plans or budget == run.settings.budget:
+            return run
+        dearest = max((scheme.cost for scheme in run.frontier), default=run.cost)
+        return run.within(dearest if budget is None else budget)
+
+    def _appraisal(self) -> Appraisal | None:
+        mine, baseline = self.sketch.outcome, self.site.baseline
+        if mine is None or baseline is None:
+            return None
+        if isinstance(self.result, Appraisal) and self.result.outcome is mine:
+            return self.checker.completed(self.result)
+        seconds = sum(flood.seconds for flood in mine.floods)
+        return self.checker.completed(Appraisal(self.scenario, mine, baseline, seconds))
 
     def _show_design(self, _: object) -> None:
         view = self.display.view
@@ -171,16 +231,19 @@ class Workbench(param.Parameterized):
 
     def take_over(self, other: "Workbench") -> None:
         """Carry on from the page that this one replaces, with its search still running."""
+        self.keeper.take_over(other.keeper)
         self.site.catalogue = other.site.catalogue
         self.site.choose(other.site.title)
         self.controls.param.update(other.controls.values())
-        self._assessments = other._assessments
+        self.checker.take_over(other.checker)
         self.sketch.take_over(other.sketch)
         self.searches.take_over(other.searches)
         kept = ("mode", "view", "flood", "overlays", "tab")
         self.display.param.update({name: getattr(other.display, name) for name in kept})
+        self.display.opening = "resume" if other.display.opening else None
 
     def close(self) -> None:
         self.tasks.close()
         with param.discard_events(self.searches):
             self.searches.close()
+        in_background("ofmp-keep", self.keeper.last_writes(), lambda: None)

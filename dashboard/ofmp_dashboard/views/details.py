@@ -8,12 +8,14 @@ from panel.viewable import Viewer
 from ofmp_core.views.assessment import assessment_html
 from ofmp_core.views.markup import bullets, element
 from ofmp_core.views.wording import area
+from ofmp_dashboard.state.checker import VERIFY
 from ofmp_dashboard.state.display import ASSESSMENT, RESULTS, SITE
 from ofmp_dashboard.state.workbench import Workbench
-from ofmp_dashboard.views.convergence import Convergence
+from ofmp_dashboard.views.floods import floods_html
 from ofmp_dashboard.views.parts import Card, action, box, follow
 from ofmp_dashboard.views.results import Results
 
+FLOODS = "Floods"
 MOST_FACTS = 60
 _WHAT_VERIFY_DOES = (
     "Verify simulates the design on the map again: on finer cells, shifted a little, in a larger "
@@ -27,11 +29,12 @@ class Details(Viewer):
         self._bench = bench
         self._tabs = Card(on_action=lambda name: bench.tasks.guard(self._act, name))
         self._page = Card(on_action=lambda name: bench.tasks.guard(self._act, name))
-        self._results = box("group", Convergence(bench), Results(bench))
+        self._results = Results(bench).__panel__()
         follow(
             self._draw,
             *(
                 bench.display.param.tab,
+                bench.display.param.flood,
                 bench.site.param.check,
                 bench.site.param.restriction,
                 bench.tasks.param.busy,
@@ -55,9 +58,13 @@ class Details(Viewer):
 
     def _draw(self) -> None:
         bench = self._bench
-        tab, check, verifying = bench.display.tab, bench.site.check, "verify" in bench.tasks.busy
+        tab, check, verifying = bench.display.tab, bench.site.check, VERIFY in bench.tasks.busy
         warnings = len(check.warnings) if check else 0
-        labels = {RESULTS: RESULTS, SITE: f"{SITE} ⚠ {warnings}" if warnings else SITE}
+        labels = {
+            RESULTS: RESULTS,
+            FLOODS: FLOODS,
+            SITE: f"{SITE} ⚠ {warnings}" if warnings else SITE,
+        }
         assessed = bench.assessment or verifying or tab == ASSESSMENT
         if assessed:
             labels[ASSESSMENT] = ASSESSMENT
@@ -70,13 +77,19 @@ class Details(Viewer):
         )
         self._tabs.html = f"<nav>{tabs}{verify}</nav>"
         self._results.visible = tab == RESULTS
-        pages = {SITE: self._site, ASSESSMENT: self._assessment}
+        pages = {FLOODS: self._floods, SITE: self._site, ASSESSMENT: self._assessment}
         self._page.html = pages[tab]() if tab in pages else ""
+
+    def _floods(self) -> str:
+        bench, site = self._bench, self._bench.site
+        if site.baseline is None:
+            return ""
+        return floods_html(site.scenario, site.baseline, bench.outcome, bench.display.flood)
 
     def _assessment(self) -> str:
         assessment = self._bench.assessment
         if assessment is None:
-            waiting = "<progress></progress>" if "verify" in self._bench.tasks.busy else ""
+            waiting = "<progress></progress>" if VERIFY in self._bench.tasks.busy else ""
             return waiting + element("p", _WHAT_VERIFY_DOES)
         wetter = (
             f"The hatched land on the map: {area(assessment.wetter_area)}."

@@ -7,15 +7,17 @@ from panel.viewable import Viewer
 
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, action, box, follow, widget
+from ofmp_dashboard.views.recent import Recent
 
 _EXPORTS = (  # file, what it holds, its format, what it needs
+    ("report.html", "Report", "HTML", "design"),
     ("design.geojson", "Design", "GeoJSON", "design"),
+    ("assets.csv", "Assets", "CSV", "flood"),
     ("max_depth.tif", "Depth with measures", "GeoTIFF", "design"),
     ("baseline_max_depth.tif", "Depth without", "GeoTIFF", "flood"),
     ("arrival_time.tif", "Arrival time", "GeoTIFF", "flood"),
     ("history.csv", "History", "CSV", "search"),
-    ("report.html", "Report", "HTML", "search"),
-    ("run.ofmp", "Run, to open again", ".ofmp", "search"),
+    ("run.ofmp", "Run, to open again", ".ofmp", "design"),
     ("scenario.zip", "Scenario", "zip", "flood"),
 )
 
@@ -30,11 +32,11 @@ class Header(Viewer):
         follow(self._list_sites, site.param.catalogue, site.param.title)
         self._choice.param.watch(lambda event: bench.tasks.guard(self._choose, event.new), "value")
         follow(self._enable, bench.display.param.opening)
-        follow(self._list_exports, site.param.baseline, bench.param.outcome, bench.tasks.param.busy)
+        follow(self._list_exports, site.param.baseline, bench.param.result, bench.tasks.param.busy)
 
     def __panel__(self) -> pn.viewable.Viewable:
         brand = Card("<h1>OFMP</h1>")
-        return box("header", brand, self._choice, self._open, self._menu)
+        return box("header", brand, self._choice, self._open, Recent(self._bench), self._menu)
 
     def _list_sites(self) -> None:
         site = self._bench.site
@@ -68,7 +70,7 @@ class Header(Viewer):
         writing = any(job.startswith("export") for job in bench.tasks.busy)
         title = "Exporting…" if writing else "Export"
         self._menu.html = (
-            f'<details class="menu"><summary>{title}</summary><div>{items}</div></details>'
+            f'<details class="menu export"><summary>{title}</summary><div>{items}</div></details>'
         )
 
 

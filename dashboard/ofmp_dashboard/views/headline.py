@@ -1,18 +1,37 @@
-"""The one figure that a room reads first, and what produced it."""
+"""The one figure that a room reads first, how far to trust it, and what produced it."""
 
+import re
 from html import escape
 
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import change, counted, volume
+from ofmp_core.search.result import Appraisal, Result
+from ofmp_core.views.markup import bullets, element
+from ofmp_core.views.wording import (
+    TRACE,
+    change,
+    counted,
+    gain,
+    harm_text,
+    headline,
+    is_plan,
+    kept_dry,
+    money,
+    verdict_text,
+    verdict_word,
+)
+from ofmp_dashboard.state.checker import CONFIRM
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.searches import Attempt
 from ofmp_dashboard.state.survey import any_simulated
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, follow
-from ofmp_dashboard.words import describe_design, on_assets
+from ofmp_dashboard.views.scores import scores_html
+from ofmp_dashboard.words import describe_design, on_assets, time_left
+
+_MARKS = {"confirmed": "✓", "lower": "!", "not checked": "?"}
+_LEADING_COUNT = re.compile(r"^[\d,]+ of [\d,]+|^[\d.]+% less")
 
 
 class Headline(Viewer):
@@ -20,90 +39,142 @@ class Headline(Viewer):
         super().__init__()
         self._bench, site, sketch = bench, bench.site, bench.sketch
         self._card = Card()
+        self._said: tuple[object, str] = None, ""
         follow(
             self._draw,
-            *(site.param.baseline, bench.searches.param.changed, bench.display.param.mode),
-            *(
-                bench.param.outcome,
-                sketch.param.design,
-                sketch.param.outcome,
-                bench.tasks.param.busy,
-            ),
+            *(site.param.baseline, site.param.check, site.param.progress),
+            *(bench.searches.param.changed, bench.display.param.mode, bench.param.result),
+            *(sketch.param.design, sketch.param.outcome, bench.tasks.param.busy),
+            bench.controls.param.question,
         )
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._card
 
     def _draw(self) -> None:
-        live = self._bench.searches.live
-        bar = f'<progress value="{live.fraction:.3f}"></progress>' if live else ""
+        bench = self._bench
+        live, waiting = bench.searches.live, bench.site.progress
+        share = live.fraction if live else waiting and waiting.share
+        bar = "" if share is None else f'<progress class="live" value="{share:.3f}"></progress>'
         self._card.html = (
-            f'<div class="headline"><div><h2>{self._figure()}</h2>'
-            f'<p class="source">{escape(self._source())}</p></div>{self._scores()}{bar}</div>'
+            f'<div class="headline"><div><h2>{self._figure()}{self._verdict()}</h2>'
+            f'<p class="source">{self._source()}</p>{self._caveats()}</div>'
+            f"{scores_html(bench)}{bar}</div>"
         )
 
     def _figure(self) -> str:
-        site, outcome = self._bench.site, self._bench.outcome
-        if self._bench.display.mode == YOURS and self._bench.sketch.problems:
+        bench, site = self._bench, self._bench.site
+        if bench.display.mode == YOURS and bench.sketch.problems:
             return '<b class="worse">Not allowed there</b>'
         if site.baseline is None:
-            waiting = "baseline" in self._bench.tasks.busy
+            waiting = "baseline" in bench.tasks.busy
             return "Simulating the flood…" if waiting else "The flood could not be simulated"
         if not site.scenario.assets:
             return "This site has no assets to protect yet"
-        before = on_assets(site.baseline)
-        after = on_assets(outcome) if outcome else before
-        if not before:
-            return "Water now reaches the assets" if after else "The flood reaches no asset"
-        if outcome is None:
-            return f'<b class="plain">{volume(before)}</b> of flood water on assets'
-        difference = change(before, after)
-        if difference == "no change":
-            return '<b class="plain">No change</b> in the water on assets'
+        # Counting a town's buildings is too slow to repeat for every change on the page.
+        key = site.baseline, bench.outcome, bench.shows_plan
+        if key != self._said[0]:
+            result = bench.result if bench.outcome else None
+            self._said = key, self._benefit(result) if result else self._threat()
+        return self._said[1]
+
+    def _threat(self) -> str:
+        scenario, baseline = self._bench.site.scenario, self._bench.site.baseline
+        if on_assets(baseline) < TRACE:
+            return "The flood reaches no asset"
+        harm = f"<b>{escape(harm_text(scenario, on_assets(baseline)))}</b>"
+        harm += " of flood water on assets" if scenario.damage is None else " in damage"
+        if not self._bench.shows_plan:
+            return harm
+        _, wet = kept_dry(Appraisal(scenario, baseline, baseline, 0.0))
+        return f"<b>{wet:,} of {len(scenario.assets):,}</b> buildings flood · {harm}"
+
+    def _benefit(self, result: Result) -> str:
+        if is_plan(result):
+            count, _, cost = escape(headline(result)).rpartition(" · ")
+            count = _LEADING_COUNT.sub(r'<b class="better">\g<0></b>', count)
+            return f"{count} · <b>{cost}</b>"
+        before, after = on_assets(result.baseline), on_assets(result.outcome)
+        if before < TRACE:
+            return escape(gain(result.scenario, before, after))
+        harm = "water on assets" if result.scenario.damage is None else "damage"
+        if self._bench.shows_plan:
+            harm += f" · <b>{escape(money(result.cost, result.scenario.costs.currency))}</b>"
+        if (difference := change(before, after)) == "no change":
+            return f"<b>No change</b> in the {harm}"
         mark = '<b class="better">▼' if after < before else '<b class="worse">▲'
-        return f"{mark} {difference}</b> water on assets"
+        return f"{mark} {difference}</b> {harm}"
+
+    def _verdict(self) -> str:
+        result = self._bench.result
+        if not self._bench.settled or result is None:
+            return ""
+        if CONFIRM in self._bench.tasks.busy:
+            return ' <span class="verdict live">checking…</span>'
+        verdict = result.confirmation.verdict if result.confirmation else "not checked"
+        return (
+            f' <span class="verdict {verdict.replace(" ", "-")}" '
+            f'title="{escape(verdict_text(result))}">'
+            f"{_MARKS[verdict]} {escape(verdict_word(result))}</span>"
+        )
 
     def _source(self) -> str:
-        bench = self._bench
-        sketch, attempt = bench.sketch, bench.searches.shown
+        bench, site = self._bench, self._bench.site
+        sketch, attempt, run = bench.sketch, bench.searches.shown, bench.run
         if bench.display.mode == YOURS:
             if sketch.problems:
-                return " ".join(sketch.problems.values())
+                return escape(" ".join(sketch.problems.values()))
             if not sketch.design:
-                return "Tap the map to put a wall in the water's way."
+                return "Draw on the map to try your own design."
             waiting = " · simulating…" if "sketch" in bench.tasks.busy else ""
-            return f"Your design: {describe_design(sketch.design)}{waiting}"
-        if attempt is None and "baseline" in bench.tasks.busy and not any_simulated():
-            return "The first flood after installing takes longer, while the solver compiles."
-        if attempt is None:
-            return bench.site.scenario.description or "Press Start to find where walls should go."
-        return f"Run {attempt.number}: {attempt.label} · {_progress(attempt)}"
-
-    def _scores(self) -> str:
-        """The visitor's score beside the optimiser's."""
-        bench = self._bench
-        baseline, mine, run = bench.site.baseline, bench.sketch.outcome, bench.searches.run
-        theirs = run.outcome if run and run.design else None
-        if baseline is None or (mine is None and bench.display.mode != YOURS):
-            return ""
-
-        def score(who: str, outcome: Outcome | None, rival: Outcome | None) -> str:
-            if outcome is None:
-                return f"<div><span>{who}</span><b>–</b><small>no design yet</small></div>"
-            leads = rival is not None and on_assets(outcome) < on_assets(rival)
             return (
-                f'<div class="{"leads" * leads}"><span>{who}{" ★" * leads}</span>'
-                f"<b>{change(on_assets(baseline), on_assets(outcome))}</b>"
-                f"<small>{describe_design(outcome.design)}</small></div>"
+                f'Your design: {describe_design(sketch.design)}<span class="live">{waiting}</span>'
             )
+        if attempt is not None:
+            label = escape(attempt.label)
+            if run and run.settings.plans and run.design:
+                benefit = gain(run.scenario, run.baseline_objective, run.objective)
+                return f"{escape(benefit)} · {attempt.name}: {label} · {_progress(attempt)}"
+            return f"{attempt.name}: {label} · {_progress(attempt)}"
+        if site.progress is not None:
+            return f"{site.progress.share:.0%} done · {time_left(site.progress.seconds_left)}"
+        if "baseline" in bench.tasks.busy and not any_simulated():
+            return "The first flood after installing takes longer, while the solver compiles."
+        return escape(site.scenario.description or "Press Start to find what to build, and where.")
 
-        both = score("You", mine, theirs) + score("Optimiser", theirs, mine)
-        return f'<div class="scores">{both}</div>'
+    def _caveats(self) -> str:
+        """One line, which opens over the map, so that the map never moves for a warning."""
+        bench, result = self._bench, self._bench.result
+        warnings = result.warnings if result else bench.site.check and bench.site.check.warnings
+        # The design's own warnings come last, and are the news.
+        lines = [*reversed(warnings or ())]
+        if bench.settled and result and result.confirmation:
+            lines[:0] = [verdict_text(result)] * (result.confirmation.verdict == "lower")
+        if not lines:
+            return element("p", self._advice() or " ", "aside")
+        more = f"<b>{len(lines) - 1} more</b>" * (len(lines) > 1)
+        return (
+            f'<details class="menu caveats"><summary>⚠ <span>{escape(lines[0])}</span>{more}'
+            f"</summary><div>{bullets(lines)}</div></details>"
+        )
+
+    def _advice(self) -> str:
+        bench, run = self._bench, self._bench.run
+        if run and run.frontier and not run.design:
+            least = money(run.frontier[0].cost, run.scenario.costs.currency)
+            return f"The budget buys no scheme that was found. The cheapest costs {least}."
+        if run and (run.recommendation or (run.notes and not run.design)):
+            return run.recommendation or run.notes[-1]
+        checked = bench.settled and bench.result and bench.result.confirmation
+        return verdict_text(bench.result) if checked else ""
 
 
 def _progress(attempt: Attempt) -> str:
-    run = attempt.run
-    if run is None or attempt.state == "preparing":
-        return attempt.message or "preparing…"
-    state = "searching…" if attempt.running else "stopped" if attempt.stopped else attempt.state
-    return f"{run.seconds:.0f} s · {counted(run.simulations, 'simulation')} · {state}"
+    run, done = attempt.run, ""
+    if run is not None and attempt.state != "preparing":
+        done = f"{run.seconds:.0f} s · {counted(run.simulations, 'simulation')} · "
+    if not attempt.running:
+        return done + ("stopped" if attempt.stopped else attempt.state)
+    doing = attempt.message.rstrip(".") or "preparing"
+    left = "" if attempt.seconds_left is None else f" {time_left(attempt.seconds_left)}"
+    return f'{done}<span class="live">{escape(doing[0].lower() + doing[1:])}…{left}</span>'

@@ -1,24 +1,30 @@
 """The optimiser's controls."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.models import CustomJSTickFormatter
 from panel.viewable import Viewer
 
-from ofmp_core.restriction import default_alpha
-from ofmp_core.search.strategies import describe_solver
+from ofmp_core import InputError
+from ofmp_core.search.advice import too_small_a_budget
 from ofmp_core.views.markup import element
-from ofmp_core.views.wording import describe_budget, percent
-from ofmp_dashboard.state.display import RESTRICTION
+from ofmp_core.views.wording import describe_budget
+from ofmp_dashboard.fields import NumberField, tied
 from ofmp_dashboard.state.workbench import Workbench
-from ofmp_dashboard.views.parts import Card, box, button, control, fold, follow, widget
-from ofmp_dashboard.words import kinds, noun
+from ofmp_dashboard.views.count_form import CountForm
+from ofmp_dashboard.views.money_form import MoneyForm
+from ofmp_dashboard.views.parts import Card, box, button, control, fold, follow
 
-_RARE = ("simulations", "seed", "coarsen", "overtopping_penalty", "deepening_penalty")
-_ALPHA_STEPS = 10  # to the default, of the slider
-_MOST_ALPHA = 6  # times the default
+_RARE = ("simulations", "seed")
+_RARE_FOR_COUNTS = ("coarsen", "overtopping_penalty", "deepening_penalty", "stack")
+_USUAL = {
+    "seconds": 4 * 3600,
+    "coarsen": 16,
+    "overtopping_penalty": 100,
+    "deepening_penalty": 100,
+}
 
 
 class SearchForm(Viewer):
@@ -26,103 +32,62 @@ class SearchForm(Viewer):
         super().__init__()
         self._bench = bench
         controls, searches, guard = bench.controls, bench.searches, bench.tasks.guard
-        self._alpha = control(
-            pn.widgets.FloatSlider,
-            controls.param.alpha,
-            end=100,
-            format=CustomJSTickFormatter(code="return `${+tick.toPrecision(4)} m`"),
-            tooltips=False,
-        )
-        self._start = button("Start", partial(guard, bench.start), "primary", "large")
+        self._start = button("Start", partial(guard, self._press, bench.start), "primary", "large")
         self._stop = button("Stop", searches.stop, "large")
-        self._continue = button("Continue", partial(guard, searches.extend))
-        self._solver_help, self._alpha_help, self._note = Card(), Card(), Card()
-        follow(self._describe_solver, controls.param.solver)
-        follow(self._span_alpha, bench.site.param.scenario)
-        follow(self._describe_alpha, controls.param.solver, bench.site.param.restriction)
+        self._continue = button("Continue", partial(guard, self._press, searches.extend))
+        self._note, self._form = Card(), box("form")
         settings = (controls.param[name] for name in controls.values())
         follow(self._enable, searches.param.changed, bench.site.param.baseline, *settings)
-        self._alpha.param.watch(self._reveal_restriction, "value")
 
     def __panel__(self) -> pn.viewable.Viewable:
-        fields = self._bench.controls.param
-        return box(
-            "form",
-            Card("<h2>Measures</h2>"),
-            *(control(pn.widgets.IntInput, fields[kind], "field") for kind in kinds()),
-            fold("Sizes", self._sizes),
-            Card("<h2>Search</h2>"),
-            control(pn.widgets.Select, fields.solver, "field"),
-            self._solver_help,
-            control(pn.widgets.FloatInput, fields.seconds, "field", step=10),
-            self._alpha,
-            self._alpha_help,
+        bench, controls = self._bench, self._bench.controls
+        question = control(pn.widgets.RadioButtonGroup, controls.param.question, "question")
+        money, count = box("group"), box("group")
+
+        def switch() -> None:
+            # Each form is built when it is first wanted, so that the page opens sooner.
+            holder, form = (money, MoneyForm) if controls.planning else (count, CountForm)
+            holder.objects = holder.objects or [form(bench)]
+            money.visible, count.visible = controls.planning, not controls.planning
+
+        follow(switch, controls.param.question)
+        self._form.objects = [
+            box("heading", Card("<h2>Budget</h2>"), question),
+            money,
+            count,
+            self._field("seconds", step=10),
             box("pair", self._start, self._stop),
             self._continue,
             self._note,
             fold("More settings", self._rare),
-        )
+        ]
+        return self._form
 
-    def _sizes(self) -> list[Any]:
-        controls = self._bench.controls
-        fields = {}
-        for kind in kinds():
-            for name in controls.sizes[kind]:
-                label = "Roughness" if name == "added_manning" else f"{noun(kind)} {name} (m)"
-                fields[kind, name] = widget(
-                    pn.widgets.FloatInput, "field", label=label.capitalize(), step=0.1, value=1
-                )
+    def _press(self, act: Callable[[], None]) -> None:
+        """A search must not run on another value than the one that a field shows."""
+        for field in _fields_on_show(self._form):
+            if field.refusal:
+                raise InputError(f"{field.label} needs another value first. {field.refusal}")
+        act()
 
-        def show() -> None:
-            for (kind, name), field in fields.items():
-                field.value = controls.sizes[kind][name]
-
-        def take(kind: str, name: str, event: Any) -> None:
-            if event.new != controls.sizes[kind][name]:
-                self._bench.tasks.guard(controls.resize, kind, name, event.new)
-                show()
-
-        follow(show, controls.param.sizes)
-        for key, field in fields.items():
-            field.param.watch(partial(take, *key), "value")
-        note = (
-            "Every new measure has these sizes. Roughness is what a planting adds to Manning's n."
-        )
-        return [*fields.values(), Card(element("p", note, "help"))]
+    def _field(self, name: str, **options: Any) -> Any:
+        parameter = self._bench.controls.param[name]
+        if name == "stack":
+            return control(pn.widgets.Checkbox, parameter)
+        return tied(parameter, usual=(None, _USUAL.get(name)), **options)
 
     def _rare(self) -> list[Any]:
-        parts = []
-        for name in _RARE:
-            parameter = self._bench.controls.param[name]
-            kind = pn.widgets.FloatInput if "penalty" in name else pn.widgets.IntInput
-            parts += [
-                control(kind, parameter, "field"),
-                Card(element("p", parameter.doc or "", "help")),
+        controls = self._bench.controls
+
+        def explained(names: tuple[str, ...]) -> list[Any]:
+            helps = (Card(element("p", controls.param[name].doc or "", "help")) for name in names)
+            return [
+                part for pair in zip(map(self._field, names), helps, strict=True) for part in pair
             ]
-        return parts
 
-    def _describe_solver(self) -> None:
-        self._solver_help.html = element("p", describe_solver(self._bench.controls.solver), "help")
-
-    def _span_alpha(self) -> None:
-        usual = default_alpha(self._bench.site.scenario.grid)
-        step = usual / _ALPHA_STEPS
-        self._alpha.param.update(start=step, step=step, end=usual * _MOST_ALPHA)
-
-    def _reveal_restriction(self, event: Any) -> None:
-        # A new site also moves the slider, but only once the pathlines have been cleared.
-        display = self._bench.display
-        if self._bench.site.pathlines is not None and RESTRICTION not in display.overlays:
-            display.overlays = [*display.overlays, RESTRICTION]
-
-    def _describe_alpha(self) -> None:
-        restriction = self._bench.site.restriction
-        text = "How loosely the restriction wraps the water's paths."
-        if restriction is not None:
-            text = f"Restriction: {percent(restriction.share)} of the map."
-        if "d" in self._bench.controls.solver.split("-"):  # the paper's mark for "direct"
-            text += " This solver ignores it."
-        self._alpha_help.html = element("p", text, "help")
+        counts = box("form", *explained(_RARE_FOR_COUNTS))
+        follow(lambda: setattr(counts, "visible", not controls.planning), controls.param.question)
+        return [*explained(_RARE), counts]
 
     def _enable(self) -> None:
         controls, searches = self._bench.controls, self._bench.searches
@@ -132,12 +97,34 @@ class SearchForm(Viewer):
         budget = describe_budget(controls.seconds, controls.simulations)
         self._continue.param.update(label=f"Continue for {budget}", visible=searches.can_continue)
         note = ""
-        if live and live.choices != controls.values():
+        if live and self._changed(live.choices):
             note = f"Your changes wait for the next Start. Run {live.number} keeps its settings."
-        elif searches.can_continue and any(
-            value != shown.choices[name]
-            for name, value in controls.values().items()
-            if name not in ("seconds", "simulations")
-        ):
+        elif searches.can_continue and self._changed(shown.choices) - {"seconds", "simulations"}:
             note = f"Start uses your changes. Continue keeps the settings of run {shown.number}."
+        elif not live:
+            note = self._advice()
         self._note.html = element("p", note, "hint")
+
+    def _advice(self) -> str:
+        """Whether the time will do, by how long the flood with no measures took."""
+        site, controls = self._bench.site, self._bench.controls
+        if site.baseline is None:
+            return ""
+        each = sum(flood.seconds for flood in site.baseline.floods)
+        try:
+            return too_small_a_budget(site.scenario, controls.settings(), each) or ""
+        except InputError:  # which Start will report
+            return ""
+
+    def _changed(self, choices: dict[str, object]) -> set[str]:
+        """The budget is left out, because moving it shows another scheme at once."""
+        values = self._bench.controls.values()
+        return {name for name, value in values.items() if value != choices[name]} - {"budget"}
+
+
+def _fields_on_show(part: Any) -> Iterator[NumberField]:
+    if isinstance(part, NumberField):
+        yield part
+    elif isinstance(part, pn.Column) and part.visible:
+        for child in part:
+            yield from _fields_on_show(child)

@@ -1,0 +1,76 @@
+"""What more money, or less, would buy."""
+
+import math
+from html import escape
+
+import panel as pn
+from panel.viewable import Viewer
+
+from ofmp_core.views.wording import harm_unit
+from ofmp_dashboard.charts import Chart
+from ofmp_dashboard.charts.data import Frontier, Mark
+from ofmp_dashboard.state.workbench import Workbench
+from ofmp_dashboard.views.convergence import AFTER_MAP, STREAMING
+from ofmp_dashboard.views.parts import Card, box, follow
+
+_ASPECT = 2.2  # about how many times as wide as high the chart is
+_INVITATION = (
+    '<p class="help empty">Press <b>Start</b>. Each dot will be a scheme, and a click on one '
+    "will put it on the map.</p>"
+)
+
+
+class FrontierView(Viewer):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, self._chart, self._title = bench, Chart(bench, self._tap), Card()
+        self._plot = box("plot", self._chart)
+        self._plot.css_classes = ["plot", "frontier"]
+        self._group = box("group", self._title, self._plot)
+        self._data: Frontier | None = None
+        fields = bench.controls.param
+        changes = bench.param.offer, bench.sketch.param.outcome, bench.site.param.scenario
+        follow(self._draw, *changes, fields.question, fields.budget)
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self._group
+
+    def _draw(self) -> None:
+        bench, before = self._bench, self._data
+        run = bench.offer if bench.shows_plan else None
+        self._group.visible, self._plot.visible = bench.shows_plan, run is not None
+        unit = escape(harm_unit(bench.site.scenario))
+        title = f"<h2>What money buys <small>{unit} left, by cost</small></h2>"
+        self._title.html = title + _INVITATION * (run is None)
+        self._data = data = run and Frontier(run, bench.controls.budget, self._marks())
+        if data and before and _looks(data) == _looks(before):
+            return
+        steered = not (data and before) or data.budget != before.budget
+        self._chart.show(data, STREAMING if bench.searches.live and not steered else AFTER_MAP)
+
+    def _marks(self) -> list[Mark]:
+        bench, marks = self._bench, []
+        mine, rival = bench.sketch.outcome, bench.searches.rival
+        if mine is not None:
+            marks.append(Mark("your design", mine.objective, mine.design.cost(bench.site.scenario)))
+        if rival is not None and rival.run is not None and rival is not bench.searches.shown:
+            marks.append(Mark("to beat", rival.run.objective, rival.run.cost))
+        return marks
+
+    def _tap(self, cost: float, harm: float) -> None:
+        if (data := self._data) is None or not data.run.frontier:
+            return
+        width, height = data.extent
+        nearest = min(
+            data.run.frontier,
+            key=lambda s: math.hypot(
+                _ASPECT * (s.cost - cost) / width, (s.objective - harm) / height
+            ),
+        )
+        self._bench.buy(nearest.cost)
+
+
+def _looks(data: Frontier) -> tuple[object, ...]:
+    """A search reports twice a second, but finds a new scheme less often."""
+    schemes = [(scheme.cost, scheme.objective) for scheme in data.run.frontier]
+    return schemes, data.run.design, data.run.baseline_objective, data.budget, data.marks
