@@ -86,15 +86,15 @@ class Floods:
         scenario = self.scenario
         exposure, name = scenario.exposure, scenario.assets[k].name
         flood, depths = self._deepest(lambda f: exposure.depths(f.max_depth, f.ground)[k])
-        facts = _depths_text(depths).capitalize()
+        facts = _depths_text(depths)
         if max(depths) <= 0:
             return Reading(name, facts)
         harms = [harm_text(scenario, each.asset_objectives[name]) for each in self._both]
         first = self._both[depths[0] <= 0].floods[flood]
         arrival = exposure.arrivals(first.arrival_time, first.max_depth)[k]
-        facts += f" · harm {' → '.join(harms)}"
+        facts += f" · Harm {' → '.join(harms)}"
         if np.isfinite(arrival):
-            facts += f" · wet after {clock(arrival, scenario.duration)}"
+            facts += f" · Wet after {clock(arrival, scenario.duration)}"
 
         def curve(filmed: Flood) -> Curve:
             snapshots = filmed.snapshots
@@ -139,7 +139,7 @@ class Floods:
         facts = measure_facts(scenario, levee) if new else f"{length(levee.line.length)} long"
         spare = [f for flood in floods for f in freeboards(Design([levee]), flood) if f is not None]
         if spare:
-            facts += f" · {'freeboard' if min(spare) >= 0 else 'overtopped by'}"
+            facts += f" · {'Freeboard' if min(spare) >= 0 else 'Overtopped by'}"
             facts += f" {abs(min(spare)):.2f} m"
 
         def chart(*_: object) -> Charted:
@@ -199,4 +199,4 @@ def _depth_at(filmed: Flood, row: int, column: int) -> Curve:
 
 def _depths_text(depths: list[float]) -> str:
     texts = [depth_text(depth) for depth in depths]
-    return "stays dry" if set(texts) == {"dry"} else f"greatest depth {' → '.join(texts)}"
+    return "Stays dry" if set(texts) == {"dry"} else f"Greatest depth {' → '.join(texts)}"

@@ -79,7 +79,7 @@ class Sketch(param.Parameterized):
         if self.kind not in KINDS:
             return None
         measure = self._controls.measure(self._site.scenario, self.kind)
-        stacks = getattr(self._controls, "stack", False)
+        stacks = self._controls.stack
         return replace(measure, stacks=stacks) if isinstance(measure, Wall) else measure
 
     def place(self, x: float, y: float, angle: float = 90.0) -> None:
@@ -132,8 +132,7 @@ class Sketch(param.Parameterized):
 
     def _suit(self, _: object) -> None:
         """A level that was typed for one site means nothing on another."""
-        planning = getattr(self._controls, "planning", False)
-        self.param.update(kind=LEVEE if planning else WALL, crest=Crest(CHOSEN))
+        self.param.update(kind=LEVEE if self._controls.planning else WALL, crest=Crest(CHOSEN))
 
     def _topped(self, levee: Levee, crest: Crest) -> Measure:
         """Until it is simulated, a chosen crest stands above the flood with no measures."""

@@ -238,7 +238,7 @@ class Workbench(param.Parameterized):
         self.checker.take_over(other.checker)
         self.sketch.take_over(other.sketch)
         self.searches.take_over(other.searches)
-        kept = ("mode", "view", "flood", "overlays", "tab")
+        kept = ("mode", "view", "layer", "flood", "overlays", "tab")
         self.display.param.update({name: getattr(other.display, name) for name in kept})
         self.display.opening = "resume" if other.display.opening else None
 

@@ -4,7 +4,7 @@ class Inspector {
   constructor(model, camera) {
     Object.assign(this, {model, camera})
     this.title = html("b")
-    this.facts = html("p")
+    this.facts = html("p", {class: "facts"})
     this.note = html("p", {class: "note"})
     this.chart = html("div", {class: "figure"}, ...[model.get_child("chart")].filter(Boolean))
     const close = onPress(html("button", {"aria-label": "Close", title: "Close"}, "×"), () => model.send_msg({type: "close"}))
@@ -15,7 +15,7 @@ class Inspector {
     const {title, facts = "", note = "", charted = false, waiting = false} = this.model.inspector
     this.card.hidden = title == null
     this.title.textContent = title ?? ""
-    this.facts.textContent = facts
+    this.facts.replaceChildren(...facts.split(" · ").map((fact) => html("span", {}, fact)))
     this.note.textContent = note
     this.chart.hidden = !charted
     this.chart.classList.toggle("waiting", waiting)

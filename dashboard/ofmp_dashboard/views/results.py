@@ -8,6 +8,7 @@ from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.convergence import ConvergenceView
 from ofmp_dashboard.views.frontier import FrontierView
 from ofmp_dashboard.views.parts import Card, box, follow
+from ofmp_dashboard.views.tables import Tables
 
 
 class Results(Viewer):
@@ -18,7 +19,7 @@ class Results(Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         bench = self._bench
-        return box("group", FrontierView(bench), ConvergenceView(bench), self._notes)
+        return box("group", FrontierView(bench), ConvergenceView(bench), Tables(bench), self._notes)
 
     def _draw(self) -> None:
         notes = bullets(self._bench.result.notes if self._bench.result else (), "notes")

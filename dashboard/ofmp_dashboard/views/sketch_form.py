@@ -58,7 +58,12 @@ class SketchForm(Viewer):
         follow(lambda: setattr(tools, "html", self._tools_html()), sketch.param.kind)
         follow(
             lambda: setattr(summary, "html", self._summary_html()),
-            *(sketch.param.design, sketch.param.problems, bench.searches.param.changed),
+            *(
+                sketch.param.design,
+                sketch.param.problems,
+                bench.param.offer,
+                bench.searches.param.changed,
+            ),
         )
         self._form.objects = [tools, CrestFields(bench).__panel__(), summary, importer]
 
@@ -77,8 +82,8 @@ class SketchForm(Viewer):
             bench.sketch.undo()
         elif name == "clear":
             bench.sketch.set(Design())
-        elif (run := getattr(bench, "offer", bench.searches.run)) is not None:
-            bench.sketch.set(run.design)
+        elif bench.offer is not None:
+            bench.sketch.set(bench.offer.design)
 
     def _receive(self, message: dict[str, Any]) -> None:
         bench, delivery = self._bench, self._arrivals.receive(message)
@@ -103,7 +108,8 @@ class SketchForm(Viewer):
     def _tools_html(self) -> str:
         chosen = self._bench.sketch.kind
         buttons = "".join(
-            f'<button data-action="{kind}" aria-pressed="{str(kind == chosen).lower()}">{label}</button>'
+            f'<button data-action="{kind}" aria-pressed="{str(kind == chosen).lower()}">'
+            f"{label}</button>"
             for kind, (label, _) in _TOOLS.items()
         )
         return f'<div class="tools">{buttons}</div><p></p>{element("p", _TOOLS[chosen][1], "help")}'
@@ -124,7 +130,7 @@ class SketchForm(Viewer):
             + "</div>"
             + action("improve", "Improve my design", "primary", ready)
             + element("p", ending or "The optimiser starts from where you are.", "help")
-            + action("copy", "Copy the optimiser's", "", bool(searches.run and searches.run.design))
+            + action("copy", "Copy the optimiser's", "", bool(bench.offer and bench.offer.design))
             + "</div>"
         )
 

@@ -102,7 +102,7 @@ class Tables(Viewer):
         follow(
             self._draw,
             *(bench.site.param.baseline, bench.param.outcome, bench.sketch.param.design),
-            *(display.param.mode, display.param.flood, bench.searches.param.changed),
+            *(display.param.mode, display.param.flood, bench.param.result),
         )
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -129,7 +129,7 @@ class Tables(Viewer):
     def _draw(self) -> None:
         bench, tab = self._bench, self._tab
         scenario, baseline, outcome = bench.site.scenario, bench.site.baseline, bench.outcome
-        design, flood, worth = bench.design, bench.display.flood, bench.run and bench.run.worth
+        design, flood, worth = bench.design, bench.display.flood, bench.worth
         if baseline is None:
             bench.tasks.cancel(JOB)
             self._grid.param.update(counts={}, table="{}")
