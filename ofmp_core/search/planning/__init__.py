@@ -1,0 +1,1 @@
+"""Drawing whole schemes for a sum of money. docs/planning.md describes the method."""

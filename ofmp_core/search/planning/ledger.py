@@ -1,0 +1,125 @@
+"""The schemes simulated so far on one grid, and what each sum of money buys with them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.search.planning.doors import Doors, Offers
+from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.land import Values
+
+MARKS = 160  # sums at which schemes are compared
+AT_BUDGET, BELOW_BUDGET, ABOVE_BUDGET = 0.7, 0.2, 0.1  # how the effort is shared
+SHOWN = 24  # sums for which a mix with protected buildings is put on the frontier
+EVERY_BUILDING = 64  # up to this many, the frontier has a scheme for each one protected
+CENT = 0.005  # so that no rounding takes a scheme over its budget
+
+
+class Aim(NamedTuple):
+    """Sums of money, and how much it matters to do well with each."""
+
+    sums: Values
+    weights: Values
+
+    @classmethod
+    def of(cls, budget: float | None, dearest: float) -> "Aim":
+        dearest = 1.2 * max(dearest, 1.0)
+        if budget is None or budget >= dearest:
+            sums, weights = np.linspace(0, dearest, MARKS + 1)[1:], np.full(MARKS, 1 / MARKS)
+            return cls(sums, weights) if budget is None else cls(
+                np.r_[sums, budget], np.r_[weights * (1 - AT_BUDGET), AT_BUDGET]
+            )
+        half = MARKS // 2
+        below = np.linspace(0, budget, half + 2)[1:-1]
+        above = np.geomspace(budget, dearest, half + 1)[1:]
+        weights = np.repeat([BELOW_BUDGET / half, AT_BUDGET, ABOVE_BUDGET / half], [half, 1, half])
+        return cls(np.r_[below, budget, above], weights)
+
+
+class Hope(NamedTuple):
+    """A scheme's cost and merit, known or expected, and the buildings that it leaves to protect."""
+
+    cost: float
+    merit: float
+    offers: Offers
+
+    def buys(self, sums: Values) -> Values:
+        """The merit at each sum, with the change spent on buildings; infinite below its cost."""
+        return self.merit - self.offers.gained(sums - self.cost)
+
+    def scaled(self, cost: float, harm: float) -> "Hope":
+        offers = Offers(self.offers.prices, harm * self.offers.gains)
+        return Hope(cost * self.cost, harm * self.merit, offers)
+
+
+class Ledger:
+    """Keeps the schemes that are the best for some sum. `expected` are those being simulated."""
+
+    def __init__(self, baseline: Outcome, doors: Doors, budget: float | None) -> None:
+        self.doors, self.budget = doors, budget
+        self.nothing = Built(Draft(), baseline, 0.0, baseline.objective)
+        self.kept = {self.nothing: self.hope(self.nothing)}
+        self.expected: dict[Draft, Hope] = {}
+        self._mixed: dict[tuple[Built, bytes], Outcome] = {}
+
+    def hope(self, built: Built) -> Hope:
+        return Hope(built.cost, built.merit, self.doors.offers(built.outcome))
+
+    def promises(self, hopes: list[Hope]) -> Values:
+        """By how much each would lower the frontier, as a share of the harm with no measures."""
+        known = [*self.kept.values(), *self.expected.values()]
+        dearest = max(hope.cost + hope.offers.spent[-1] for hope in [*self.kept.values(), *hopes])
+        sums, weights = Aim.of(self.budget, dearest)
+        best = np.min([hope.buys(sums) for hope in known], axis=0)
+        gains = [weights @ np.maximum(best - hope.buys(sums), 0) for hope in hopes]
+        return np.array(gains) / self.nothing.merit
+
+    def add(self, built: Built) -> bool:
+        """Keep a scheme if it is the best for some sum, and drop those that it beats."""
+        hopes = self.kept | {built: self.hope(built)}
+        sums = np.concatenate([hope.cost + hope.offers.spent for hope in hopes.values()]) + CENT
+        winners = set(np.argmin([hope.buys(sums) for hope in hopes.values()], axis=0).tolist())
+        self.kept = {
+            scheme: hope for k, (scheme, hope) in enumerate(hopes.items()) if k in winners or not k
+        }
+        return built in self.kept
+
+    def frontier(self) -> list[tuple[float, Outcome]]:
+        """Costs and outcomes, cheapest first, each with less harm than the one before."""
+        schemes, hopes = list(self.kept), list(self.kept.values())
+        alone = hopes[0].offers.spent
+        if len(alone) > EVERY_BUILDING + 1:
+            alone = alone[np.linspace(1, len(alone) - 1, SHOWN).round().astype(int)]
+        ends = [hope.cost + spent for hope in hopes for spent in hope.offers.spent[[0, -1]]]
+        sums = np.r_[alone, ends, np.linspace(0, max(ends), SHOWN + 1)] + CENT
+        winners = np.argmin([hope.buys(sums) for hope in hopes], axis=0)
+        mixes = [
+            (k, hopes[k].offers.bought(money - hopes[k].cost))
+            for k, money in zip(winners, sums, strict=True)
+        ]
+        if self.budget is not None:
+            mixes.append(self._best_within(self.budget, hopes))
+        points, mixed = [], {}
+        for k, assets in mixes:
+            key = schemes[k], assets.tobytes()
+            if key not in mixed:
+                known = self._mixed.get(key)
+                mixed[key] = known or self.doors.fitted(schemes[k].outcome, assets)
+                points.append((hopes[k].cost + hopes[k].offers.prices[assets].sum(), mixed[key]))
+        self._mixed = mixed
+        found, least = [], self.nothing.outcome.objective
+        for cost, outcome in sorted(points, key=lambda point: (point[0], point[1].objective)):
+            if outcome.objective < least:
+                found.append((float(cost), outcome))
+                least = outcome.objective
+        return found
+
+    @staticmethod
+    def _best_within(budget: float, hopes: list[Hope]) -> tuple[int, np.ndarray]:
+        mixes = [
+            (k, hope.offers.bought(max(budget - hope.cost - CENT, 0), use_change=True))
+            for k, hope in enumerate(hopes)
+            if hope.cost <= budget
+        ]
+        return min(mixes, key=lambda m: hopes[m[0]].merit - hopes[m[0]].offers.gains[m[1]].sum())

@@ -1,0 +1,133 @@
+"""Where a bank across the main current would hold the most water for its cost."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from ofmp_core.flood.results import Flood
+from ofmp_core.search.planning.crests import faces
+from ofmp_core.search.planning.cuts import price
+from ofmp_core.search.planning.land import Cells, Land, Values, cells_at, centres
+from ofmp_core.search.planning.water import EDGES
+
+STATIONS = 16  # along each current
+TURNS = np.radians([0, -25, 25, -50, 50])  # of a bank, from square across the current
+HEIGHTS = (1.0, 0.7)  # of a full pool, as shares of the most that the freeboard leaves
+BEND = 4  # cells up and down the current that give its direction
+PIPE = 1.5  # cells that an outlet reaches to each side of its bank
+LONGEST = 0.3  # of the map's diagonal, for each arm of a bank
+LEAST_VOLUME = 0.03  # of the flood that passes, for a pool to be worth a simulation
+
+
+class Valley(NamedTuple):
+    """A bank, the line of its outlet, and the pool: its depth at the bank, m, and volume, m³.
+
+    `flow` is the discharge past there with no measures, m³/s, at `times`.
+    """
+
+    bank: shapely.LineString
+    pipe: shapely.LineString
+    depth: float
+    volume: float
+    times: Values
+    flow: Values
+    value: float
+
+
+def valleys(land: Land, flood: Flood, currents: Sequence[Cells], harm: Values) -> list[Valley]:
+    """The best pool at each station along the currents, best first. `harm` is by asset."""
+    scenario, found = land.scenario, []
+    barred = land.plot > 0  # a pool may not drown an asset or an inflow, or spill off the map
+    for case in scenario.cases.values():
+        for cells, _ in case.inflow_cells:
+            barred[cells] = True
+    for edge in EDGES.values():
+        barred.reshape(land.grid.shape)[edge] = True
+    for current in currents:
+        places = np.linspace(BEND, len(current) - 1 - BEND, STATIONS).astype(int)
+        for k in np.unique(places) if len(current) > 2 * BEND else ():
+            below = harm[land.ground[land.home] < land.ground[current[k]] + flood.max_depth.max()]
+            options = [
+                valley._replace(value=valley.value * below.sum())
+                for height in HEIGHTS
+                if (valley := _valley(land, flood, current[k - BEND : k + BEND + 1], height, barred))
+            ]
+            found += sorted(options, key=lambda valley: -valley.value)[:1]
+    return sorted((valley for valley in found if valley.value > 0), key=lambda v: -v.value)
+
+
+def _valley(
+    land: Land, flood: Flood, reach: Cells, height: float, barred: np.ndarray
+) -> Valley | None:
+    grid, rules = land.grid, land.scenario.levee
+    points = centres(grid, reach)
+    along = points[-1] - points[0]
+    heading = np.arctan2(along[1], along[0])
+    # Off the cell's centre, so that the bank passes clearly to one side of it.
+    middle = points[BEND] + 0.3 * grid.spacing * np.array([np.cos(heading), np.sin(heading)])
+    depth = height * (rules.max_height - rules.freeboard)
+    full = land.ground[reach[BEND]] + depth
+    left, right = (_arm(land, middle, heading + side * np.pi / 2, full) for side in (1, -1))
+    if left is None or right is None:
+        return None
+    bank = shapely.LineString([left[0], middle, right[0]])
+    crossed = faces(grid, bank)  # from left to right, so upstream is on its right
+    lowest = float(land.ground[crossed.right].min(initial=np.inf))
+    full = min(full, lowest + depth)
+    pool = _pool(land, bank, int(cells_at(grid, points[BEND - 2])), full)
+    if not np.isfinite(lowest) or barred[pool].any() or reach[-1] in pool:
+        return None
+    standing = np.maximum.reduce([case.initial_depth for case in land.scenario.cases.values()])
+    volume = float(np.maximum(full - land.ground[pool] - standing.ravel()[pool], 0).sum())
+    volume *= grid.cell_area
+    times, flow = _flow(land, flood, bank)
+    passing = float(np.trapezoid(flow, times))
+    if not 0 < LEAST_VOLUME * passing < volume:
+        return None
+    ends = [points[BEND - 2], points[BEND + 2]]
+    value = np.sqrt(min(volume / passing, 1)) / (left[1] + right[1])
+    return Valley(bank, shapely.LineString(ends), full - lowest, volume, times, flow, value)
+
+
+def _arm(land: Land, start: Values, heading: float, level: float) -> tuple[Values, float] | None:
+    """The cheapest straight way from the current to ground above `level`: its end and cost."""
+    grid, options = land.grid, []
+    step = grid.spacing / 2
+    far = np.arange(1, LONGEST * np.hypot(*grid.shape) * 2)[:, None] * step
+    for turn in heading + TURNS:
+        points = start + far * (np.cos(turn), np.sin(turn))
+        points = points[((points > grid.bounds[:2]) & (points < grid.bounds[2:])).all(axis=1)]
+        cells = cells_at(grid, points)
+        dry = np.flatnonzero(land.ground[cells] > level)
+        if len(dry) and (end := dry[0] + 2) < len(cells):
+            under = cells[: end + 1]
+            if not (land.plot[under].any() or land.zone[under].any()):
+                cost = price(land.scenario, np.maximum(level - land.ground[under], 0)).sum() * step
+                options.append((points[end], float(cost)))
+    return min(options, key=lambda option: option[1], default=None)
+
+
+def _pool(land: Land, bank: shapely.LineString, start: int, level: float) -> Cells:
+    """The cells that water standing at `level` reaches from `start`, without crossing the bank."""
+    links, size = land.links, land.grid.size
+    _, left, right = faces(land.grid, bank)
+    flows = np.flatnonzero(links.straight & (links.sill < level))
+    tail, head = links.tail[flows], links.head[flows]
+    free = ~np.isin(tail * size + head, np.r_[left * size + right, right * size + left])
+    graph = csr_array((np.ones(free.sum()), (tail[free], head[free])), shape=(size, size))
+    return breadth_first_order(graph, start, return_predecessors=False)
+
+
+def _flow(land: Land, flood: Flood, bank: shapely.LineString) -> tuple[Values, Values]:
+    """The discharge across the bank's line through time."""
+    film = flood.snapshots
+    assert film is not None
+    corners = shapely.get_coordinates(bank.segmentize(land.grid.spacing / 2))
+    cells = cells_at(film.grid, (corners[1:] + corners[:-1]) / 2)
+    depth, u, v = film.flow.reshape(len(film.times), 3, -1)[:, :, cells].transpose(1, 0, 2)
+    east, north = np.diff(corners, axis=0).T
+    return film.times, np.maximum((depth * (v * east - u * north)).sum(axis=1), 0)

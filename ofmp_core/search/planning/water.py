@@ -1,0 +1,120 @@
+"""The flood that lines are drawn against: how high it stands, and the way that it must be left."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from ofmp_core.flood.results import Flood
+from ofmp_core.search.planning.land import Cells, Land, Mask, Values, cells_at, centres
+from ofmp_core.site.scenario import Scenario
+
+DAMP = 0.001  # m: shallower water needs no levee
+RUNOFF = 0.04  # m: the same under rain, which wets every cell
+RISE = 0.1  # m by which levees are expected to lift the water, until a simulation tells
+CREEP = 3  # cells over which that lifted water is expected to spread
+CHANNEL_REACH = 3  # cells to each side of the main current that may belong to its channel
+CHANNEL_SHARE = 0.6  # of the main current's discharge, that they must carry
+STREAM_SHARE = 0.4  # of the greatest discharge, from which rain has made a watercourse
+HEAD_SHARE = 0.15  # the same, for the head of the main stream
+SLACK = 0.01  # of the greatest discharge: what still water counts as when tracing the current
+DETOUR = 1e3  # how much further the current is traced, rather than through an asset
+
+EDGES = {"north": np.s_[0], "south": np.s_[-1], "west": np.s_[:, 0], "east": np.s_[:, -1]}
+
+
+def rains(scenario: Scenario) -> bool:
+    return any(case.rain is not None for case in scenario.cases.values())
+
+
+def levels(scenario: Scenario, floods: Sequence[Flood]) -> Values:
+    """The greatest water level in each flat cell, or minus infinity where it stays dry."""
+    depth = np.maximum.reduce([flood.max_depth for flood in floods]).astype(float)
+    wet = depth > (RUNOFF if rains(scenario) else DAMP)
+    return np.where(wet, floods[0].ground + depth, -np.inf).ravel()
+
+
+def crept(land: Land, level: Values) -> Values:
+    """The levels, with the low dry ground beside the water counted as just wet."""
+    links, level = land.links, level.copy()
+    tail, head, sill = (a[links.straight] for a in (links.tail, links.head, links.sill))
+    for _ in range(0 if rains(land.scenario) else CREEP):
+        spills = np.isneginf(level[head]) & (level[tail] + RISE > sill)
+        reached = np.minimum(level[tail[spills]], land.ground[head[spills]])
+        np.maximum.at(level, head[spills], reached)
+    return level
+
+
+def discharges(land: Land, floods: Sequence[Flood]) -> Values:
+    """The greatest discharge through each flat cell, m²/s."""
+    grid, found = land.grid, []
+    for flood in floods:
+        depth = flood.max_depth.ravel().astype(float)
+        if (film := flood.snapshots) is None:
+            found.append(depth ** (5 / 3))  # Manning's law, up to a factor that does not matter
+            continue
+        speed = (film.depth * np.hypot(film.u, film.v)).max(axis=0)
+        speed /= np.maximum(film.depth.max(axis=0), DAMP)
+        found.append(depth * speed.ravel()[cells_at(film.grid, centres(grid, np.arange(grid.size)))])
+    return np.maximum.reduce(found)
+
+
+def corridor(land: Land, floods: Sequence[Flood], discharge: Values) -> Mask:
+    """The cells that stay the water's: where it comes from, and its channel from there on.
+
+    Wet cells on an edge that is not closed are among them. A line that ended there would be
+    outflanked beyond the map.
+    """
+    grid, scenario = land.grid, land.scenario
+    kept, entries = np.zeros(grid.shape, bool), np.zeros(grid.size, bool)
+    current = np.zeros(grid.size, bool)
+    for case, flood in zip(scenario.cases.values(), floods, strict=True):
+        wet = np.isfinite(levels(scenario, [flood])).reshape(grid.shape)
+        for side, edge in case.boundary.items():
+            if not (isinstance(edge, str) and edge == "closed"):
+                kept[EDGES[side]] |= wet[EDGES[side]]
+        kept |= case.initial_depth > 0
+        for cells, _ in case.inflow_cells:
+            entries[cells] = True
+        for path in currents(land, case, flood, discharge):
+            current[path] = True
+    along = np.where(current, discharge, 0).reshape(grid.shape)
+    beside = ndimage.maximum_filter(along, 2 * CHANNEL_REACH + 1).ravel()
+    channel = (beside > 0) & (discharge >= CHANNEL_SHARE * beside)
+    if rains(scenario):
+        channel |= discharge > STREAM_SHARE * discharge.max()
+    return entries | current | ((kept.ravel() | channel) & (land.plot == 0))
+
+
+def currents(land: Land, case: Scenario, flood: Flood, discharge: Values) -> list[Cells]:
+    """The cells along the strongest flow, from each source to the lowest water that it reaches.
+
+    The sources are the inflows, the largest lake unless it is a sea, and the head of the stream
+    that rain makes.
+    """
+    links, level = land.links, levels(land.scenario, [flood])
+    wet = np.isfinite(level)
+    starts = [int(cells[np.argmax(discharge[cells])]) for cells, _ in case.inflow_cells]
+    lakes, count = ndimage.label(case.initial_depth > 0)
+    if count and all(isinstance(edge, str) for edge in case.boundary.values()):
+        largest = lakes.ravel() == np.argmax(np.bincount(lakes.ravel())[1:]) + 1
+        starts.append(int(np.argmax(np.where(largest, discharge, -1))))
+    if case.rain is not None and wet.any():
+        stream = discharge >= HEAD_SHARE * discharge.max()
+        starts.append(int(np.argmax(np.where(stream, level, -np.inf))))
+    flows = links.straight & wet[links.head] & (level[links.tail] > links.sill)
+    tail = np.r_[links.tail[flows], land.culverts[:, 0], land.culverts[:, 1]]
+    head = np.r_[links.head[flows], land.culverts[:, 1], land.culverts[:, 0]]
+    drag = 1 / (discharge / max(discharge.max(), DAMP) + SLACK) * np.where(land.plot, DETOUR, 1)
+    graph = csr_array((drag[head], (tail, head)), shape=(land.grid.size,) * 2)
+    paths = []
+    for start in starts:
+        distance, previous = dijkstra(graph, indices=start, return_predecessors=True)
+        reached = np.isfinite(distance) & wet & (land.plot == 0)
+        path = [int(np.argmin(np.where(reached, level, np.inf))) if reached.any() else start]
+        while previous[path[-1]] >= 0:
+            path.append(previous[path[-1]])
+        paths.append(np.array(path[::-1], np.intp))
+    return paths
