@@ -91,7 +91,7 @@ class Builder:
             fitted += [levee for group in groups for levee in group]
             costs = tuple(sum(levee.cost(scenario) for levee in group) for group in groups)
             stage = stage._replace(polder_costs=costs)
-        if any(map(self._rules.penalty, fitted)):
+        if any(map(self._rules.objection, fitted)):
             return None
         design = Design([*draft.fixed, *fitted])
         if _same_flow(design[first:], outcome.design[first:], lasting):

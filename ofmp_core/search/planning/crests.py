@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from ofmp_core.flood.results import Flood
+from ofmp_core.flood.faces import cells_beside, faces_along
 from ofmp_core.flood.simulation import ShouldStop
-from ofmp_core.measures import Design, Levee, Measure, Storage
+from ofmp_core.measures import Design, Levee, Measure
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.planning.land import Cells, Mask, Values, crest_near
 from ofmp_core.search.planning.water import RISE, levels, rains
@@ -36,31 +36,12 @@ class Faces(NamedTuple):
 
 
 def faces(grid: Grid, line: shapely.LineString) -> Faces:
-    corners = shapely.get_coordinates(line)
-    lengths = np.hypot(*np.diff(corners, axis=0).T)
-    places = np.column_stack([grid.north - corners[:, 1], corners[:, 0] - grid.west])
-    places = places / (grid.dy, grid.dx) - 0.5  # as row and column
-    found = []
-    for axis in (0, 1):
-        start, end = places[:-1, axis], places[1:, axis]
-        first = np.ceil(np.minimum(start, end)).astype(int)
-        count = np.ceil(np.maximum(start, end)).astype(int) - first
-        piece = np.repeat(np.arange(len(start)), count)
-        at = first[piece] + np.arange(len(piece)) - (np.cumsum(count) - count)[piece]
-        share = (at - start[piece]) / (end - start)[piece]
-        across = places[piece, 1 - axis] + share * np.diff(places[:, 1 - axis])[piece]
-        below = np.floor(across).astype(int)
-        on_map = (at >= 0) & (at < grid.shape[axis]) & (below >= 0)
-        on_map &= below + 1 < grid.shape[1 - axis]
-        low = below * grid.columns + at if axis else at * grid.columns + below
-        high = low + (grid.columns if axis else 1)
-        low_is_left = (end > start)[piece] == bool(axis)
-        distance = (np.cumsum(lengths) - lengths)[piece] + share * lengths[piece]
-        sides = np.where(low_is_left, low, high), np.where(low_is_left, high, low)
-        found.append([column[on_map] for column in (distance, *sides)])
-    distance, left, right = (np.concatenate(column) for column in zip(*found, strict=True))
-    order = np.argsort(distance, kind="stable")
-    return Faces(distance[order], left[order], right[order])
+    """In order along the line, without those on the map's edge."""
+    found = faces_along([shapely.force_3d(line)], grid)
+    found = found[np.argsort(found["distance"], kind="stable")]
+    before, after = cells_beside(found, grid)
+    left, right = np.where(found["slant"] > 0, (before, after), (after, before))
+    return Faces(*(column[left != right] for column in (found["distance"], left, right)))
 
 
 def tallest(scenario: Scenario, line: shapely.LineString) -> shapely.LineString:
@@ -193,20 +174,16 @@ def _profile(
     return shapely.LineString(np.column_stack([x, y, (crest + ROUNDING / 2).round(3)]))
 
 
-def is_bank(measure: Measure) -> bool:
-    return isinstance(measure, Levee | Storage)
-
-
 def raised(scenario: Scenario, measure: Measure) -> Measure:
     """A levee or a storage bank at its greatest height; any other measure as it is."""
-    if not isinstance(measure, Levee | Storage):
+    if not isinstance(measure, Levee):
         return measure
     return replace(measure, line=tallest(scenario, measure.line))
 
 
 def lowered(scenario: Scenario, measure: Measure, level: Values) -> Measure:
     """A levee or a storage bank cut down to the water; any other measure as it is."""
-    if not isinstance(measure, Levee | Storage):
+    if not isinstance(measure, Levee):
         return measure
     return replace(measure, line=cut_down(scenario, measure.line, level))
 

@@ -20,6 +20,7 @@ CHANNEL_SHARE = 0.6  # of the main current's discharge, that they must carry
 STREAM_SHARE = 0.4  # of the greatest discharge, from which rain has made a watercourse
 HEAD_SHARE = 0.15  # the same, for the head of the main stream
 SLACK = 0.01  # of the greatest discharge: what still water counts as when tracing the current
+FAR = 0.85  # of the way to the furthest water, where the current of a flood with no outlet ends
 DETOUR = 1e3  # how much further the current is traced, rather than through an asset
 
 EDGES = {"north": np.s_[0], "south": np.s_[-1], "west": np.s_[:, 0], "east": np.s_[:, -1]}
@@ -85,11 +86,13 @@ def corridor(land: Land, floods: Sequence[Flood], discharge: Values) -> Mask:
     channel = (beside > 0) & (discharge >= CHANNEL_SHARE * beside)
     if rains(scenario):
         channel |= discharge > STREAM_SHARE * discharge.max()
-    return entries | current | ((kept.ravel() | channel) & (land.plot == 0))
+    plots = land.plot.reshape(grid.shape) > 0
+    among_houses = ndimage.maximum_filter(plots, 2 * CHANNEL_REACH + 1).ravel()
+    return entries | current | (kept & ~plots).ravel() | (channel & ~among_houses)
 
 
 def currents(land: Land, case: Scenario, flood: Flood, discharge: Values) -> list[Cells]:
-    """The cells along the strongest flow, from each source to the lowest water that it reaches.
+    """The cells along the strongest flow, from each source to where its water ends.
 
     The sources are the inflows, the largest lake unless it is a sea, and the head of the stream
     that rain makes.
@@ -107,14 +110,30 @@ def currents(land: Land, case: Scenario, flood: Flood, discharge: Values) -> lis
     flows = links.straight & wet[links.head] & (level[links.tail] > links.sill)
     tail = np.r_[links.tail[flows], land.culverts[:, 0], land.culverts[:, 1]]
     head = np.r_[links.head[flows], land.culverts[:, 1], land.culverts[:, 0]]
-    drag = 1 / (discharge / max(discharge.max(), DAMP) + SLACK) * np.where(land.plot, DETOUR, 1)
-    graph = csr_array((drag[head], (tail, head)), shape=(land.grid.size,) * 2)
+    drag = 1 / (discharge[head] / max(discharge.max(), DAMP) + SLACK)
+    graph, skirting = (
+        csr_array((drag * toll, (tail, head)), shape=(land.grid.size,) * 2)
+        for toll in (1, np.where(land.plot[head], DETOUR, 1))
+    )
     paths = []
     for start in starts:
-        distance, previous = dijkstra(graph, indices=start, return_predecessors=True)
-        reached = np.isfinite(distance) & wet & (land.plot == 0)
-        path = [int(np.argmin(np.where(reached, level, np.inf))) if reached.any() else start]
+        distance, previous = dijkstra(skirting, indices=start, return_predecessors=True)
+        reached = np.flatnonzero(np.isfinite(distance) & wet & (land.plot == 0))
+        path = [_mouth(land, flood, start, reached, graph) if len(reached) else start]
         while previous[path[-1]] >= 0:
             path.append(previous[path[-1]])
         paths.append(np.array(path[::-1], np.intp))
     return paths
+
+
+def _mouth(land: Land, flood: Flood, start: int, reached: Cells, graph: csr_array) -> int:
+    """Where most water leaves the map, or else the far cell that the strongest flow leads to."""
+    away = np.hypot(*(centres(land.grid, reached) - centres(land.grid, np.array(start))).T)
+    leaving = np.zeros(land.grid.shape)
+    for side, volumes in (flood.outflow.along if flood.outflow else {}).items():
+        leaving[EDGES[side]] += volumes
+    leaving = np.where(away > away.max() / 2, leaving.ravel()[reached], 0)
+    if leaving.max() > 0:
+        return int(reached[np.argmax(leaving)])
+    far = reached[away >= FAR * away.max()]
+    return int(far[np.argmin(dijkstra(graph, indices=start)[far])])
