@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.series.table import Cell
+from ofmp_core.files.series.stamps import Cell
+from ofmp_core.files.series.units import is_a_unit
 
 _SPACES = "[ \xa0\u202f\u2009'’]"
 
@@ -16,6 +17,17 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _FORMS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# BODC writes 0.800M for a doubtful value. O and I would be slips of the hand, and K a thousand.
+_MARKED = re.compile(r"([<>~]?) ?([-+−]?[\d.,]*\d) ?([A-HJL-NP-Ze*?]?|[a-z][a-z3³/]{0,5})")
+
+
+def unmarked(cell: Cell) -> tuple[str, str] | None:
+    """A number, and the flag or unit that is written on to it."""
+    found = _MARKED.fullmatch(cell) if isinstance(cell, str) else None
+    if not found or not (mark := found[1] + found[3]) or not is_number(found[2]):
+        return None
+    is_flag = len(mark) == 1 and (mark == "e" or not mark.islower())
+    return (found[2], mark) if is_flag or is_a_unit(mark) else None
 
 
 def is_number(cell: Cell) -> bool:
@@ -29,6 +41,7 @@ def decimal_mark(name: str, cells: Iterable[tuple[int, Cell]], delimiter: str) -
     doubtful = None
     for line, cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
+            cell = (unmarked(cell) or [cell])[0]
             marks = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
             if len(marks) == 1:
                 return marks[0]

@@ -1,149 +1,174 @@
 """From a table to a series in seconds and our own units."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ofmp_core.errors import InputError, excerpt
+from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.series.columns import Column, split_columns, time_and_value
+from ofmp_core.files.series import rain
+from ofmp_core.files.series.account import Account, Recording
+from ofmp_core.files.series.columns import Body, Column
+from ofmp_core.files.series.dates import Seconds
 from ofmp_core.files.series.keys import SeriesKeys
-from ofmp_core.files.series.numbers import as_number, decimal_mark
+from ofmp_core.files.series.layout import find_body
+from ofmp_core.files.series.measure import Unit, value_unit
+from ofmp_core.files.series.numbers import decimal_mark
+from ofmp_core.files.series.roles import description, role_of, value_column
+from ofmp_core.files.series.sequence import sequenced
+from ofmp_core.files.series.stamps import DAY
+from ofmp_core.files.series.stations import one_station, what_is_measured
 from ofmp_core.files.series.table import read_table
-from ofmp_core.files.series.timestamps import clock_seconds, is_clock, is_date, moments
-from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, TIME, Quantity, bracketed, plain
+from ofmp_core.files.series.times import read_times
+from ofmp_core.files.series.timing import Timing, find_timing
+from ofmp_core.files.series.units import DEPTH, LEVEL, RAIN, Quantity, plain
+from ofmp_core.files.series.values import (
+    Values,
+    not_negative,
+    note_gaps,
+    read_values,
+    without_marks,
+)
 from ofmp_core.site.forcing import Series
 
-_MISSING = re.compile(r"|-+|—|nan|#?n/?a|null|none|missing|\?|-9{3,}([.,][09]*)?", re.IGNORECASE)
-_LOOKS_LIKE_A_UNIT = re.compile(r"/|\bper\b|\b(mm|cm|ft|in|inches|m3|gpm|mgd|ms|weeks?|years?)$")
+__all__ = ["Quantity", "Recording", "read_series"]
+
+_LOCAL_DATUM = re.compile(r"chart datum|\bma?cd\b|\bmasd\b|\bmllw\b|\bstnd\b|gau?ge (height|zero)")
+_QUANTITY_OF = {"depths": RAIN, "stamped": RAIN, "offset": LEVEL}
 
 
-class Recording(NamedTuple):
-    """`began` is the date of time zero, if the file has dates."""
+def read_series(
+    path: Path,
+    keys: SeriesKeys,
+    quantity: Quantity,
+    notes: list[str],
+    start: datetime | None = None,
+) -> Recording:
+    """`start`, when the flood starts, tells day from month where the dates alone do not."""
+    for option, owner in _QUANTITY_OF.items():
+        if getattr(keys, option) is not None and quantity is not owner:
+            raise InputError(f"{path.name}: {option} is only for a {owner.name} series. Remove it.")
+    account = Account(path.name, keys, quantity, notes, start)
+    body = find_body(read_table(path, account), account)
+    timing = find_timing(body, account)
+    body = one_station(body, timing.values(), account)
+    label = value_column(body, timing.values(), account).label
+    decimal = _decimal(body, [*timing.values(), label], account)
+    shown = read_times(body, timing, decimal, account)
+    rows, seconds, anchors = sequenced(shown, body, timing, account)
+    if (np.diff(rows) != 1).any():
+        body = body.only(rows.tolist())
 
-    series: Series
-    began: datetime | None
-
-
-def read_series(path: Path, keys: SeriesKeys, quantity: Quantity, notes: list[str]) -> Recording:
-    name, table = path.name, read_table(path, keys.sheet)
-    times, values = time_and_value(name, split_columns(name, table, notes), keys, quantity)
-    decimal = keys.decimal or decimal_mark(name, times.cells + values.cells, table.delimiter)
-    seconds, began = _seconds(name, times, keys, decimal, notes)
-    for k in np.flatnonzero(np.diff(seconds) < 0):
-        (_, before), (line, after) = times.cells[k : k + 2]
-        fix = (
-            "Add the dates if it passes midnight." if is_clock(after) else "Put the rows in order."
-        )
-        raise InputError(
-            f"{name}, line {line}: time runs backwards, from {before} to {after}. {fix}"
-        )
-
-    known = np.array([not _MISSING.fullmatch(str(cell)) for _, cell in values.cells])
-    if not known.all():
-        line = values.cells[int(np.argmin(known))][0]
-        if keys.gaps == "refuse":
-            raise Ambiguity(
-                f"{name}, line {line}: the {quantity.name} is missing. Fill it in, or ask for a "
-                "straight line across the gap.",
-                "gaps",
-                ["interpolate"],
-            )
-        notes.append(f"{(~known).sum():,} rows of {name} have no value, and were passed over.")
-        values = Column(
-            values.heading, values.label, [values.cells[k] for k in np.flatnonzero(known)]
-        )
-    amounts = _numbers(name, values, decimal)
-    if len(amounts) < 2:
-        raise InputError(f"{name} needs at least two rows with a time and a value.")
-    for k in np.flatnonzero(amounts < 0) if quantity is not LEVEL else ():
-        line, cell = values.cells[k]
-        raise InputError(
-            f"{name}, line {line}: the {quantity.name} is {cell}. It cannot be negative."
-        )
-    amounts *= _unit_size(name, values, quantity, keys.unit, "unit", notes)
-    try:
-        return Recording(Series(seconds[known], amounts), began)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _seconds(
-    name: str, column: Column, keys: SeriesKeys, decimal: str, notes: list[str]
-) -> tuple[NDArray[np.float64], datetime | None]:
-    if is_date(column.first):
-        dates = moments(name, column.cells, keys.date_order)
-        return np.array([(moment - dates[0]).total_seconds() for moment in dates]), dates[0]
-    if not is_clock(column.first):
-        numbers = _numbers(name, column, decimal)
-        if not keys.time_unit and (dated := _counted_dates(name, column, numbers, notes)):
-            return dated
-        return numbers * _unit_size(name, column, TIME, keys.time_unit, "time_unit", notes), None
-    clocks = [clock_seconds(cell) for _, cell in column.cells]
-    if None in clocks:
-        line, cell = column.cells[clocks.index(None)]
-        raise InputError(f"{name}, line {line}: {excerpt(cell)} is not a time such as 09:30.")
-    seconds = np.array(clocks, dtype=float)
-    if str(column.first).count(":") == 1:
-        in_minutes = TIME.unit_in(keys.time_unit or "") == "min" or (
-            not keys.time_unit and re.search(r"(?<!:)\bmm?:ss?\b", column.heading.lower())
-        )
-        seconds /= 60 if in_minutes else 1
-        form = "minutes:seconds" if in_minutes else "hours:minutes"
-        notes.append(f"The times in {name} were read as {form}.")
-    if seconds[0]:
-        notes.append(f"Time zero is {column.first}, the first row of {name}.")
-    return seconds - seconds[0], None
-
-
-def _counted_dates(
-    name: str, column: Column, numbers: NDArray[np.float64], notes: list[str]
-) -> tuple[NDArray[np.float64], datetime] | None:
-    """Dates that are written as a count from an epoch, which no flood's own clock would reach."""
-    first, span = float(numbers[0]), np.ptp(numbers)
-    if 3e8 < first < 5e9 or 3e11 < first < 5e12:
-        form, epoch, size = "Unix time", datetime(1970, 1, 1), 1 if first < 5e9 else 0.001
-    elif 15_000 < first < 70_000 and span < 400 and TIME.unit_in(column.heading) in (None, "d"):
-        form, epoch, size = "Excel dates", datetime(1899, 12, 30), 86_400
+    column = body[label]
+    values = read_values(column, body, decimal, account)
+    unit, sizes = value_unit(column, body, account)
+    values = without_marks(values, unit.size, body, account) * sizes
+    if (~np.isnan(values)).sum() < 2:
+        raise InputError(f"{path.name} needs at least two rows with a time and a value.")
+    if quantity is LEVEL:
+        values = _on_the_datum(values, column, body, account)
     else:
-        return None
-    notes.append(f"The times in {name} were read as {form}.")
-    return np.round((numbers - first) * size, 3), epoch + timedelta(seconds=round(first * size))
-
-
-def _numbers(name: str, column: Column, decimal: str) -> NDArray[np.float64]:
-    numbers = [as_number(cell, decimal) for _, cell in column.cells]
-    for (line, cell), value in zip(column.cells, numbers, strict=True):
-        if value is None or not abs(value) < 1e20:
-            found = "nothing" if cell == "" else excerpt(cell)
-            raise InputError(
-                f"{name}, line {line}: {column.label} holds {found} where a number such as "
-                f"12{decimal}5 belongs. Correct or delete that row."
-            )
-    return np.array(numbers, dtype=float)
-
-
-def _unit_size(
-    name: str, column: Column, quantity: Quantity, stated: str | None, option: str, notes: list[str]
-) -> float:
-    """What turns the column into our unit. A heading that names none is taken to be in ours."""
-    ours, text = next(iter(quantity.units)), stated or column.heading
-    unit = quantity.unit_in(text)
-    if unit is None:
-        foreign = bracketed(text) or _LOOKS_LIKE_A_UNIT.search(plain(text))
-        mistaken = quantity is DISCHARGE and (LEVEL.is_named_by(text) or RAIN.is_named_by(text))
-        if stated or foreign or mistaken:
-            cause = f"{name}: {excerpt(text)} names no unit of {quantity.name} that OFMP knows."
-            raise Ambiguity(cause, option, list(quantity.units))
-        notes.append(
-            f"{name} gives no unit for the {quantity.name}, so it was read as {ours}. If that is "
-            f"wrong, put the unit in the heading, or set {option}."
+        values = not_negative(values, column, body, account)
+    body, seconds, values = _without_repeats(body, seconds, values, shown.origin, unit, account)
+    note_gaps(values, seconds, body, account)
+    if unit.quantity is DEPTH:
+        seconds, values = _intensities(
+            seconds, values, unit, shown.origin, body, timing, label, account
         )
-        return 1.0
-    if unit != ours:
-        notes.append(f"The {quantity.name} in {name} was converted from {unit} to {ours}.")
-    return quantity.units[unit][1]
+    elif quantity is RAIN:
+        _check_intensities(seconds, values, account)
+    if shown.origin != "zero" and (early := -min(seconds[0], 0)):
+        seconds, anchors = seconds + early, tuple((moment, s + early) for moment, s in anchors)
+    try:
+        series = Series(seconds[~np.isnan(values)], values[~np.isnan(values)])
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    used = dict.fromkeys(timing.values(), "time") | {label: "value"}
+    roles = tuple((c.label, used.get(c.label) or role_of(c)) for c in body.columns)
+    return Recording(series, anchors, account.settings, roles)
+
+
+def _decimal(body: Body, labels: list[str], account: Account) -> str:
+    numeric = [body[label] for label in labels if body[label].kind == "number"]
+    cells = (pair for column in numeric for pair in zip(body.lines, column.cells, strict=True))
+    decimal = account.keys.decimal or decimal_mark(account.name, cells, body.delimiter)
+    if decimal == "," or account.keys.decimal:
+        account.settle("decimal", decimal, [".", ","])
+    return decimal
+
+
+def _on_the_datum(values: Values, column: Column, body: Body, account: Account) -> Values:
+    said = [description(column, body), what_is_measured(body)]
+    said += [line for line in body.remarks if "datum" in line.lower()]
+    datum = next(filter(None, (_LOCAL_DATUM.search(plain(text)) for text in said)), None)
+    if datum and account.keys.offset is None:
+        account.note(
+            f"The levels in {account.name} are measured from a local zero ({datum[0]}). If the "
+            "terrain's is another, set offset to the level of that zero in metres."
+        )
+    return values + (account.keys.offset or 0.0)
+
+
+def _without_repeats(
+    body: Body, seconds: Seconds, values: Values, origin: str, unit: Unit, account: Account
+) -> tuple[Body, Seconds, Values]:
+    """Two values at one time are a jump. Many such are several series, or times cut short."""
+    copies = (np.diff(seconds) == 0) & (np.diff(values) == 0)
+    if copies.any() and (origin == "date" or unit.quantity is DEPTH):
+        rows = np.flatnonzero(np.append(True, ~copies))
+        body, seconds, values = body.only(rows.tolist()), seconds[rows], values[rows]
+    same = np.diff(seconds) == 0
+    is_stepped = (np.diff(values)[~same] == 0).all()
+    thrice = same[1:] & same[:-1]
+    too_many = thrice.sum() > len(same) / 4 or (
+        same.sum() > max(len(same) / 3, 2) and not is_stepped
+    )
+    if len(same) and (same.all() or too_many or (same.any() and unit.quantity is DEPTH)):
+        raise account.fault(
+            body.lines[int(np.argmax(same)) + 1],
+            "its time is that of the row before. Give each row its date and time of day, and "
+            "each series a file or a column of its own.",
+        )
+    return body, seconds, values
+
+
+def _intensities(
+    seconds: Seconds,
+    depths: Values,
+    unit: Unit,
+    origin: str,
+    body: Body,
+    timing: Timing,
+    label: str,
+    account: Account,
+) -> tuple[Seconds, Values]:
+    said = f"{description(body[label], body)} {what_is_measured(body)} {unit.text}"
+    if rain.is_cumulative(depths, said, account):
+        return rain.from_totals(seconds, depths, origin == "zero", account)
+    heading = plain(" ".join(body[label].heading for label in timing.values()))
+    step = seconds[1] - seconds[0]
+    starts = (
+        bool(re.search(r"\b(start|begin|from)", heading))
+        or (origin == "date" and np.diff(seconds).min() >= DAY)  # a day's rain has that day's date
+        or (origin == "zero" and depths[0] > 0 and seconds[0] < step / 2)
+    )
+    stamped = account.keys.stamped or ("start" if starts else "end")
+    if origin == "zero" and stamped == "end" and 0 < seconds[0] < 1.01 * step:
+        seconds, depths = np.append(0, seconds), np.append(0, depths)
+    return rain.from_intervals(seconds, depths, unit, stamped, origin == "date", account)
+
+
+def _check_intensities(seconds: Seconds, values: Values, account: Account) -> None:
+    if account.keys.depths or account.keys.stamped:
+        cause = f"The rain in {account.name} is said to be depths, but has no unit of depth."
+        raise Ambiguity(cause, "unit", list(DEPTH.units))
+    if account.settings["unit"].assumed:
+        known = ~np.isnan(values)
+        total = np.trapezoid(values[known], seconds[known]) / 3600
+        account.note(
+            f"{account.name} gives no unit for the rain, so it was read as mm/h: {total:.4g} mm "
+            f"in all. If its rows are depths that fell, which add up to {values[known].sum():.4g}, "
+            'set unit = "mm".'
+        )

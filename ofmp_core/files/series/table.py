@@ -1,13 +1,10 @@
-"""The rows of a CSV file or a spreadsheet, as cells."""
+"""The rows of a text file or a spreadsheet, as cells."""
 
 import csv
 import io
 import re
-import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, time, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,16 +12,31 @@ from typing import Any
 from ofmp_core import limits
 from ofmp_core.errors import InputError
 from ofmp_core.files import archive
-from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.series.account import Account
+from ofmp_core.files.series.stamps import NAMED_DATE, Cell
+from ofmp_core.files.series.workbook import chosen_sheet, workbook_rows
 from ofmp_core.files.text import read_start, read_text
 
-Cell = str | float | date | time | timedelta
 Row = tuple[int, list[Cell]]
 """A line number and the cells on that line. An empty cell is ''."""
 
-_STARTS_AS_DATA = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
-_ENDS_AS_DATA = re.compile(r"""\d[\s"',;|]{0,50}$""")
+COMMENT = re.compile(r"(?:#(?!N/A$|[A-Z/0]+[!?]$)|%|//|!|\*)[#%/!* ]*")  # but not Excel's errors
+WORD = re.compile(
+    rf'"[^"]*"|(?:{NAMED_DATE})(?!\S)|[\d:.]+ [ap]m\b|[(\[][^)\]]{{0,40}}[)\]](?!\S)'
+    r"|[^\s(\[]+(?: ?[(\[][^)\]]{0,40}[)\]])+\S*|\S+",
+    re.IGNORECASE,
+)
+"""A cell between spaces. A unit in brackets stays with the word before it."""
+
+_LIKE_DATA = (
+    re.compile(r"""^[\s"',;|]*[-+−]?[.,]?\d"""),
+    re.compile(r"""\d[\s"',;|]{0,50}$"""),
+    re.compile(r"""[\t,;|][ "]*[-+]?\d[^\t,;|]{0,40}[\t,;|]"""),
+)
+_SPACED_CELL = r"(?:-?\d+(?:,\d+)?|\d[-\d./:]*)"
+_SPACED_ROW = re.compile(rf"(?!\d{{8}} \d{{4,6}},){_SPACED_CELL}(?: +{_SPACED_CELL})+")
 _DELIMITERS = ("\t", ";", "|", ",")
+_SUFFIXES = (".csv", ".txt", ".tsv", ".rdb", ".dat", ".ts1", ".zrx")
 
 
 @dataclass(frozen=True)
@@ -33,42 +45,71 @@ class Table:
 
     rows: list[Row]
     delimiter: str = ""
+    lines: Sequence[str] = ()
+
+    def text(self, row: Row) -> str:
+        """A row as it was written."""
+        return self.lines[row[0] - 1] if self.lines else "  ".join(map(str, row[1]))
 
 
-def read_table(path: Path, sheet: str | None) -> Table:
-    """The rows that are neither empty nor comments."""
-    if archive.is_zip(path):
-        return Table(_spreadsheet(path, sheet))
+def is_comment(cells: list[Cell]) -> bool:
+    return isinstance(cells[0], str) and bool(COMMENT.match(cells[0]))
+
+
+def read_table(path: Path, account: Account) -> Table:
+    """The rows that are not empty, from a file that may be packed."""
+    if not archive.is_zip(path):
+        with archive.gunzipped(path) as plain:
+            return _text_table(plain)
+    with archive.opened(path, 3 * limits.MAX_SERIES_BYTES) as packed:
+        is_workbook = "[Content_Types].xml" in packed.namelist()
+    if is_workbook:
+        return Table(_filled(path.name, workbook_rows(path, account)))
+    with archive.unpacked(path) as folder:
+        files = {file.name: file for file in archive.files_in(folder, *_SUFFIXES)}
+        if not files:
+            raise InputError(f"{path.name} holds no table. Save the series as .xlsx or CSV.")
+        data = [name for name in files if not re.search("(?i)meta|readme|licen", name)]
+        return _text_table(files[chosen_sheet(list(files), data or list(files), account)])
+
+
+def _text_table(path: Path) -> Table:
     if read_start(path, 4) == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path.name} is an old or locked Excel file. Save it as .xlsx or CSV.")
+    if read_start(path, 4) == b"ZDSS":
+        raise InputError(f"{path.name} is a DSS database. Export the record from DSSVue as a table.")
     text = read_text(path, limits.MAX_SERIES_BYTES)
+    if re.match(r'\s*(?:\[?\s*\{\s*"|<[?!a-zA-Z])', text[:1000]):
+        raise InputError(f"{path.name} is JSON, XML or a web page. Download the series as CSV.")
     _check_rows(path.name, text.count("\n"))
+    lines = text.split("\n")
     declared = re.match(r'"?sep=(.)', text)
-    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
+    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(lines)
     try:
-        return Table(_filled(path.name, _split(text, delimiter)), delimiter)
+        return Table(_filled(path.name, _split(text, lines, delimiter)), delimiter, lines)
     except csv.Error as error:
         raise InputError(f"{path.name} is not a table ({error}). Check its quotes.") from None
 
 
-def _delimiter(text: str) -> str:
+def _delimiter(lines: list[str]) -> str:
     """Judged by the rows of data, since a title or a heading may hold any of them."""
-    head = list(islice(filter(str.strip, io.StringIO(text[:1_000_000])), 500))
-    data = list(filter(_STARTS_AS_DATA.match, head)) or list(filter(_ENDS_AS_DATA.search, head))
-    lines = [re.sub(r'"[^"]*"', "0", line).strip() for line in data]
+    said = (line[:10_000] for line in lines if line.strip() and not COMMENT.match(line.lstrip()))
+    head = list(islice(said, 500))
+    first, *others = (list(filter(form.search, head)) for form in _LIKE_DATA)
+    data = max(first, *others, key=len)
+    data = first if 4 * len(first) > len(data) and len(first) > 1 else data
+    bare = [re.sub(r'"[^"]*"', "0", line).strip() for line in data]
     for delimiter in _DELIMITERS:
-        if 2 * sum(delimiter in line for line in lines) > len(lines):
-            spaced = all(re.fullmatch(r"[-\d,]*\d( +[-\d,]*\d)+", line) for line in lines)
-            return " " if delimiter == "," and spaced else delimiter
+        if 2 * sum(delimiter in line for line in bare) > len(bare):
+            return " " if delimiter == "," and all(map(_SPACED_ROW.fullmatch, bare)) else delimiter
     return " "
 
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
+def _split(text: str, lines: list[str], delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
     if delimiter == " ":
-        for line, content in enumerate(text.split("\n"), 1):
-            # A unit in brackets stays with the word before it.
-            cells = re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]{0,40}[)\]])?', content)
-            yield line, [cell.strip('"') for cell in cells]
+        for line, content in enumerate(lines, 1):
+            plain = not re.search(r'[^-+\d\s.,:/]', content)
+            yield line, content.split() if plain else [w.strip('"') for w in WORD.findall(content)]
     else:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         yield from ((reader.line_num, cells) for cells in reader)
@@ -90,15 +131,9 @@ def _filled(name: str, rows: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, bool):
-        return str(value)
-    return (
-        ""
-        if value is None
-        else value.strip().strip("\ufeff\u200b")
-        if isinstance(value, str)
-        else value
-    )
+    if isinstance(value, str):
+        return value.strip().strip("\ufeff\u200b").replace("\xa0", " ").replace("\u202f", " ")
+    return "" if value is None else str(value) if isinstance(value, bool) else value
 
 
 def _check_rows(name: str, count: int) -> None:
@@ -106,39 +141,3 @@ def _check_rows(name: str, count: int) -> None:
         raise InputError(
             f"{name} has over {limits.MAX_ROWS:,} rows, which is the limit. Keep the flood alone."
         )
-
-
-def _spreadsheet(path: Path, wanted: str | None) -> list[Row]:
-    import openpyxl
-
-    with archive.opened(path, 3 * limits.MAX_SERIES_BYTES):
-        pass  # its size is within bounds
-    try:
-        with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            names = [sheet.title for sheet in book.worksheets]
-            chosen = [name for name in names if wanted is None or name.lower() == wanted.lower()]
-            if len(chosen) > 1:
-                chosen = [name for name in chosen if _has_numbers(book[name])]
-            if len(chosen) != 1:
-                cause = f"has no sheet {wanted!r}" if wanted else f"has {len(names)} sheets"
-                raise Ambiguity(f"{path.name} {cause}.", "sheet", chosen or names)
-            return _filled(path.name, enumerate(_values(book[chosen[0]]), 1))
-    except InputError:
-        raise
-    except Exception:  # openpyxl lets through whatever its parsers raise
-        raise InputError(
-            f"{path.name} is not a readable .xlsx file. Save it again as .xlsx or CSV."
-        ) from None
-
-
-def _values(sheet: Any) -> Iterator[Sequence[Any]]:
-    sheet.reset_dimensions()  # some programs state a wrong size, and rows beyond it would be lost
-    return iter(sheet.iter_rows(values_only=True))
-
-
-def _has_numbers(sheet: Any) -> bool:
-    rows = islice(_values(sheet), 200)
-    counts = Counter(sum(bool(_STARTS_AS_DATA.match(str(c))) for c in row) > 1 for row in rows)
-    return counts[True] > 1

@@ -4,13 +4,22 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+
+from ofmp_core.files.lengths import FOOT
 
 _PER = r"(?: ?/ ?| per |p| )?"
 _SECOND = r"(?:s|secs?|seconds?)(?: ?-1)?"
 _HOUR = r"(?:h|hrs?|hours?|std)(?: ?-1)?"
 _DAY = r"(?:d|days?)(?: ?-1)?"
 _CUBIC_METRE = r"(?:m ?3|cubic met(?:er|re)s?|cu ?m)"
-_FOOT = 0.3048
+_INCH = r"(?:in|ins|inch|inches)"
+_WORDS = {"hundred": 1e2, "thousand": 1e3, "'000": 1e3, "million": 1e6, "tenth": 0.1}
+_FACTOR = re.compile(
+    r"(?<![\w.,/^'])(?:10 ?(?:\^|\*\*) ?(?P<power>-?\d)|1/(?P<divisor>10+)"
+    r"|(?P<number>1e[-+]?\d|1[0, ]*0|0[.,]0*1)|(?P<word>hundred|thousand|million|tenth|'000))"
+    r"(?:'?s(?= |$))?(?![\d.,])(?: of)?"
+)
 
 
 @dataclass(frozen=True)
@@ -34,10 +43,39 @@ class Quantity:
                 return max(found)[2]
         return None
 
+    def factor_in(self, heading: str) -> tuple[float, bool]:
+        """The 1000 of 'Flow (1000 cfs)', and whether it surely belongs to the unit.
+
+        'Flow (cfs x 1000)' is written both for thousands of cfs and for thousandths.
+        """
+        text = re.sub(r"10([⁻⁰¹²³⁴-⁹]+)", r"10^\1", heading[:300])
+        text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+        text = re.sub(r"(?<![a-z])x(?= ?\d)|×|(?<!\*)\*(?!\*)", " × ", text)
+        for found in _FACTOR.finditer(text):
+            before, after = text[: found.start()].rstrip(), text[found.end() :]
+            following = plain(re.split(r"[()\[\],;]", after)[0])
+            leads = any(re.fullmatch(known, following) for known, _ in self.units.values())
+            if found["number"] is None or before.endswith("×"):
+                return _size(found), leads or bool(found["word"])
+            if leads and (before[-1:] in "([," or re.search(r"\b(in|units?)\W*$", before)):
+                return _size(found), True
+            if (leads and _size(found) in (0.1, 1000)) or f"({found[0]})" in text and "000" in found[0]:
+                return _size(found), False
+        return 1.0, True
+
     def is_named_by(self, heading: str) -> bool:
         return bool(re.search(rf"\b(?:{self.headings})", plain(heading)))
 
 
+def _size(factor: re.Match[str]) -> float:
+    if factor["power"]:
+        return 10.0 ** int(factor["power"])
+    if factor["number"]:
+        return float(re.sub("[, ]", "", re.sub("^0,", "0.", factor["number"])))
+    return 1 / int(factor["divisor"]) if factor["divisor"] else _WORDS[factor["word"]]
+
+
+@lru_cache(maxsize=4096)
 def plain(heading: str) -> str:
     """Lower case without accents or punctuation: 'Débit_[m³/s]' gives 'debit m3/s'."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:300])
@@ -66,8 +104,8 @@ DISCHARGE = Quantity(
     {
         "m³/s": (rf"{_CUBIC_METRE}{_PER}{_SECOND}|cumecs?|cms", 1.0),
         "l/s": (rf"(?:l|lit(?:er|re)s?){_PER}{_SECOND}", 0.001),
-        "cfs": (rf"cfs|cusecs?|(?:ft ?3|cubic f(?:ee|oo)t|cu ?ft){_PER}{_SECOND}", _FOOT**3),
-        "kcfs": ("kcfs", 1000 * _FOOT**3),
+        "cfs": (rf"cfs|cusecs?|(?:ft ?3|cubic f(?:ee|oo)t|cu ?ft){_PER}{_SECOND}", FOOT**3),
+        "kcfs": ("kcfs", 1000 * FOOT**3),
         "l/min": (rf"(?:l|lit(?:er|re)s?){_PER}min", 0.001 / 60),
         "m³/min": (rf"{_CUBIC_METRE}{_PER}min", 1 / 60),
         "m³/h": (rf"{_CUBIC_METRE}{_PER}{_HOUR}", 1 / 3600),
@@ -77,21 +115,58 @@ DISCHARGE = Quantity(
 )
 RAIN = Quantity(
     "rain",
-    r"rain|precip|intensit|regen|niederschlag|pluie|lluvia|pioggia",
+    r"rain|precip|prcp|intensit|hyetograph|neerslag|regen|niederschlag|pluie|lluvia|pioggia",
     {
         "mm/h": (rf"mm{_PER}{_HOUR}", 1.0),
         "mm/min": (rf"mm{_PER}min", 60.0),
         "mm/d": (rf"mm{_PER}{_DAY}", 1 / 24),
-        "in/h": (rf"(?:in|inch|inches){_PER}{_HOUR}", 25.4),
+        "mm/s": (rf"mm{_PER}{_SECOND}|kg ?m ?-?2 s-1|kg/m2/s", 3600.0),
+        "cm/h": (rf"cm{_PER}{_HOUR}", 10.0),
+        "in/h": (rf"{_INCH}(?: ?/ ?| per |p){_HOUR}|(?:in|inch|inches) ?(?:h|hr)(?: ?-1)?", 25.4),
+        "in/d": (rf"{_INCH}(?: ?/ ?| per ){_DAY}", 25.4 / 24),
+    },
+)
+_IN_INTERVAL = r"(?:(?: ?/ ?| per )(?:\d+ ?[a-z]+|interval|(?:time ?)?step|dt))?"
+DEPTH = Quantity(
+    "rain",
+    RAIN.headings,
+    {
+        "mm": (rf"(?:mm|millimet(?:er|re)s?|(?:kg|l)(?:/m2| m-2)){_IN_INTERVAL}", 1.0),
+        "cm": (rf"cm{_IN_INTERVAL}", 10.0),
+        "in": (rf"(?:inch|inches){_IN_INTERVAL}|ins?{_IN_INTERVAL}$", 25.4),
     },
 )
 LEVEL = Quantity(
     "level",
-    r"level|stage|tide|surge|elevation|height|wasserstand|pegel|niveau|nivel",
+    r"(?:water|sea)?level|stage|tide|surge|elev|height|wasserstand|waterstand|pegel|niveau|nivel"
+    r"|livello|hauteur|wl\b|wsel?\b|^h\b",
     {
-        "m": (r"m|met(?:er|re)s?|ma?od|masl", 1.0),
+        "m": (r"m|met(?:er|re)s?|ma?odn?|masl|masd|ma?cd|mahd|mnap|m ?nhn", 1.0),
         "cm": (r"cm|centimet(?:er|re)s?", 0.01),
         "mm": (r"mm|millimet(?:er|re)s?", 0.001),
-        "ft": (r"ft|feet|foot", _FOOT),
+        "ft": (r"ft|feet|foot", FOOT),
     },
 )
+
+_OTHER = re.compile(
+    r"\b(?:(?:air|water)?temp(?!s\b|o\b)|veloc|speed|sigma|pressure|volume|storage|conduct|turbid"
+    r"|salin|oxygen|ph\b|wind|humid|battery|volt|residual|loss|^v\b)"
+)
+
+
+def names_another_quantity(heading: str) -> bool:
+    """Whether a heading names something that no series of a scenario is."""
+    return bool(_OTHER.search(plain(heading)))
+
+
+def names_a_unit(text: str) -> bool:
+    return any(quantity.unit_in(text) for quantity in (TIME, DISCHARGE, RAIN, DEPTH, LEVEL))
+
+
+def is_a_unit(text: str) -> bool:
+    """Whether a text is a unit and nothing more."""
+    return any(
+        re.fullmatch(spellings, plain(text))
+        for quantity in (TIME, DISCHARGE, RAIN, DEPTH, LEVEL)
+        for spellings, _ in quantity.units.values()
+    )

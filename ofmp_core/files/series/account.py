@@ -1,0 +1,91 @@
+"""How a file was read: what was chosen, what was assumed, and what came of it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from ofmp_core.errors import InputError
+from ofmp_core.files.ambiguity import Ambiguity, Choice
+from ofmp_core.files.series.keys import SeriesKeys
+from ofmp_core.files.series.units import Quantity
+from ofmp_core.site.forcing import Series
+
+
+class Setting(NamedTuple):
+    """The value that an option had, and those it could have. `assumed` if nothing gave it."""
+
+    value: str
+    choices: tuple[str, ...]
+    assumed: bool = False
+
+
+@dataclass
+class Account:
+    """One reading of one file. `start` is when the flood starts, if that is known."""
+
+    name: str
+    keys: SeriesKeys
+    quantity: Quantity
+    notes: list[str]
+    start: datetime | None = None
+    settings: dict[str, Setting] = field(default_factory=dict)
+
+    def settle(
+        self, option: str, value: str, choices: Iterable[str], assumed: bool = False
+    ) -> None:
+        listed = tuple(dict.fromkeys(choices))
+        self.settings[option] = Setting(
+            value, listed if value in listed else (value, *listed), assumed
+        )
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def fault(self, line: int, text: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {text}")
+
+    def question(self, line: int, text: str, option: str, choices: Iterable[Choice]) -> Ambiguity:
+        return Ambiguity(f"{self.name}, line {line}: {text}", option, list(choices))
+
+
+Anchor = tuple[datetime, float]
+"""A date and time as the file writes it, and the seconds in the series at which it falls."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A series, and the `settings` and `columns` (label and role) by which it was read.
+
+    A file with dates has `anchors`: its first row, and the first after each change of the clocks.
+    """
+
+    series: Series
+    anchors: tuple[Anchor, ...]
+    settings: Mapping[str, Setting]
+    columns: tuple[tuple[str, str], ...]
+
+    @property
+    def began(self) -> datetime | None:
+        """The date of the first row."""
+        return self.anchors[0][0] if self.anchors else None
+
+    def assumed(self, option: str) -> bool:
+        return option in self.settings and self.settings[option].assumed
+
+    def anchor_before(self, moment: datetime) -> Anchor:
+        """The anchor whose clock was in force when the file's own clock showed `moment`."""
+        shown = moment.replace(tzinfo=None)
+        passed = [anchor for anchor in self.anchors if anchor[0].replace(tzinfo=None) <= shown]
+        return passed[-1] if passed else self.anchors[0]
+
+    def seconds_at(self, moment: datetime) -> float:
+        """Where `moment` falls in the series. A time without a zone is in the other's."""
+        anchor, seconds = self.anchor_before(moment)
+        if anchor.tzinfo is None or moment.tzinfo is None:
+            anchor, moment = anchor.replace(tzinfo=None), moment.replace(tzinfo=None)
+        return seconds + (moment - anchor).total_seconds()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

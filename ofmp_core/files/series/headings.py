@@ -1,0 +1,123 @@
+"""Which of the rows above the data name its columns, and which give their units."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ofmp_core.files.series.columns import Column
+from ofmp_core.files.series.spaced import fitted, typical_row
+from ofmp_core.files.series.stamps import Cell, is_date
+from ofmp_core.files.series.table import COMMENT, Row, Table, is_comment
+from ofmp_core.files.series.units import DISCHARGE, TIME, is_a_unit, names_a_unit, plain
+
+_MOST_ROWS = 10  # of headings: HEC-DSSVue writes eight
+_TYPE = re.compile(r"(inst|per)-(val|cum|aver)", re.IGNORECASE)
+_FORMAT = re.compile(r"\W*(units?|type|yr|mo|dy|[ymdhs]{2,4}([-/:. ]+[ymdhsi]{2,4})*|)\W*", re.I)
+
+
+@dataclass(frozen=True)
+class Headings:
+    """Rows with a cell for each column: the `names`, those `over` them, and those `under` them.
+
+    `lines` are the line numbers of the last two kinds.
+    """
+
+    names: list[str]
+    over: list[list[str]]
+    under: list[list[str]]
+    lines: set[int]
+
+    @property
+    def width(self) -> int:
+        return max(map(len, [self.names, *self.under]))
+
+
+def find_headings(table: Table, above: list[Row], body: list[Row]) -> Headings:
+    model = typical_row(body[:500])
+    rows = [(row, _cells(table, row, model)) for row in above[-_MOST_ROWS:]]
+    stack = [(row, cells) for row, cells in rows if cells]
+    if any(not is_comment(row[1]) and _names_the_time(cells) for row, cells in stack[-3:]):
+        stack = [(row, cells) for row, cells in stack if not is_comment(row[1]) or _is_units(cells)]
+    if not stack:
+        return Headings([], [], [], set())
+    worded = [k for k, (_, cells) in enumerate(stack) if not _is_units(cells)] or [len(stack) - 1]
+    timed = [k for k in worded[-3:] if _names_the_time(stack[k][1])]
+    k = timed[-1] if timed else worded[-1]
+    if k != worded[-1] and len(stack[k][1]) < len(stack[-1][1]):
+        k = worded[-1]
+    if k < len(stack) - 1 and _is_a_title(stack[k][1], stack[-1][1]):
+        k = len(stack) - 1
+    cells = [cells for _, cells in stack]
+    over = [row for row in cells[:k] if not row[0] or len(row) >= len(model[1])]
+    return Headings(cells[k], over, cells[k + 1 :], {row[0] for row, _ in stack[k:]})
+
+
+def _cells(table: Table, row: Row, model: Row) -> list[str] | None:
+    """A row as headings, unless it is a title or a remark."""
+    if table.delimiter == " ":
+        return fitted(table.text(row), model[1], table.text(model))
+    cells = [str(cell) for cell in row[1]]
+    if len(cells) == 1:  # a comment may name the columns without their delimiter
+        words = fitted(cells[0], model[1]) if is_comment(row[1]) else None
+        return words if words and _names_the_time(words) else None
+    if found := COMMENT.match(cells[0]):
+        cells[0] = cells[0][found.end() :]
+    filled = [k for k, cell in enumerate(model[1]) if cell != ""]
+    words = [cell for cell in cells if cell]
+    if table.delimiter == "\t" and cells[0] and len(cells) > len(words) == len(filled):
+        placed = dict(zip(filled, words, strict=True))  # tabs were doubled to line things up
+        return [placed.get(k, "") for k in range(len(model[1]))]
+    return cells
+
+
+def _names_the_time(cells: list[str]) -> bool:
+    """'Date, 20 March 2024' and 'Time zone, UTC' are remarks, not headings."""
+    if any(map(is_date, cells)) or re.match(r"time ?(zone|step|units?)\b", plain(cells[0])):
+        return False
+    return any(TIME.is_named_by(cell) or re.match(r"year|yy|hour", plain(cell)) for cell in cells)
+
+
+def _is_units(cells: list[str]) -> bool:
+    def fits(cell: str) -> bool:
+        bracketed = cell[:1] in "([" and cell[-1:] in ")]"
+        return bool(bracketed or is_a_unit(cell) or _TYPE.fullmatch(cell) or _FORMAT.fullmatch(cell))
+
+    labelled = re.fullmatch(r"(units?|type)\W*", cells[0], re.IGNORECASE)
+    named = any(TIME.is_named_by(cell) or DISCHARGE.is_named_by(cell) for cell in cells)
+    return all(map(fits, cells)) or bool(labelled and not named)
+
+
+def _is_a_title(cells: list[str], last: list[str]) -> bool:
+    """Over 'hours, cfs', a row that names no time is a title, unless it leaves room for one."""
+    return bool(TIME.unit_in(last[0]) and cells[0] and not _names_the_time(cells))
+
+
+def headed_columns(headings: Headings, body: list[Row]) -> list[Column]:
+    width = max(len(cells) for _, cells in body)
+
+    def stacked(rows: list[list[str]], k: int) -> list[str]:
+        return [row[k] for row in rows if k < len(row) and row[k]]
+
+    texts, aboves, aliases = [], [], []
+    for k in range(width):
+        name, under = "".join(stacked([headings.names], k)), stacked(headings.under, k)
+        units = [cell.strip("()[]") for cell in under if not _TYPE.fullmatch(cell)]
+        if not name and units and not names_a_unit(units[0]):
+            name = units.pop(0)
+        texts.append(" ".join([name, *(f"({unit})" for unit in units)]).strip())
+        over = stacked(headings.over, k)
+        aboves.append(" ".join([*over, *filter(_TYPE.fullmatch, under)]))
+        last = stacked([*headings.over, headings.names, *headings.under], k)[-2:]
+        pair = [f"{last[0]} ({last[1]})"] if len(last) == 2 else []
+        aliases.append((f"column {k + 1}", name, *under, *over[-1:], *pair))
+
+    longer = [f"{above} {text}".strip() for above, text in zip(aboves, texts, strict=True)]
+    counts = Counter(text.casefold() for text in texts), Counter(text.casefold() for text in longer)
+    columns = []
+    for k in range(width):
+        options = zip((texts[k], longer[k]), counts, strict=True)
+        unique = [text for text, count in options if text and count[text.casefold()] == 1]
+        cells: list[Cell] = [row[k] if k < len(row) else "" for _, row in body]
+        label = unique[0] if unique else aliases[k][0]
+        columns.append(Column(label, texts[k], cells, aboves[k], aliases[k]))
+    return columns

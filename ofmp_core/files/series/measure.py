@@ -1,0 +1,180 @@
+"""The unit of a column, wherever the file gives it."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.errors import InputError, excerpt
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.series.account import Account
+from ofmp_core.files.series.agencies import explained, is_from_tuflow
+from ofmp_core.files.series.columns import Body, Column
+from ofmp_core.files.series.numbers import unmarked
+from ofmp_core.files.series.roles import description, is_foreign, with_role
+from ofmp_core.files.series.stations import what_is_measured
+from ofmp_core.files.series.units import (
+    DEPTH,
+    DISCHARGE,
+    RAIN,
+    TIME,
+    Quantity,
+    bracketed,
+    is_a_unit,
+    plain,
+)
+
+_LIKE_A_UNIT = re.compile(r"/|\bper\b|\b(mm|cm|ft|in|inches|m3|gpm|mgd|ms|weeks?|years?)$")
+_NOT_A_UNIT = re.compile(r"\w+_\w*\d.*|\d+ ?(yr|years?)|.*\baep\b.*|obs\w*|sim\w*|mean", re.I)
+_ABOUT_DEPTHS = re.compile(r"depth|increment|cum|total|amount|\bsum|hohe")
+
+
+class Unit(NamedTuple):
+    """`size` turns it into the first unit of its `quantity`. `text` is where it was named."""
+
+    name: str
+    size: float
+    quantity: Quantity
+    text: str = ""
+
+
+def _unit_in(text: str, quantity: Quantity, account: Account, option: str) -> Unit | None:
+    for kind in (RAIN, DEPTH) if quantity is RAIN else (quantity,):
+        if name := kind.unit_in(text):
+            factor, sure = kind.factor_in(text)
+            if not sure:
+                raise Ambiguity(
+                    f"{account.name}: {excerpt(text)} has a factor that can be read in two ways.",
+                    option,
+                    [f"{factor:.10g} {name}", f"{1 / factor:.10g} {name}", name],
+                )
+            scaled = name if factor == 1 else f"{factor:.10g} {name}"
+            return Unit(scaled, factor * kind.units[name][1], kind, text)
+    return None
+
+
+def _choices(quantity: Quantity) -> list[str]:
+    return [*DEPTH.units, *RAIN.units] if quantity is RAIN else list(quantity.units)
+
+
+def _unknown(text: str, quantity: Quantity, account: Account, option: str) -> Ambiguity:
+    cause = f"{account.name}: {excerpt(text)} names no unit of {quantity.name} that OFMP knows."
+    return Ambiguity(cause + _about_rain(quantity), option, _choices(quantity))
+
+
+def _about_rain(quantity: Quantity) -> str:
+    return " A depth that fell is in mm or in, and an intensity in mm/h." * (quantity is RAIN)
+
+
+def _in_remarks(body: Body, quantity: Quantity, account: Account, option: str) -> Unit | None:
+    """A unit from a line such as 'Units: feet' or 'Flow in cfs', but not 'Datum 12 ft'."""
+    found = {}
+    for line in body.remarks:
+        for clause in re.split(r"[;|]|, (?=[^,]* in )|\band\b|(?<=[)\]]),? ", line[:300]):
+            words = plain(clause)
+            about_time = TIME.is_named_by(words)
+            if quantity is TIME and (not about_time or re.search("step|interval|zone", words)):
+                continue
+            after = re.search(r"\b(?:units?(?: of \w+)?|uom|einheit|in)\b(.*)", clause, re.I)
+            parts = [*bracketed(clause), *([after[1]] if after else [])]
+            if quantity is DISCHARGE or all(map(is_a_unit, words.split())):
+                parts.append(clause)
+            for part in parts:
+                unit = _unit_in(part.strip(" \t:=,\""), quantity, account, option)
+                is_a_figure = unit and " " not in unit.name and re.search(r"(?<![\w^])\d", part)
+                if unit and not is_a_figure and (quantity is TIME or not is_foreign(words, quantity)):
+                    found[unit.name] = unit._replace(text=clause)
+                    break
+    if len(found) > 1:
+        cause = f"The lines above the table in {account.name} name several units of {quantity.name}."
+        raise Ambiguity(cause, option, list(found))
+    return next(iter(found.values()), None)
+
+
+def _found(
+    texts: list[str], heading: str, body: Body, quantity: Quantity, account: Account, option: str
+) -> Unit | None:
+    """The unit that the scenario states, or the first of `texts` that names one, or a remark."""
+    if (stated := getattr(account.keys, option)) is not None:
+        if unit := _unit_in(stated, quantity, account, option):
+            return unit
+        raise _unknown(stated, quantity, account, option)
+    for text in texts:
+        if unit := _unit_in(text, quantity, account, option):
+            return unit
+    brackets = [part for part in bracketed(heading) if not _NOT_A_UNIT.fullmatch(part)]
+    if brackets or _LIKE_A_UNIT.search(plain(heading)):
+        raise _unknown(heading, quantity, account, option)
+    return _in_remarks(body, quantity, account, option)
+
+
+def _settled(unit: Unit | None, quantity: Quantity, account: Account, option: str) -> Unit:
+    ours, name = next(iter(quantity.units)), account.name
+    if unit is None and quantity is not RAIN:
+        account.note(
+            f"{name} gives no unit for the {quantity.name}, so it was read as {ours}. If that is "
+            f"wrong, put the unit in the heading, or set {option}."
+        )
+    elif unit and unit.name != next(iter(unit.quantity.units)):
+        to = next(iter(unit.quantity.units))
+        account.note(f"The {quantity.name} in {name} was converted from {unit.name} to {to}.")
+    account.settle(option, unit.name if unit else ours, _choices(quantity), assumed=unit is None)
+    return unit or Unit(ours, 1.0, quantity)
+
+
+def seconds_per_unit(column: Column, body: Body, account: Account) -> float:
+    unit = _found([column.heading], column.heading, body, TIME, account, "time_unit")
+    if unit is None and is_from_tuflow(account.name, body):
+        likely = "min" if account.name.lower().endswith(".ts1") else "h"
+        cause = f"{account.name} gives no unit of time, and is laid out as TUFLOW's files are."
+        raise Ambiguity(cause, "time_unit", list(dict.fromkeys([likely, *TIME.units])))
+    return _settled(unit, TIME, account, "time_unit").size
+
+
+def value_unit(column: Column, body: Body, account: Account) -> tuple[Unit, NDArray[np.float64]]:
+    """The unit of the values, and the size of each row's own, since a column may give several."""
+    quantity, name, stated = account.quantity, account.name, account.keys.unit
+    own = f"{column.heading} {explained(column.heading, body.remarks)}".strip()
+    in_rows = what_is_measured(body)
+    marks = {mark for cell in column.distinct[:200] for _, mark in filter(None, [unmarked(cell)])}
+    suffixes = [mark for mark in marks if is_a_unit(mark) and mark.islower()]
+    said = next((t for t in (own, in_rows, *suffixes) if _says_what(t, quantity)), column.above)
+    if is_foreign(said, quantity) and stated is None:
+        raise InputError(
+            f"{name}: {excerpt(column.label if said != in_rows else in_rows)} is not a "
+            f"{quantity.name}{'fall' * (quantity is RAIN)}. Use a file or a column that holds one. "
+            "If the heading is wrong, correct it."
+        )
+    if len(suffixes) > 1:
+        raise InputError(f"{name} writes {' and '.join(suffixes)} after its values. Use one unit.")
+    texts = [own, *suffixes, in_rows, column.above]
+    unit = _found(texts, f"{column.heading} {in_rows}", body, quantity, account, "unit")
+    if unit is None and quantity is RAIN:
+        if _ABOUT_DEPTHS.search(plain(description(column, body))) or is_from_tuflow(name, body):
+            cause = f"{name} gives no unit for the rain, and seems to hold depths."
+            raise Ambiguity(cause + _about_rain(RAIN), "unit", _choices(RAIN))
+    if stated is not None and unit:
+        _note_overruled(said, unit, account)
+    unit = _settled(unit, quantity, account, "unit")
+    sizes = np.full(len(body.lines), unit.size)
+    for units in with_role(body, "unit") if stated is None and unit.text == in_rows else ():
+        for text in units.distinct[1:]:
+            other = _unit_in(str(text), quantity, account, "unit")
+            if other is None or other.quantity is not unit.quantity:
+                line = body.lines[units.cells.index(text)]
+                raise account.fault(line, f"the unit changes to {excerpt(text)}. Keep to one.")
+            sizes[[cell == text for cell in units.cells]] = other.size
+    return unit, sizes
+
+
+def _says_what(text: str, quantity: Quantity) -> bool:
+    return bool(is_foreign(text, quantity) or quantity.unit_in(text) or quantity.is_named_by(text))
+
+
+def _note_overruled(said: str, unit: Unit, account: Account) -> None:
+    quantity = account.quantity
+    own = quantity.unit_in(said) or (quantity is RAIN and DEPTH.unit_in(said))
+    if is_foreign(said, quantity) or (own and own != unit.name.split()[-1]):
+        advice = ' If its rows are depths that fell, remove unit.' * (own in DEPTH.units and quantity is RAIN)
+        account.note(f"{account.name} says {excerpt(said)}, but was read as {unit.name}.{advice}")

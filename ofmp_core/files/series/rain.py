@@ -1,0 +1,104 @@
+"""Rain that is given as depths, in each interval or summed, turned into steps of intensity."""
+
+import re
+
+import numpy as np
+
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.series.account import Account
+from ofmp_core.files.series.dates import Seconds
+from ofmp_core.files.series.measure import Unit
+from ofmp_core.files.series.units import TIME, plain
+from ofmp_core.files.series.values import Values
+
+KINDS = ("per-interval", "cumulative")
+_PER_INTERVAL = re.compile(r"per cum|increment|interval|\bstep|/ ?\d|\bper \d|hourly")
+_CUMULATIVE = re.compile(r"\b(ac|ak)?[ck]um|\bacc\b|running total|\bsince\b|\bto date|mass curve")
+_HOUR = 3600  # s
+
+
+def is_cumulative(depths: Values, said: str, account: Account) -> bool:
+    """`said` is what the headings say of the column."""
+    words, known = plain(said), depths[~np.isnan(depths)]
+    steps = np.diff(known)
+    # A gauge's running total may start again each day, or when its counter is full.
+    rises = (steps > 0).any() and (steps < 0).sum() <= (steps > 0).sum() / 5
+    restarts = (known[1:][steps < 0] < known[:-1][steps < 0] / 2).all() and known[-1] > 0
+    if account.keys.depths:
+        kind = account.keys.depths
+    elif _PER_INTERVAL.search(words) or _CUMULATIVE.search(words):
+        kind = KINDS[not _PER_INTERVAL.search(words)]
+    elif rises and restarts:
+        raise Ambiguity(
+            f"The rain in {account.name} could be a running total, of "
+            f"{_increments(known).sum():.4g} mm, or the depth in each interval, which would make "
+            f"{known.sum():.4g} mm.",
+            "depths",
+            KINDS[::-1],
+        )
+    else:
+        kind = KINDS[0]
+    account.settle("depths", kind, KINDS)
+    return kind == "cumulative"
+
+
+def _increments(totals: Values) -> Values:
+    """A total that falls by half has started again. A smaller fall is noise, and is not regained."""
+    increments, level = np.zeros(len(totals) - 1), totals[0]
+    for k, total in enumerate(totals[1:].tolist()):
+        level = 0.0 if total < level / 2 else level
+        increments[k], level = max(total - level, 0.0), max(total, level)
+    return increments
+
+
+def from_totals(
+    seconds: Seconds, totals: Values, from_zero: bool, account: Account
+) -> tuple[Seconds, Values]:
+    """`from_zero` if the times count from the start of the storm, when nothing had fallen."""
+    known = ~np.isnan(totals)
+    seconds, totals = seconds[known], totals[known]
+    if from_zero and seconds[0] > 0:
+        seconds, totals = np.append(0, seconds), np.append(0, totals)
+    depths = _increments(totals)
+    again = " It falls in places, where no rain was taken away." * bool((np.diff(totals) < 0).any())
+    account.note(
+        f"The rain in {account.name} was read as a running total: {depths.sum():.4g} mm in all."
+        + again
+    )
+    return _steps(seconds[:-1], seconds[1:], depths / np.diff(seconds) * _HOUR)
+
+
+def from_intervals(
+    seconds: Seconds, depths: Values, unit: Unit, stamped: str, dated: bool, account: Account
+) -> tuple[Seconds, Values]:
+    """Each depth falls evenly in the interval whose 'end' or 'start' is `stamped` on its row."""
+    steps = np.diff(seconds)
+    spans = np.append(steps[0], steps) if stamped == "end" else np.append(steps, steps[-1])
+    named = re.search(r"(?:/| per ) ?(\d+) ?([a-z]+)", plain(unit.text))
+    size = TIME.unit_in(named[2]) if named else None
+    period = int(named[1]) * TIME.units[size][1] if named and size else 0
+    if dated and 2 * (steps == steps.min()).sum() >= len(steps):
+        spans = np.minimum(spans, max(period, steps.min()))  # gauges leave out dry intervals
+    rates, known = depths / (period or spans) * _HOUR, ~np.isnan(depths)
+    rates = np.interp(seconds, seconds[known], rates[known], left=0, right=0)
+    starts, ends = (seconds - spans, seconds) if stamped == "end" else (seconds, seconds + spans)
+    account.settle("stamped", stamped, ["end", "start"], assumed=account.keys.stamped is None)
+    other = "start" if stamped == "end" else "end"
+    account.note(
+        f"The rain in {account.name} was read as the depth in the interval that {stamped}s at "
+        f"each time: {(rates * spans).sum() / _HOUR:.4g} mm in all."
+        + f' If the times are where the intervals {other}, set stamped = "{other}".'
+        * (account.keys.stamped is None)
+    )
+    dry_before = int(stamped == "end" and rates[0] == 0)
+    return _steps(starts[dry_before:], ends[dry_before:], rates[dry_before:])
+
+
+def _steps(starts: Seconds, ends: Seconds, rates: Values) -> tuple[Seconds, Values]:
+    """A series that holds each rate from its start to its end, and is zero between them."""
+    ends = np.minimum(ends, np.append(starts[1:], np.inf))  # rounding must not make them overlap
+    apart = starts[1:] - ends[:-1] > 1e-6
+    always = np.ones(len(rates), bool)
+    kept = np.column_stack([np.append(False, apart), always, always, np.append(apart, True)])
+    times = np.column_stack([starts, starts, ends, ends])
+    return times[kept], np.column_stack([0 * rates, rates, rates, 0 * rates])[kept]

@@ -1,0 +1,160 @@
+"""The time of each row, from the columns that hold it."""
+
+import re
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from ofmp_core.errors import excerpt
+from ofmp_core.files.series.account import Account
+from ofmp_core.files.series.columns import Body, Column
+from ofmp_core.files.series.dates import Seconds, read_dates, seconds_of
+from ofmp_core.files.series.measure import seconds_per_unit
+from ofmp_core.files.series.numbers import as_number
+from ofmp_core.files.series.stamps import (
+    DAY,
+    EXCEL_DAYS,
+    EXCEL_EPOCH,
+    Cell,
+    calendar_day,
+    clock_seconds,
+    digits,
+    month_number,
+    stamp,
+    time_of_day,
+)
+from ofmp_core.files.series.timing import Timing
+from ofmp_core.files.series.units import TIME
+
+_SIZES = {"day": DAY, "hour": 3600, "minute": 60, "second": 1}
+_PLAIN_YEAR = 2001  # for dates that give none
+
+
+class Shown(NamedTuple):
+    """What the file's clock shows in each row.
+
+    `seconds` count from 1970 if `origin` is 'date', from time zero if it is 'zero', and from
+    nothing in particular if it is 'first row'. `zones` are those written with the dates.
+    """
+
+    seconds: Seconds
+    origin: str
+    zones: list[str] | None = None
+
+
+def read_times(body: Body, timing: Timing, decimal: str, account: Account) -> Shown:
+    def numbers(part: str) -> Seconds:
+        return _numbers(body[timing[part]], body, decimal, account)
+
+    if list(timing) == ["count"]:
+        return _counted(body[timing["count"]], numbers("count"), body, account)
+    if list(timing) == ["clock"]:
+        return Shown(_clock_alone(body[timing["clock"]], body, account), "first row")
+    rest = np.zeros(len(body.lines))
+    for part, size in _SIZES.items():
+        if part in timing and (part != "day" or "month" not in timing):
+            rest += numbers(part) * size
+    if "clock" in timing:
+        rest += _clocks(body[timing["clock"]], body, account)
+    if "day of year" in timing:
+        rest += (numbers("day of year") - 1) * DAY
+    if "date" in timing:
+        seconds, zones = read_dates(body[timing["date"]], body.lines, rest, account)
+        if "count" in timing:
+            size = seconds_per_unit(body[timing["count"]], body, account)
+            seconds = seconds[0] + numbers("count") * size
+        return Shown(seconds, "date", zones)
+    if "year" in timing or "month" in timing:
+        rest += _calendar_days(body, timing, account)
+    return Shown(rest, "date" if "year" in timing else "first row")
+
+
+def _numbers(column: Column, body: Body, decimal: str, account: Account) -> Seconds:
+    numbers = [as_number(cell, decimal) for cell in column.cells]
+    for line, cell, value in zip(body.lines, column.cells, numbers, strict=True):
+        if value is None or not abs(value) < 1e20:
+            found = "nothing" if cell == "" else excerpt(cell)
+            raise account.fault(
+                line,
+                f"{column.label} holds {found} where a number such as 12{decimal}5 belongs. "
+                "Correct or delete that row.",
+            )
+    return np.array(numbers, dtype=float)
+
+
+def _calendar_days(body: Body, timing: Timing, account: Account) -> Seconds:
+    def cells(part: str, default: int) -> list[Cell]:
+        return body[timing[part]].cells if part in timing else [default] * len(body.lines)
+
+    rows = list(zip(cells("year", _PLAIN_YEAR), cells("month", 1), cells("day", 1), strict=True))
+    days = {}
+    for year, month, day in dict.fromkeys(rows):
+        text = f"{digits(year):0>2}-{month_number(month) or digits(month)}-{digits(day)}"
+        found = calendar_day(text, "year-first") if re.fullmatch(r"\d+-\d+-\d+", text) else None
+        if found is None:
+            line = body.lines[rows.index((year, month, day))]
+            raise account.fault(line, f"there is no date {text}. Correct or delete that row.")
+        days[year, month, day] = seconds_of(found)
+    return np.array([days[row] for row in rows])
+
+
+def _clocks(column: Column, body: Body, account: Account) -> Seconds:
+    if not column.distinct:
+        return np.zeros(len(body.lines))
+    whole = column.kind == "number" and all(digits(cell).isdigit() for cell in column.distinct)
+
+    def seconds(cell: Cell) -> float | None:
+        if whole:
+            return time_of_day(digits(cell).zfill(4))
+        share = as_number(str(cell).replace(",", "."), ".")
+        return round(share * DAY) if share is not None and 0 <= share <= 1 else clock_seconds(cell)
+
+    known = {cell: seconds(cell) for cell in dict.fromkeys(column.cells)}
+    for cell in (cell for cell, value in known.items() if value is None):
+        line = body.lines[column.cells.index(cell)]
+        raise account.fault(line, f"{excerpt(cell)} is not a time such as 09:30.")
+    return np.array([known[cell] for cell in column.cells], dtype=float)
+
+
+def _clock_alone(column: Column, body: Body, account: Account) -> Seconds:
+    seconds, stated = _clocks(column, body, account), account.keys.time_unit
+    if str(column.cells[0]).count(":") == 1:
+        in_minutes = TIME.unit_in(stated or "") == "min" or (
+            not stated and re.search(r"(?<!:)\bmm?:ss?\b", column.heading.lower())
+        )
+        seconds /= 60 if in_minutes else 1
+        form = "minutes:seconds" if in_minutes else "hours:minutes"
+        account.note(f"The times in {account.name} were read as {form}.")
+        account.settle("time_unit", "min" if in_minutes else "h", ["h", "min"])
+    # A step back is midnight if, with a day added, it is no longer than the other steps.
+    steps = np.diff(seconds)
+    midnights = (steps < 0) & (steps + DAY > 0) & (steps + DAY <= steps.max(initial=0))
+    if midnights.any() and seconds.max() <= DAY and 2 * (steps > 0).sum() >= len(steps):
+        account.note(f"The times in {account.name} have no dates, and were read on past midnight.")
+        seconds[1:] += DAY * np.cumsum(midnights)
+    return seconds
+
+
+def _counted(column: Column, numbers: Seconds, body: Body, account: Account) -> Shown:
+    """A count is from time zero, unless it is one that no flood's own clock would reach."""
+    first, unit = float(numbers[0]), TIME.unit_in(column.heading)
+    since = re.search(r"since (\d[^)\]]*)", column.heading, re.IGNORECASE)
+    found = stamp(since[1].strip()) if since else None
+    if found and (epoch := calendar_day(found.day, "day-first")):
+        seconds = numbers * seconds_per_unit(column, body, account) + found.seconds
+        return Shown(seconds_of(epoch) + seconds, "date", [found.zone] * len(numbers))
+    if account.keys.time_unit is None and (3e8 < first < 5e9 or 3e11 < first < 5e12):
+        account.note(f"The times in {account.name} were read as Unix time.")
+        return Shown(numbers / (1 if first < 5e9 else 1000), "date", ["UTC"] * len(numbers))
+    in_days = account.keys.time_unit is None and unit in (None, "d")
+    if in_days and EXCEL_DAYS[0] < first < EXCEL_DAYS[1] and np.ptp(numbers) < 400:
+        account.note(f"The times in {account.name} were read as Excel dates.")
+        return Shown(seconds_of(EXCEL_EPOCH) + _tidied(numbers * DAY), "date")
+    return Shown(numbers * seconds_per_unit(column, body, account), "zero")
+
+
+def _tidied(seconds: Seconds) -> Seconds:
+    """A day written to five decimals is up to half a second off the minute that it means."""
+    minutes = np.round(seconds / 60) * 60
+    return minutes if np.abs(seconds - minutes).max() < 0.5 else np.round(seconds, 3)

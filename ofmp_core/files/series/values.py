@@ -1,0 +1,172 @@
+"""The numbers in a column of values: its gaps, its flags and what cannot be."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ofmp_core.errors import excerpt
+from ofmp_core.files.series.account import Account, counted
+from ofmp_core.files.series.agencies import GAP_CODES, ZERO_CODES
+from ofmp_core.files.series.columns import MISSING, Body, Column
+from ofmp_core.files.series.numbers import as_number, unmarked
+from ofmp_core.files.series.roles import with_role
+from ofmp_core.files.series.stamps import Cell
+from ofmp_core.files.series.units import LEVEL, is_a_unit
+
+Values = NDArray[np.float64]
+
+_ALWAYS_A_MARK = re.compile(r"-9{3,}(\.[09]*)?|-3276[78]")
+_LIKE_A_MARK = re.compile(r"-?(9{2,}(\.[09]*)?|8{3,}(\.8*)?|7{3,}|3276[78]|65535)|-90[12]|-9\.9+")
+_DECLARED = re.compile(
+    r"(?:missing|no ?_?data|invalid|null|fill ?_?value|fehlwert)[^\d\n-]{0,40}(-?\d+(?:\.\d+)?)", re.I
+)
+_VOID = re.compile(r"missing|invalid|bad|rejected|void", re.IGNORECASE)
+_DOUBTED = re.compile(r".*(suspect|estimat|doubt|poor|\bice\b|forecast).*|([AP][: ,]+)?e", re.I)
+_FAR = 20  # times what its neighbours are, or for a level, how much they vary
+_FAR_LEVEL = 8.0  # m
+_TINY_SHARE, _TINY = 0.01, 1.0  # of the peak, and in m³/s or mm: a negative this small is noise
+
+
+def read_values(column: Column, body: Body, decimal: str, account: Account) -> Values:
+    """The numbers as written, with NaN where there is none."""
+    zeros = ZERO_CODES.get(account.quantity.name, ())
+    flagged: dict[Cell, str] = {}
+
+    def number(cell: Cell) -> float:
+        if (value := as_number(cell, decimal)) is not None:
+            return value if abs(value) < 1e20 else np.nan
+        if (marked := unmarked(cell)) and (value := as_number(marked[0], decimal)) is not None:
+            if not (is_a_unit(marked[1]) and marked[1].islower()):
+                flagged[cell] = marked[1]
+            return np.nan if marked[1] == "N" else value
+        word = str(cell).lower()
+        if word in zeros:
+            return 0.0
+        # The Environment Agency joins two readings for one time with a bar.
+        if MISSING.fullmatch(word) or word in GAP_CODES or re.fullmatch(r"[-\d.]+(\|[-\d.]+)+", word):
+            return np.nan
+        if account.keys.gaps == "interpolate" and not any(map(str.isdigit, word)):
+            return np.nan
+        raise account.fault(
+            body.lines[column.cells.index(cell)],
+            f"{column.label} holds {excerpt(cell)} where a number such as 12{decimal}5 belongs. "
+            "Correct or delete that row.",
+        )
+
+    numbers = {cell: number(cell) for cell in dict.fromkeys(column.cells)}
+    values = np.array([numbers[cell] for cell in column.cells])
+    flags = [flagged.get(cell, "") for cell in column.cells] if flagged else [""] * len(values)
+    for said in _flag_columns(column, body):
+        void = {cell for cell in set(said.cells) if _VOID.fullmatch(str(cell))}
+        doubted = {cell for cell in set(said.cells) if _DOUBTED.fullmatch(str(cell))}
+        values[[cell in void for cell in said.cells]] = np.nan
+        flags = [str(c) if c in doubted else f for f, c in zip(flags, said.cells, strict=True)]
+    if kept := [k for k in np.flatnonzero(~np.isnan(values)) if flags[k]]:
+        account.note(
+            f"{account.name} flags {counted(len(kept), 'value')}, the first as "
+            f"{excerpt(flags[kept[0]])} on line {body.lines[kept[0]]}. Flagged values were used."
+        )
+    return values
+
+
+def _flag_columns(column: Column, body: Body) -> list[Column]:
+    """Where several columns have flags, each has them to its right."""
+    flags = with_role(body, "flag")
+    after = body.columns[body.columns.index(column) + 1 :]
+    own = after[: next((k for k, c in enumerate(after) if c not in flags), len(after))]
+    return own or (flags if len(flags) == 1 else [])
+
+
+def without_marks(values: Values, metres: float, body: Body, account: Account) -> Values:
+    """`values` with NaN for numbers such as -999 that stand for none. `metres` is a level's unit."""
+    if account.keys.nodata is not None:
+        declared = {account.keys.nodata}
+    else:
+        found = (_DECLARED.search(line) for line in body.remarks)
+        declared = {float(m[1]) for m in found if m and (m[1][0] == "-" or m[1][:2] == "99")}
+    known = np.unique(values[~np.isnan(values)])
+    extremes = {float(value): f"{value:.10g}" for value in (*known[:3], *known[-3:])}
+    marks = [v for v, text in extremes.items() if _ALWAYS_A_MARK.fullmatch(text)] + list(declared)
+    likely = [v for v, text in extremes.items() if _LIKE_A_MARK.fullmatch(text) and v not in marks]
+    values = np.where(np.isin(values, marks), np.nan, values)
+    is_level = account.quantity is LEVEL
+    others = np.where(np.isin(values, likely), np.nan, values)
+    for mark in likely if account.keys.nodata is None else ():
+        if (mark < 0 and not is_level) or _stands_apart(mark, values, others, is_level, metres):
+            values[values == mark] = np.nan
+            account.note(f"In {account.name}, {mark:g} was read as the mark for a missing value.")
+    for value in {np.nanmin(values), np.nanmax(values)} if (~np.isnan(values)).any() else ():
+        rest = np.where(values == value, np.nan, values)
+        lone = (values == value).sum() < len(values) / 4 and (is_level or value > 0)
+        if lone and account.quantity.name != "rain":
+            if _stands_apart(value, values, rest, is_level, metres):
+                line = body.lines[int(np.argmax(values == value))]
+                account.note(
+                    f"{account.name}, line {line}: {value:g} stands far from the values around "
+                    f"it. If it marks a missing one, set nodata = {value:g}."
+                )
+    return values
+
+
+def _stands_apart(mark: float, values: Values, others: Values, is_level: bool, unit: float) -> bool:
+    """A triangle that peaks at 999 has nothing but its base flow beside it, and is no mark."""
+    known = np.flatnonzero(~np.isnan(others))
+    if len(known) < 3:
+        return False
+    if is_level:
+        low, high = others[known].min(), others[known].max()
+        return bool(max(low - mark, mark - high) > max(_FAR_LEVEL / unit, 3 * (high - low)))
+    after = np.searchsorted(known, np.flatnonzero(values == mark))
+    beside = others[known[np.clip([after - 1, after], 0, len(known) - 1)]].max()
+    if mark >= 9999:
+        return bool(mark > 5 * beside and (len(known) > 3 or np.ptp(others[known]) > 0))
+    return bool(mark > 99 and mark > _FAR * others[known].max() and np.ptp(others[known]) > 0)
+
+
+def not_negative(values: Values, column: Column, body: Body, account: Account) -> Values:
+    name, what, asked = account.name, account.quantity.name, account.keys.negative
+    values = -values if asked == "reverse" else values
+    negative = np.flatnonzero(values < 0)
+    if not len(negative):
+        return values + 0.0  # and no -0
+    k, peak = int(np.nanargmin(values)), np.nanmax(values)
+    if asked is None and -values[k] > max(min(_TINY_SHARE * peak, _TINY), peak / 1000):
+        backwards = -values[k] > peak
+        raise account.question(
+            body.lines[k],
+            f"the {what} is {column.cells[k]}, and cannot be negative."
+            + " It may have been measured against the flow." * bool(backwards),
+            "negative",
+            ["reverse", "zero"] if backwards else ["zero"],
+        )
+    account.note(
+        f"The {what} in {name} is negative in {counted(len(negative), 'row')}, down to "
+        f"{values[k]:.3g} on line {body.lines[k]}, and was read as zero there."
+    )
+    return np.maximum(values, 0.0)
+
+
+def note_gaps(values: Values, seconds: Values, body: Body, account: Account) -> None:
+    missing = np.flatnonzero(np.isnan(values))
+    if not len(missing):
+        return
+    if account.keys.gaps == "refuse":
+        cause = f"the {account.quantity.name} is missing. Fill it in, or have the gap bridged."
+        raise account.question(body.lines[missing[0]], cause, "gaps", ["interpolate"])
+    known = np.flatnonzero(~np.isnan(values))
+    lengths = np.diff(seconds[known]) * (np.diff(known) > 1)
+    text = f"{account.name} has no value in {counted(len(missing), 'row')}"
+    if lengths.any():
+        line = body.lines[known[np.argmax(lengths)] + 1]
+        account.note(
+            f"{text}. Gaps were bridged by straight lines: the longest, at line {line}, is "
+            f"{duration_text(lengths.max())}."
+        )
+    else:
+        account.note(f"{text} at its start or end, from line {body.lines[missing[0]]}.")
+
+
+def duration_text(seconds: float) -> str:
+    sizes = ((172_800, 86_400, "days"), (7200, 3600, "h"), (120, 60, "min"), (0, 1, "s"))
+    return next(f"{seconds / size:.3g} {unit}" for least, size, unit in sizes if seconds >= least)
