@@ -1,5 +1,6 @@
-"""Zip archives, which are never trusted."""
+"""Zip archives and gzip files, which are never trusted."""
 
+import gzip
 import lzma
 import shutil
 import stat
@@ -17,10 +18,45 @@ from ofmp_core.files.text import check_size, read_start
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 _UTF8_FLAG, _ENCRYPTED_FLAG = 0x800, 0x1
+_CHUNK = 1 << 20  # bytes
 
 
 def is_zip(path: Path) -> bool:
     return read_start(path, 4) in (b"PK\x03\x04", b"PK\x05\x06")
+
+
+def is_gzip(path: Path) -> bool:
+    return read_start(path, 3) == b"\x1f\x8b\x08"
+
+
+@contextmanager
+def gunzipped(path: Path, limit: int) -> Iterator[Path]:
+    """`path` itself, or if it is gzipped, a temporary file of at most `limit` bytes."""
+    if not is_gzip(path):
+        yield path
+        return
+    with TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True) as folder:
+        plain = Path(folder, path.stem if path.suffix.lower() == ".gz" else path.name)
+        try:
+            with gzip.open(path) as source, plain.open("wb") as stream:
+                while chunk := source.read(_CHUNK):
+                    if stream.tell() + len(chunk) > limit:
+                        raise InputError(
+                            f"{path.name} unpacks to over {limit / 1e6:,.0f} MB, which is the "
+                            "limit. Keep only what the site needs."
+                        )
+                    stream.write(chunk)
+        except InputError:
+            raise
+        except DAMAGE as error:
+            raise _damaged(path, error) from None
+        yield plain
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path.name} cannot be unpacked ({error}). It may be cut short: copy it again."
+    )
 
 
 @contextmanager
@@ -69,9 +105,7 @@ def opened(path: Path, limit: int) -> Iterator[zipfile.ZipFile]:
     except InputError:
         raise
     except (*DAMAGE, NotImplementedError) as error:
-        raise InputError(
-            f"{path.name} cannot be unpacked ({error}). It may be cut short: copy it again."
-        ) from None
+        raise _damaged(path, error) from None
 
 
 def _place(archive: Path, member: zipfile.ZipInfo) -> PurePosixPath:

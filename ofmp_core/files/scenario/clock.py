@@ -32,7 +32,8 @@ class Clock:
                 return Series.constant(source, MAX_DURATION)
             except InputError as error:
                 raise InputError(f"{key}: {error}") from None
-        series, began = self.site.series(key, source, quantity)
+        recording = self.site.series(key, source, quantity)
+        series, began = recording.series, recording.began
         if began is None:
             return series
         if self.start is not None:

@@ -15,7 +15,9 @@ _USGS = {
     **{"00065": "gage height (ft)", "30207": "gage height (m)", "72279": "level (ft)"},
     **{"00045": "rain per interval (in)", "00010": "temperature"},
 }
-_USGS_HEADING = re.compile(r"(?:X_|\d+_(?!000[0-3]\d$|00000)|\d+_(?=00010$))?(\d{5})(?:_\d{5}|_[A-Z]\w+)?")
+_USGS_HEADING = re.compile(
+    r"(?:X_|\d+_(?!000[0-3]\d$|00000)|\d+_(?=00010$))?(\d{5})(?:_\d{5}|_[A-Z]\w+)?"
+)
 _EA_MEASURE = re.compile(r"-([a-z]+)-(?:.*-)?(?:\d+(?:_[a-z]+)?)-(\w+?)(?:-qualified)?$", re.I)
 _RDB_WIDTH = re.compile(r"\d*[sdn]")
 ZERO_CODES = {"discharge": ("zfl", "dry"), "rain": ("t", "tr", "trace")}

@@ -85,7 +85,9 @@ def named(name: str, columns: list[Column], option: str, wanted: str) -> Column:
     def same(text: str) -> bool:
         return text.casefold().split() == wanted.casefold().split()
 
-    found = [c for c in columns if same(c.label)] or [c for c in columns if any(map(same, c.aliases))]
+    found = [c for c in columns if same(c.label)] or [
+        c for c in columns if any(map(same, c.aliases))
+    ]
     if len(found) != 1:
         cause = f"{name} has {'more than one' if found else 'no'} column of numbers {wanted!r}."
         raise Ambiguity(cause, option, [column.label for column in found or columns])

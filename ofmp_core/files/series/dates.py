@@ -55,7 +55,9 @@ def read_dates(
 
 
 def _no_date(line: int, cell: object, account: Account) -> Exception:
-    order = f" with the {account.keys.date_order.replace('-', ' ')}" if account.keys.date_order else ""
+    order = (
+        f" with the {account.keys.date_order.replace('-', ' ')}" if account.keys.date_order else ""
+    )
     return account.fault(
         line,
         f"{excerpt(cell)} is not a date and time like the others{order}. Write it as "

@@ -80,7 +80,9 @@ def _names_the_time(cells: list[str]) -> bool:
 def _is_units(cells: list[str]) -> bool:
     def fits(cell: str) -> bool:
         bracketed = cell[:1] in "([" and cell[-1:] in ")]"
-        return bool(bracketed or is_a_unit(cell) or _TYPE.fullmatch(cell) or _FORMAT.fullmatch(cell))
+        return bool(
+            bracketed or is_a_unit(cell) or _TYPE.fullmatch(cell) or _FORMAT.fullmatch(cell)
+        )
 
     labelled = re.fullmatch(r"(units?|type)\W*", cells[0], re.IGNORECASE)
     named = any(TIME.is_named_by(cell) or DISCHARGE.is_named_by(cell) for cell in cells)

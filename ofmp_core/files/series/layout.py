@@ -69,7 +69,9 @@ def _first_data_row(name: str, rows: list[Row]) -> tuple[int, int]:
     full = [k for k in full if min(found[k]) == lead]
     # TUFLOW puts the counts of its rows and columns over the headings.
     for count, k in enumerate(full[1:4], 1):
-        between = [rows[j][1] for j in range(full[count - 1] + 1, k) if lead not in found.get(j, ())]
+        between = [
+            rows[j][1] for j in range(full[count - 1] + 1, k) if lead not in found.get(j, ())
+        ]
         earlier = [cells for _, cells in rows[: full[0]]]
         if count < len(full) - count and not any(map(_names_the_time, earlier[-1:])):
             if any(_names_the_time(c) and not is_comment(c) and len(c) > 1 for c in between):

@@ -81,13 +81,19 @@ def _in_remarks(body: Body, quantity: Quantity, account: Account, option: str) -
             if quantity is DISCHARGE or all(map(is_a_unit, words.split())):
                 parts.append(clause)
             for part in parts:
-                unit = _unit_in(part.strip(" \t:=,\""), quantity, account, option)
+                unit = _unit_in(part.strip(' \t:=,"'), quantity, account, option)
                 is_a_figure = unit and " " not in unit.name and re.search(r"(?<![\w^])\d", part)
-                if unit and not is_a_figure and (quantity is TIME or not is_foreign(words, quantity)):
+                if (
+                    unit
+                    and not is_a_figure
+                    and (quantity is TIME or not is_foreign(words, quantity))
+                ):
                     found[unit.name] = unit._replace(text=clause)
                     break
     if len(found) > 1:
-        cause = f"The lines above the table in {account.name} name several units of {quantity.name}."
+        cause = (
+            f"The lines above the table in {account.name} name several units of {quantity.name}."
+        )
         raise Ambiguity(cause, option, list(found))
     return next(iter(found.values()), None)
 
@@ -176,5 +182,7 @@ def _note_overruled(said: str, unit: Unit, account: Account) -> None:
     quantity = account.quantity
     own = quantity.unit_in(said) or (quantity is RAIN and DEPTH.unit_in(said))
     if is_foreign(said, quantity) or (own and own != unit.name.split()[-1]):
-        advice = ' If its rows are depths that fell, remove unit.' * (own in DEPTH.units and quantity is RAIN)
+        advice = " If its rows are depths that fell, remove unit." * (
+            own in DEPTH.units and quantity is RAIN
+        )
         account.note(f"{account.name} says {excerpt(said)}, but was read as {unit.name}.{advice}")

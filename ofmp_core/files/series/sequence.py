@@ -68,7 +68,9 @@ def sequenced(shown: Shown, body: Body, timing: Timing, account: Account) -> Seq
             ),
             float(elapsed[k]),
         )
-        for k in (np.flatnonzero(np.diff(offsets, prepend=np.inf)) if shown.origin == "date" else ())
+        for k in (
+            np.flatnonzero(np.diff(offsets, prepend=np.inf)) if shown.origin == "date" else ()
+        )
     ]
     return Sequenced(rows, elapsed, tuple(anchors))
 
@@ -132,7 +134,9 @@ def _summer_time(seconds: Seconds, body: Body, timing: Timing, account: Account)
             offsets[k + 1 :] += change
             account.note(f"{when}, which was read as a change of the clocks.")
         else:
-            account.note(f'{when}. If the clocks changed, name the zone, as in zone = "Europe/London".')
+            account.note(
+                f'{when}. If the clocks changed, name the zone, as in zone = "Europe/London".'
+            )
     return offsets
 
 

@@ -59,7 +59,7 @@ def is_comment(cells: list[Cell]) -> bool:
 def read_table(path: Path, account: Account) -> Table:
     """The rows that are not empty, from a file that may be packed."""
     if not archive.is_zip(path):
-        with archive.gunzipped(path) as plain:
+        with archive.gunzipped(path, limits.MAX_SERIES_BYTES) as plain:
             return _text_table(plain)
     with archive.opened(path, 3 * limits.MAX_SERIES_BYTES) as packed:
         is_workbook = "[Content_Types].xml" in packed.namelist()
@@ -77,7 +77,9 @@ def _text_table(path: Path) -> Table:
     if read_start(path, 4) == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path.name} is an old or locked Excel file. Save it as .xlsx or CSV.")
     if read_start(path, 4) == b"ZDSS":
-        raise InputError(f"{path.name} is a DSS database. Export the record from DSSVue as a table.")
+        raise InputError(
+            f"{path.name} is a DSS database. Export the record from DSSVue as a table."
+        )
     text = read_text(path, limits.MAX_SERIES_BYTES)
     if re.match(r'\s*(?:\[?\s*\{\s*"|<[?!a-zA-Z])', text[:1000]):
         raise InputError(f"{path.name} is JSON, XML or a web page. Download the series as CSV.")
@@ -108,7 +110,7 @@ def _delimiter(lines: list[str]) -> str:
 def _split(text: str, lines: list[str], delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
     if delimiter == " ":
         for line, content in enumerate(lines, 1):
-            plain = not re.search(r'[^-+\d\s.,:/]', content)
+            plain = not re.search(r"[^-+\d\s.,:/]", content)
             yield line, content.split() if plain else [w.strip('"') for w in WORD.findall(content)]
     else:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

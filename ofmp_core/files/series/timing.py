@@ -168,7 +168,9 @@ def _named_parts(body: Body) -> Timing:
         fits = [p for p, names in _PARTS.items() if p not in parts and re.fullmatch(names, word)]
         if word == "mm":  # a month, a minute or a depth of rain, by what stands before it
             before = list(parts)[-1:]
-            fits = [p for p in fits if before in ([["hour"]] if p == "minute" else [["year"], ["day"]])]
+            fits = [
+                p for p in fits if before in ([["hour"]] if p == "minute" else [["year"], ["day"]])
+            ]
         is_month = column.kind == "text" and all(map(month_number, column.distinct))
         is_height = word == "h" and not ("day" in parts and column is not body.columns[-1])
         if fits and not is_height and (column.kind == "number" or is_month):

@@ -19,7 +19,8 @@ Values = NDArray[np.float64]
 _ALWAYS_A_MARK = re.compile(r"-9{3,}(\.[09]*)?|-3276[78]")
 _LIKE_A_MARK = re.compile(r"-?(9{2,}(\.[09]*)?|8{3,}(\.8*)?|7{3,}|3276[78]|65535)|-90[12]|-9\.9+")
 _DECLARED = re.compile(
-    r"(?:missing|no ?_?data|invalid|null|fill ?_?value|fehlwert)[^\d\n-]{0,40}(-?\d+(?:\.\d+)?)", re.I
+    r"(?:missing|no ?_?data|invalid|null|fill ?_?value|fehlwert)[^\d\n-]{0,40}(-?\d+(?:\.\d+)?)",
+    re.I,
 )
 _VOID = re.compile(r"missing|invalid|bad|rejected|void", re.IGNORECASE)
 _DOUBTED = re.compile(r".*(suspect|estimat|doubt|poor|\bice\b|forecast).*|([AP][: ,]+)?e", re.I)
@@ -44,7 +45,11 @@ def read_values(column: Column, body: Body, decimal: str, account: Account) -> V
         if word in zeros:
             return 0.0
         # The Environment Agency joins two readings for one time with a bar.
-        if MISSING.fullmatch(word) or word in GAP_CODES or re.fullmatch(r"[-\d.]+(\|[-\d.]+)+", word):
+        if (
+            MISSING.fullmatch(word)
+            or word in GAP_CODES
+            or re.fullmatch(r"[-\d.]+(\|[-\d.]+)+", word)
+        ):
             return np.nan
         if account.keys.gaps == "interpolate" and not any(map(str.isdigit, word)):
             return np.nan

@@ -53,7 +53,9 @@ def zone_in_heading(heading: str) -> str | None:
 
 def zone_in_remarks(lines: Iterable[str]) -> str | None:
     """The one zone that the lines above a table give its times."""
-    about = [text for text in lines if _ABOUT_TIME.search(text) and not _ABOUT_THE_FILE.search(text)]
+    about = [
+        text for text in lines if _ABOUT_TIME.search(text) and not _ABOUT_THE_FILE.search(text)
+    ]
     names = [found[0] for text in about for found in _NAMED.finditer(text)]
     zones = {zone_named(name) for name in names}
     return names[0] if len(zones) == 1 and None not in zones else None
