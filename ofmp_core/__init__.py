@@ -14,6 +14,7 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.background import Progress, Search
 from ofmp_core.search.optimize import optimize
+from ofmp_core.search.plan import plan
 from ofmp_core.search.run import Run
 from ofmp_core.search.settings import Settings
 from ofmp_core.site.assets import Asset
@@ -58,6 +59,7 @@ __all__ = [
     "load_run",
     "load_scenario",
     "optimize",
+    "plan",
     "save_design",
     "save_scenario",
     "simulate",

@@ -45,7 +45,11 @@ def table() -> None:
                     for site, count in zip(sized, WALLS, strict=True)
                 ]
                 lefts.append((left_when_checked(ours), min(theirs)))
-                yield [scenario.name, f"{money:,.0f}", *(f"{x:.0%}" for x in (lefts[-1][0], *theirs))]
+                yield [
+                    scenario.name,
+                    f"{money:,.0f}",
+                    *(f"{x:.0%}" for x in (lefts[-1][0], *theirs)),
+                ]
 
     print_table(["site", "money", "plan leaves", *(f"{n} walls leave" for n in WALLS)], rows())
     ours, theirs = np.mean(lefts, axis=0)

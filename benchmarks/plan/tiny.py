@@ -57,7 +57,8 @@ def cheapest(scenario: Scenario) -> float:
     rate = costs.levee_per_metre + costs.levee_per_square_metre * (depth + scenario.levee.freeboard)
     price = np.where(depth > 0, rate, 1e-6).mean(axis=0) * shapely.length(pieces)
     flips = sum(
-        shapely.intersects(pieces, shapely.LineString([(house.centroid.x, -1), house.centroid])) << k
+        shapely.intersects(pieces, shapely.LineString([(house.centroid.x, -1), house.centroid]))
+        << k
         for k, house in enumerate(houses)
     )
     sets = 2 ** len(houses)

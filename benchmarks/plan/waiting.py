@@ -59,6 +59,12 @@ def dear_floods() -> None:
             each = time.perf_counter() - started
             run = plan(scenario, BUDGET, kinds=["levee"], seconds=floods * each)
             taken = (time.perf_counter() - started) / each - 1
-            yield [name, f"{each:.1f} s", f"{taken:.1f}", f"{run.share_removed:.0%}", verdict_of(run)]
+            yield [
+                name,
+                f"{each:.1f} s",
+                f"{taken:.1f}",
+                f"{run.share_removed:.0%}",
+                verdict_of(run),
+            ]
 
     print_table(["cells", "one flood", "floods taken", "removed", "check"], rows())

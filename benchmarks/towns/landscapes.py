@@ -16,7 +16,9 @@ def river(rng: np.random.Generator) -> Scenario:
     course = y.mean() + rng.uniform(40, 110) * np.sin(x / rng.uniform(130, 260) + rng.uniform(0, 6))
     channel = 2.2 * np.exp(-(((y - course) / 24) ** 2))
     sides = 5 * (np.abs(y - y.mean()) / y.mean()) ** rng.uniform(4, 7)
-    terrain = sides + _bumps(rng, 7) * rng.uniform(0.15, 0.3) - channel - x * rng.uniform(1, 2) / 1e3
+    terrain = (
+        sides + _bumps(rng, 7) * rng.uniform(0.15, 0.3) - channel - x * rng.uniform(1, 2) / 1e3
+    )
     peak, mouth = rng.uniform(220, 330), course[0, 1]
     gate = shapely.LineString([(1.5 * cell, mouth - 45), (1.5 * cell, mouth + 45)])
     return Scenario(

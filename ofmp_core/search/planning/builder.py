@@ -135,7 +135,9 @@ def _same_flow(fitted: tuple, tried: tuple, lasting: Outcome) -> bool:
             corners = levee.vertices
             turns = np.r_[0, np.cumsum(np.hypot(*np.diff(corners[:, :2], axis=0).T))]
             water = np.maximum(level[left], level[right])
-            if (np.interp(distance, turns, corners[:, 2]) < water + crests.LEAST_FREEBOARD / 2).any():
+            if (
+                np.interp(distance, turns, corners[:, 2]) < water + crests.LEAST_FREEBOARD / 2
+            ).any():
                 return False
             wet = np.isfinite(water)
             closed[-1].update(zip(left[wet].tolist(), right[wet].tolist(), strict=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,9 @@ def cut_down(
     water = water[np.isfinite(water)]
     if not len(water):
         distance, water = _ground(scenario, line)
-    return _profile(scenario, line, distance, water + max(scenario.levee.freeboard, LEAST_FREEBOARD))
+    return _profile(
+        scenario, line, distance, water + max(scenario.levee.freeboard, LEAST_FREEBOARD)
+    )
 
 
 def levees_on(
@@ -147,7 +150,7 @@ def _profile(
     np.maximum.at(target, np.searchsorted(stations, distance), wanted)
     target = np.minimum(target, ceiling)
     knots = turns
-    for start, end in zip(turns, turns[1:], strict=False):
+    for start, end in pairwise(turns):
         part = (stations >= start) & (stations <= end)
         if end - start > 2 * cell:
             bends = shapely.simplify(shapely.linestrings(stations[part], target[part]), STEP)

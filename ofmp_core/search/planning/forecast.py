@@ -32,7 +32,8 @@ class Forecast:
 
     def add(self, polder: Polder) -> None:
         shared = [
-            (polder.cells & other.cells).bit_count() / max((polder.cells | other.cells).bit_count(), 1)
+            (polder.cells & other.cells).bit_count()
+            / max((polder.cells | other.cells).bit_count(), 1)
             for other in self.polders
         ]
         if polder.holds @ self.harm > 0 and all(
@@ -88,7 +89,10 @@ class Forecast:
             room = ~barred[:, k]
             sets = np.vstack([sets, sets[room] | (np.arange(len(costs)) == k)])
             barred = np.vstack([barred, barred[room] | clashes[k]])
-            spent, gained = np.r_[spent, spent[room] + costs[k]], np.r_[gained, gained[room] + values[k]]
+            spent, gained = (
+                np.r_[spent, spent[room] + costs[k]],
+                np.r_[gained, gained[room] + values[k]],
+            )
             keep = _leaders(spent, gained, budget)
             sets, barred, spent, gained = sets[keep], barred[keep], spent[keep], gained[keep]
         order = np.argsort(spent, kind="stable")

@@ -86,7 +86,9 @@ def crest_near(defences: Sequence[BaseGeometry], points: Values, reach: float) -
         lines, places = np.array(defences, dtype=object), shapely.points(points)
         place, line = shapely.STRtree(lines).query(places, "dwithin", reach)
         along = shapely.line_locate_point(lines[line], places[place])
-        np.maximum.at(crest, place, shapely.get_z(shapely.line_interpolate_point(lines[line], along)))
+        np.maximum.at(
+            crest, place, shapely.get_z(shapely.line_interpolate_point(lines[line], along))
+        )
     return crest
 
 

@@ -27,8 +27,10 @@ class Aim(NamedTuple):
         dearest = 1.2 * max(dearest, 1.0)
         if budget is None or budget >= dearest:
             sums, weights = np.linspace(0, dearest, MARKS + 1)[1:], np.full(MARKS, 1 / MARKS)
-            return cls(sums, weights) if budget is None else cls(
-                np.r_[sums, budget], np.r_[weights * (1 - AT_BUDGET), AT_BUDGET]
+            return (
+                cls(sums, weights)
+                if budget is None
+                else cls(np.r_[sums, budget], np.r_[weights * (1 - AT_BUDGET), AT_BUDGET])
             )
         half = MARKS // 2
         below = np.linspace(0, budget, half + 2)[1:-1]

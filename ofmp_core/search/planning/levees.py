@@ -77,7 +77,9 @@ class Levees:
     def _worth(self, rate: float) -> Values:
         """Keeping an asset dry is worth its harm, or less if protecting it alone would do."""
         harm, offers = self._forecast.harm, self._offers
-        return rate * harm - np.maximum(rate * offers.gains - offers.prices, 0).clip(max=rate * harm)
+        return rate * harm - np.maximum(rate * offers.gains - offers.prices, 0).clip(
+            max=rate * harm
+        )
 
     def _variations(self) -> Iterator[Polder | None]:
         """Draw again, against the water of a scheme on the frontier, at about its price."""

@@ -55,7 +55,9 @@ class Storages:
         valley = sizing.valley
         height = min(math.sqrt(sizing.bore), valley.depth / 2)
         width = min(sizing.bore / height, WIDEST_CULVERT)
-        outlet = Culvert(valley.pipe, width=max(round(width, 2), 0.1), height=max(round(height, 2), 0.1))
+        outlet = Culvert(
+            valley.pipe, width=max(round(width, 2), 0.1), height=max(round(height, 2), 0.1)
+        )
         draft = Draft(banks=(Storage(shapely.force_3d(valley.bank), outlet),))
         self._running[draft] = sizing
         return draft
@@ -97,7 +99,9 @@ class Storages:
         everyday = max(base, EVERYDAY * valley.flow.max())
         least = everyday / (ORIFICE * math.sqrt(EVERYDAY_HEAD * valley.depth))
         release = _release(valley.times, valley.flow, valley.volume)
-        return Sizing(valley, least, max(release / (ORIFICE * math.sqrt(0.6 * valley.depth)), least))
+        return Sizing(
+            valley, least, max(release / (ORIFICE * math.sqrt(0.6 * valley.depth)), least)
+        )
 
 
 def _release(times: Values, flow: Values, volume: float) -> float:

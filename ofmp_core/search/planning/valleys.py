@@ -54,7 +54,9 @@ def valleys(land: Land, flood: Flood, currents: Sequence[Cells], harm: Values) -
             options = [
                 valley._replace(value=valley.value * below.sum())
                 for height in HEIGHTS
-                if (valley := _valley(land, flood, current[k - BEND : k + BEND + 1], height, barred))
+                if (
+                    valley := _valley(land, flood, current[k - BEND : k + BEND + 1], height, barred)
+                )
             ]
             found += sorted(options, key=lambda valley: -valley.value)[:1]
     return sorted((valley for valley in found if valley.value > 0), key=lambda v: -v.value)

@@ -58,7 +58,9 @@ def discharges(land: Land, floods: Sequence[Flood]) -> Values:
             continue
         speed = (film.depth * np.hypot(film.u, film.v)).max(axis=0)
         speed /= np.maximum(film.depth.max(axis=0), DAMP)
-        found.append(depth * speed.ravel()[cells_at(film.grid, centres(grid, np.arange(grid.size)))])
+        found.append(
+            depth * speed.ravel()[cells_at(film.grid, centres(grid, np.arange(grid.size)))]
+        )
     return np.maximum.reduce(found)
 
 
