@@ -1,29 +1,33 @@
-"""design.geojson: a polygon for each measure, whose properties are what is read back."""
+"""design.geojson: a feature for each measure, placed where a GIS expects it."""
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import limits
-from ofmp_core.errors import InputError, excerpt, unknown
+from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.atomic import atomic_write
-from ofmp_core.files.crs import LONLAT, reprojected
-from ofmp_core.files.vectors.features import Features, attribute, numeric
+from ofmp_core.files.crs import LONLAT, reprojected, transformed
+from ofmp_core.files.design_features import Feature, feature_properties
+from ofmp_core.files.keys import prefixed
+from ofmp_core.files.vectors.features import Features, attribute, check_count
 from ofmp_core.files.vectors.geojson import geojson_bytes
 from ofmp_core.files.vectors.keys import VectorKeys
 from ofmp_core.files.vectors.reader import read_features
 from ofmp_core.files.versions import FORMAT
-from ofmp_core.measures import KINDS, Design, Measure
+from ofmp_core.measures import Design, Levee, Measure, Protection, Storage
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
+_DEGREE_DIGITS = 9  # a tenth of a millimetre
 _OTHER_SITE = "The design was made for another site: open it with its own scenario."
 
 
@@ -38,44 +42,66 @@ def save_design(
 
 def design_geojson(design: Iterable[Measure], scenario: Scenario) -> bytes:
     measures, crs = Design(design), scenario.crs
-    outlines = np.array([measure.polygon for measure in measures], dtype=object)
-    lonlat = reprojected(outlines, crs, LONLAT) if crs else None
+    shapes = np.array([measure.geometry for measure in measures], dtype=object)
+    members: dict[str, Any] = {"format": FORMAT, "site": _signature(scenario)}
+    lonlat = reprojected(shapes, crs, LONLAT) if crs else None
     if lonlat is not None:
-        outlines, crs = lonlat, LONLAT
-    features = [
-        (outline, {"kind": measure.kind, **measure.properties()})
-        for measure, outline in zip(measures, shapely.orient_polygons(outlines), strict=True)
-    ]
-    return geojson_bytes(features, crs, format=FORMAT, site=_signature(scenario))
+        if lines := [measure.line for measure in measures if isinstance(measure, Levee)]:
+            members["vertices"] = shapely.get_coordinates(lines).tolist()  # see `_unrounded`
+        shapes, crs = lonlat, LONLAT
+    properties = map(feature_properties, measures)
+    return geojson_bytes(
+        zip(shapely.orient_polygons(shapes), properties, strict=True), crs, **members
+    )
 
 
 def load_design(path: str | os.PathLike[str], scenario: Scenario) -> Design:
     """The measures in a design file, which must have been made for the scenario's site."""
     file, notes = Path(path), list[str]()
     try:
-        features = read_features(file, VectorKeys(file=file.name), limits.MAX_MEASURES)
+        features = read_features(file, VectorKeys(file=file.name), limits.MAX_FEATURES)
     except Ambiguity as error:
         raise InputError(f"{error.cause} Save the design alone, as GeoJSON.") from None
-    design = _measures(features, scenario.grid, notes, skip_off_map=False)
+    design = _measures(features, scenario.grid, scenario.terrain, notes, skip_off_map=False)
     _check_site(features, scenario)
+    for position, measure in enumerate(design, 1):
+        with prefixed(f"{features.name}, feature {position}"):
+            scenario.check_measure(measure)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return design
 
 
 def read_measures(
-    path: Path, keys: VectorKeys, grid: Grid, notes: list[str], skip_off_map: bool
+    path: Path,
+    keys: VectorKeys,
+    grid: Grid,
+    notes: list[str],
+    skip_off_map: bool,
+    terrain: NDArray[np.float64] | None = None,
 ) -> Design:
-    """The measures that already stand on a site."""
-    return _measures(read_features(path, keys, limits.MAX_MEASURES), grid, notes, skip_off_map)
+    """The measures that already stand on a site. A levee that has a `height` needs `terrain`."""
+    features = read_features(path, keys, limits.MAX_FEATURES)
+    return _measures(features, grid, terrain, notes, skip_off_map)
 
 
-def _measures(features: Features, grid: Grid, notes: list[str], skip_off_map: bool) -> Design:
-    found, terrain = [], shapely.box(*grid.bounds)
-    for index, properties in enumerate(features.properties):
-        label = f"{features.name}, feature {index + 1}"
-        measure = _measure(label, properties)
-        if not measure.polygon.intersects(terrain):
+def _measures(
+    features: Features,
+    grid: Grid,
+    terrain: NDArray[np.float64] | None,
+    notes: list[str],
+    skip_off_map: bool,
+) -> Design:
+    simulated = sum(attribute(given, "kind") != Protection.kind for given in features.properties)
+    check_count(features.name, simulated, limits.MAX_MEASURES)
+    found, extent = list[Measure](), shapely.box(*grid.bounds)
+    for index, (drawn, given) in enumerate(zip(features.shapes, features.properties, strict=True)):
+        feature = Feature(f"{features.name}, feature {index + 1}", given)
+        label, measure = feature.label, None
+        if issubclass(feature.kind, Levee):
+            measure = feature.levee(_line(feature, drawn, features, grid), grid, terrain)
+        measure = measure or feature.placed_measure()
+        if not measure.geometry.intersects(extent):
             if skip_off_map:
                 notes.append(f"{label} lies outside crop, and was left out.")
                 continue
@@ -86,40 +112,71 @@ def _measures(features: Features, grid: Grid, notes: list[str], skip_off_map: bo
                 + ("x and y look swapped: exchange them." if swapped else _OTHER_SITE)
             )
         found.append(measure)
-        drawn = features.shapes[index]
-        if drawn is None or drawn.is_empty:
-            continue
-        readings = [drawn, reprojected(drawn, features.crs or LONLAT, grid.crs)]
-        centres = [shape.envelope.centroid for shape in readings if shape is not None]
-        distance = min(shapely.distance(centres, shapely.Point(measure.x, measure.y)))
-        if distance > 2 * np.hypot(grid.east - grid.west, grid.north - grid.south) and grid.crs:
-            raise InputError(f"{label}: its polygon lies far from this terrain. {_OTHER_SITE}")
-        if distance > max(grid.spacing, measure.reach / 10) and grid.crs:
-            notes.append(
-                f"{label}: its polygon lies {distance:.0f} m from its x and y. The properties "
-                "were used: to move a measure, change them."
+        if isinstance(measure, Storage) and not measure.outlet.line.intersects(measure.line):
+            notes.append(f"{label}: its outlet does not cross its bank. Move the outlet with it.")
+        if measure.placeable and grid.crs and drawn is not None and not drawn.is_empty:
+            _compare(
+                label,
+                measure,
+                [drawn, reprojected(drawn, features.crs or LONLAT, grid.crs)],
+                grid,
+                notes,
             )
     return Design(found)
 
 
-def _measure(label: str, properties: Mapping[str, Any]) -> Measure:
-    kind = attribute(properties, "kind")
-    if kind is None:
-        raise InputError(
-            f"{label} has no kind, so it is not a measure. Give it the property kind "
-            f"({', '.join(KINDS)}) with its x, y and sizes, as design.geojson has them."
+def _compare(
+    label: str, measure: Measure, readings: list[BaseGeometry | None], grid: Grid, notes: list[str]
+) -> None:
+    """Objects where a measure's polygon, however it is read, is not where its properties say."""
+    centres = [shape.envelope.centroid for shape in readings if shape is not None]
+    distance = min(shapely.distance(centres, shapely.Point(measure.x, measure.y)))
+    if distance > 2 * np.hypot(grid.east - grid.west, grid.north - grid.south):
+        raise InputError(f"{label}: its polygon lies far from this terrain. {_OTHER_SITE}")
+    if distance > max(grid.spacing, measure.reach / 10):
+        notes.append(
+            f"{label}: its polygon lies {distance:.0f} m from its x and y. The properties "
+            "were used: to move a measure, change them."
         )
-    if (name := str(kind).strip().lower()) not in KINDS:
-        raise InputError(f"{label}: {unknown('kind', kind, KINDS)}")
-    values = {}
-    for field in fields(KINDS[name]):
-        values[field.name] = numeric(label, properties, field.name)
-        if values[field.name] is None:
-            raise InputError(f"{label}: the {name} has no {field.name}. Add that property.")
+
+
+def _line(
+    feature: Feature, drawn: BaseGeometry | None, features: Features, grid: Grid
+) -> BaseGeometry:
+    """A feature's line in the grid's coordinates."""
+    parts = shapely.get_parts(drawn)
+    if len(parts) != 1 or not isinstance(line := parts[0], shapely.LineString) or line.is_empty:
+        raise InputError(
+            f"{feature.label}: a {feature.kind.kind} must be drawn as one line, whose Z is its "
+            "crest level. Give each separate stretch a feature of its own."
+        )
+    degrees = bool((np.abs(line.bounds) <= 360).all())
+    crs = features.crs or (LONLAT if grid.crs and degrees else None)
+    if (moved := reprojected(line, crs, grid.crs)) is None:
+        raise InputError(f"{feature.label}: its line lies far from this terrain. {_OTHER_SITE}")
+    return _unrounded(moved, line, features.members.get("vertices"), grid)
+
+
+def _unrounded(moved: BaseGeometry, drawn: BaseGeometry, saved: Any, grid: Grid) -> BaseGeometry:
+    """The line with each vertex that nobody has moved back where it was, to the last digit.
+
+    The way to longitude and latitude and back can be a millimetre out, which may put a levee on
+    another cell's face.
+    """
     try:
-        return KINDS[name](**values)  # type: ignore[arg-type]
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        exact = np.array(saved, float).reshape(-1, 2)
+    except (TypeError, ValueError, OverflowError):
+        return moved
+    if not (grid.crs and len(exact)):
+        return moved
+    written = map(tuple, transformed(exact, grid.crs, LONLAT).round(_DEGREE_DIGITS))
+    origins = dict(zip(written, exact, strict=True))
+    points = shapely.get_coordinates(moved, include_z=moved.has_z)
+    for point, place in zip(
+        points, shapely.get_coordinates(drawn).round(_DEGREE_DIGITS), strict=True
+    ):
+        point[:2] = origins.get(tuple(place), point[:2])
+    return shapely.linestrings(points)
 
 
 def _signature(scenario: Scenario) -> dict[str, Any]:

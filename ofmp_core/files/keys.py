@@ -1,10 +1,13 @@
 """What the tables of a scenario file have in common."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ofmp_core.errors import unknown
+from ofmp_core.errors import InputError, unknown
+from ofmp_core.files.ambiguity import Ambiguity
 
 Positive = Annotated[float, Field(gt=0, lt=1e12)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -22,3 +25,14 @@ class Table(BaseModel):
             if key not in cls.model_fields:
                 raise unknown("key", key, cls.model_fields)
         return given
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """Says where in a file an error arose."""
+    try:
+        yield
+    except Ambiguity:
+        raise
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -2,7 +2,7 @@
 
 from ofmp_core.errors import InputError, excerpt
 
-FORMAT = 1
+FORMAT = 2
 
 
 def check_format(name: str, declared: object) -> None:
@@ -11,6 +11,6 @@ def check_format(name: str, declared: object) -> None:
         raise InputError(f"{name}: format must be a whole number from 1, not {excerpt(declared)}.")
     if declared > FORMAT:
         raise InputError(
-            f"{name} has format {declared}, from a newer OFMP. This one reads format {FORMAT}. "
+            f"{name} has format {declared}, from a newer OFMP. This one reads up to format {FORMAT}. "
             "Upgrade OFMP to open it."
         )

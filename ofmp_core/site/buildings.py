@@ -93,21 +93,27 @@ class Footprints:
         return np.where(self.raised | np.isnan(lowest), self._around[0], lowest)
 
     @cached_property
-    def roofs(self) -> NDArray[np.bool_]:
-        """The flat cells whose terrain is the roof of an asset, with any that overhang it."""
+    def _roofs(self) -> Entries:
+        """The cells whose terrain is the roof of an asset, with any that overhang it."""
         under = self.covered.where(self.raised[self.covered.owner])
-        owner, cell, _ = _joined(under, self._faces(under))
+        near = _joined(under, self._faces(under))
         eaves = (self._roof_levels + self._around[1]) / 2
-        roofs = np.zeros(self.grid.size, bool)
-        roofs[cell[self.terrain.ravel()[cell] > eaves[owner]]] = True
-        return roofs
+        return near.where(self.terrain.ravel()[near.cell] > eaves[near.owner])
+
+    @property
+    def bare_ground(self) -> NDArray[np.float64]:
+        """The terrain with the roofs that it holds taken down to the ground around them."""
+        ground = self.terrain.copy()
+        ground.flat[self._roofs.cell] = self._around.mean(axis=0)[self._roofs.owner]
+        return ground
 
     @cached_property
     def _closed(self) -> NDArray[np.bool_]:
         """The flat cells that a flood in the streets does not enter."""
         from scipy.ndimage import label
 
-        closed = self.solid | self.roofs.reshape(self.grid.shape)
+        closed = self.solid.copy()
+        closed.flat[self._roofs.cell] = True
         pieces, _ = label(~closed)
         sizes = np.bincount(pieces.ravel(), ~closed.ravel())
         courtyard = sizes < min(max(LARGEST_COURTYARD / self.grid.cell_area, 5), sizes.max() / 4)

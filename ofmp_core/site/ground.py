@@ -14,7 +14,7 @@ from ofmp_core.errors import InputError
 from ofmp_core.site.fields import checked, layer, list_of, listed, named_list_of, optional, pair
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.structures import Culvert, Gauge, checked_line
-from ofmp_core.site.terrain import checked_crs, checked_terrain
+from ofmp_core.site.terrain import HIGHEST_GROUND, checked_crs, checked_terrain
 
 
 def _cell_size(name: str, size: object) -> tuple[float, float]:
@@ -22,9 +22,15 @@ def _cell_size(name: str, size: object) -> tuple[float, float]:
 
 
 def _crests(name: str, lines: Iterable[object]) -> tuple[shapely.LineString, ...]:
+    given = listed(name, lines)
+    if given and all(type(line) is shapely.LineString for line in given):
+        # Every flood's copy of a scenario comes this way, and may have thousands of banks.
+        points = shapely.get_coordinates(given, include_z=True)
+        if (np.abs(points) < (1e12, 1e12, HIGHEST_GROUND)).all() and shapely.length(given).all():
+            return given
     return tuple(
         checked_line(f"Line {position} of {name}", getattr(line, "line", line), with_crest=True)
-        for position, line in enumerate(listed(name, lines), 1)
+        for position, line in enumerate(given, 1)
     )
 
 
@@ -54,13 +60,13 @@ class Ground:
         for position, line in enumerate(self.defences, 1):
             self._check_on_grid(f"Line {position} of defences", line)
         for position, culvert in enumerate(self.culverts, 1):
-            self.check_culvert(culvert, culvert.label if culvert.name else f"Culvert {position}")
+            self._check_culvert(culvert, f"culvert {culvert.name or position!r}")
         for gauge in self.gauges:
             self._check_on_grid(f"Gauge {gauge.name!r}", gauge.where)
 
-    def check_culvert(self, culvert: Culvert, label: str) -> None:
+    def _check_culvert(self, culvert: Culvert, label: str) -> None:
         for end in culvert.ends:
-            self._check_on_grid(f"An end of {label[0].lower()}{label[1:]}", shapely.Point(end))
+            self._check_on_grid(f"An end of {label}", shapely.Point(end))
 
     def _check_on_grid(self, label: str, shape: shapely.Geometry) -> None:
         grid, (x, y) = self.grid, shape.coords[0][:2]

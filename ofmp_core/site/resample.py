@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ofmp_core.site.banks import anchors, kept_banks
+from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
 Raster = NDArray[np.float64]
@@ -16,8 +18,8 @@ def coarsened(scenario: Scenario, factor: int) -> Scenario:
     """Blocks of `factor` × `factor` cells merged into one, keeping the volume of water.
 
     A block is solid when over half of it is, unless an inflow, culvert or gauge is there.
-    The grid grows at
-    its southern and eastern edges to hold whole blocks.
+    Ridges that the mean erases become `banks`. The grid grows at its southern and eastern edges
+    to hold whole blocks.
     """
     grid = scenario.grid
     extra = (0, -grid.rows % factor), (0, -grid.columns % factor)
@@ -45,14 +47,20 @@ def coarsened(scenario: Scenario, factor: int) -> Scenario:
     def depth(values: Raster) -> Raster:
         return block_sum(np.where(ground, values, 0), "constant") / factor**2
 
+    terrain = scenario.footprints.bare_ground if scenario.buildings == "block" else scenario.terrain
+    levels, origin = mean(terrain), (grid.west, grid.south - extra[0][1] * grid.dy)
+    coarse = Grid(levels.shape[0], levels.shape[1], grid.dx * factor, grid.dy * factor, *origin)
+    inflows = [inflow for case in scenario.cases.values() for inflow in case.inflows]
+    fixed = anchors(inflows, scenario.culverts)
     return _regridded(
         scenario,
         depth,
-        terrain=mean(scenario.terrain),
+        terrain=levels,
+        banks=scenario.banks + kept_banks(np.pad(terrain, extra, "edge"), levels, coarse, fixed),
         manning=mean(scenario.manning),
         infiltration=mean(scenario.infiltration),
-        cell_size=(grid.dx * factor, grid.dy * factor),
-        origin=(grid.west, grid.south - extra[0][1] * grid.dy),
+        cell_size=(coarse.dx, coarse.dy),
+        origin=origin,
     )
 
 

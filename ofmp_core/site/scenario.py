@@ -15,6 +15,9 @@ from ofmp_core.site.forcing import Event, Inflow, Series
 from ofmp_core.site.rules import Rules
 from ofmp_core.site.water import Water
 
+if TYPE_CHECKING:
+    from ofmp_core.measures import Measure
+
 DEEPER = 0.1  # m: land counts as wetter when a design deepens it by more than this
 
 
@@ -51,6 +54,13 @@ class Scenario(Rules, Water):
         for name in changes.keys() - current.keys():
             raise unknown("scenario field", name, current)
         return Scenario(**(current | changes))
+
+    def check_measure(self, measure: "Measure") -> None:
+        """Refuses a measure with an outlet off the ground, or for an asset that is not here."""
+        for culvert in measure.culverts:
+            self._check_culvert(culvert, "its outlet")
+        for name in measure.protects:
+            self.asset(name)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

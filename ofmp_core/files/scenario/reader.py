@@ -1,22 +1,26 @@
 """Reading a scenario from its file."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from ofmp_core.errors import InputError
 from ofmp_core.files import archive
-from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.folder import Folder
+from ofmp_core.files.keys import prefixed
+from ofmp_core.files.scenario import schema
 from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.files.scenario.site_reader import SiteReader
+from ofmp_core.files.scenario.structures import read_banks, read_culverts, read_gauges
 from ofmp_core.files.scenario.toml_file import checked_keys, read_toml
 from ofmp_core.files.scenario.water import read_water
 from ofmp_core.measures import template
-from ofmp_core.site.forcing import Event
+from ofmp_core.site.banks import anchors
+from ofmp_core.site.damage import Damage
+from ofmp_core.site.forcing import Event, Inflow
+from ofmp_core.site.prices import Costs, LeveeRules
 from ofmp_core.site.scenario import Scenario
 
 
@@ -83,7 +87,7 @@ def _load(path: Path, fence: Path | None, fallback_name: str = "") -> Scenario:
         )
     given = read_toml(path)
     name = path.stem if path.stem != "scenario" else fallback_name or path.resolve().parent.name
-    with _prefixed(path.name):
+    with prefixed(path.name):
         return build_scenario({"name": name} | given, Folder(path.parent, fence))
 
 
@@ -91,17 +95,13 @@ def build_scenario(given: dict[str, Any], folder: Folder) -> Scenario:
     """The scenario that the keys of a scenario file describe."""
     keys, sizes = checked_keys(given)
     site = SiteReader(keys, folder)
-    fields = read_water(site, keys, keys)
+    fields = read_water(site, keys, keys) | _terms(keys)
     floods = []
     for flood in keys.flood:
-        with _prefixed(f"Flood {flood.name!r}"):
-            water = read_water(site, flood, keys)
+        with prefixed(f"Flood {flood.name!r}"):
+            water = read_water(site, flood, keys) | {"return_period": flood.return_period}
         floods.append(Event(flood.name, flood.weight, flood.scale, **water))
-    if keys.manning is not None:
-        fields["manning"] = site.layer("manning", keys.manning)
-    if keys.penalties:
-        fields["overtopping_penalty"] = keys.penalties.overtopping
-        fields["deepening_penalty"] = keys.penalties.deepening
+    fields |= _ground(site, keys, fields.get("inflows", ()))
     grid = site.grid
     scenario = Scenario(
         site.terrain.levels,
@@ -109,27 +109,48 @@ def build_scenario(given: dict[str, Any], folder: Folder) -> Scenario:
         origin=(grid.west, grid.south),
         crs=grid.crs,
         floods=floods,
-        combine=keys.combine,
-        assets=site.assets(keys.assets) if keys.assets else (),
+        assets=site.assets(keys.assets, valued=keys.damage is not None) if keys.assets else (),
         no_build=site.zones(keys.no_build) if keys.no_build else (),
         existing=site.measures(keys.existing) if keys.existing else (),
         sizes=sizes,
-        snapshot_interval=keys.snapshot_interval,
         name=keys.name or "Scenario",
-        description=keys.description,
         notes=list(dict.fromkeys(site.notes)),
         **fields,
     )
     for kind in sizes:
         template(scenario, kind)  # refuses a size that the kind does not have
+    for position, measure in enumerate(scenario.existing, 1):
+        with prefixed(f"existing, feature {position}"):
+            scenario.check_measure(measure)
     return scenario
 
 
-@contextmanager
-def _prefixed(place: str) -> Iterator[None]:
-    try:
-        yield
-    except Ambiguity:
-        raise
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def _terms(keys: schema.ScenarioKeys) -> dict[str, Any]:
+    """The fields that need no file."""
+    plain = {"description", "combine", "snapshot_interval", "buildings", "protection_depth"}
+    fields = keys.model_dump(include=plain, exclude_none=True)
+    if keys.penalties:
+        fields["overtopping_penalty"] = keys.penalties.overtopping
+        fields["deepening_penalty"] = keys.penalties.deepening
+    for name, part in (("damage", Damage), ("levee", LeveeRules), ("costs", Costs)):
+        if (table := getattr(keys, name)) is not None:
+            with prefixed(f"[{name}]"):
+                fields[name] = part(**table)
+    return fields
+
+
+def _ground(
+    site: SiteReader, keys: schema.ScenarioKeys, inflows: Sequence[Inflow]
+) -> dict[str, Any]:
+    """The fields that say what the water runs over, under and into."""
+    fields: dict[str, Any] = {"gauges": read_gauges(site, keys.gauge)}
+    if keys.land_cover:
+        fields["manning"] = site.roughness(keys.land_cover, keys.manning)
+    elif keys.manning is not None:
+        fields["manning"] = site.layer("manning", keys.manning)
+    if keys.infiltration is not None:
+        fields["infiltration"] = site.rates("infiltration", keys.infiltration)
+    if keys.defences:
+        fields["defences"] = site.crests("defences", keys.defences)
+    fields["culverts"] = culverts = read_culverts(site, keys.culvert)
+    return fields | {"banks": read_banks(site, keys, anchors(inflows, culverts))}

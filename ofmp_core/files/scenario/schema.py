@@ -1,15 +1,26 @@
 """The keys of the scenario file. docs/scenario-file.md describes them."""
 
+from dataclasses import fields
 from datetime import datetime
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from ofmp_core import limits
+from ofmp_core.errors import unknown
 from ofmp_core.files.keys import NotNegative, Positive, Table
 from ofmp_core.files.rasters.keys import LayerKeys, RasterKeys
 from ofmp_core.files.series.keys import SeriesKeys
-from ofmp_core.files.vectors.keys import AssetKeys, VectorKeys
+from ofmp_core.files.vectors.keys import AssetKeys, LineKeys, VectorKeys
+from ofmp_core.site.damage import Damage
+from ofmp_core.site.land_cover import CLASSES
+from ofmp_core.site.prices import Costs, LeveeRules
+
+MAX_STRUCTURES = 1_000  # culverts, and gauges
+_SINCE_FORMAT_2 = {
+    *("buildings", "defences", "banks", "infiltration", "land_cover", "protection_depth"),
+    *("culvert", "gauge", "damage", "levee", "costs"),
+}
 
 Coordinate = Annotated[float, Field(gt=-1e12, lt=1e12)]
 Pair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
@@ -20,7 +31,7 @@ Number = Annotated[NotNegative, Tag("<number>")]
 def _form(value: object) -> str:
     """Which form a value has, so that an error speaks of that form alone."""
     if isinstance(value, list):
-        return "<list>"
+        return "<file>" if value and all(isinstance(item, str) for item in value) else "<list>"
     return "<file>" if isinstance(value, str | dict) else "<number>"
 
 
@@ -98,12 +109,75 @@ class WaterKeys(Table):
 class FloodKeys(WaterKeys):
     name: str
     weight: Positive = 1.0
+    return_period: Positive | None = None
     scale: Positive = 1.0
 
 
 class PenaltyKeys(Table):
     overtopping: NotNegative = 0.0
     deepening: NotNegative = 0.0
+
+
+class LandCoverKeys(LayerKeys):
+    classes: Annotated[
+        Word | Annotated[dict[str, Annotated[float, Field(ge=0, le=10)]], Tag("<table>")],
+        _one_of('"worldcover", "nlcd" or a table such as { 1 = 0.03, 2 = 0.1 }', _word_or_table),
+    ]
+
+    @field_validator("classes")
+    @classmethod
+    def _known_classes(cls, classes: str | dict[str, float]) -> str | dict[str, float]:
+        if isinstance(classes, str):
+            if classes.lower() not in CLASSES:
+                raise unknown("table of classes", classes, CLASSES)
+        elif not classes or not all(code.isdecimal() and len(code) < 10 for code in classes):
+            raise ValueError("Each class must be a whole number, as in { 1 = 0.03, 2 = 0.1 }.")
+        return classes
+
+    @property
+    def table(self) -> dict[int, float]:
+        """Manning's n for each class."""
+        if isinstance(self.classes, str):
+            return CLASSES[self.classes.lower()]
+        return {int(code): n for code, n in self.classes.items()}
+
+
+class CulvertKeys(Table):
+    name: str = ""
+    line: Points
+    crs: str | None = None
+    diameter: Positive | None = None
+    width: Positive | None = None
+    height: Positive | None = None
+    inverts: Pair | None = None
+    flap: bool = False
+
+
+class GaugeKeys(Table):
+    name: str = ""
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    line: Points | None = None
+    crs: str | None = None
+
+    @model_validator(mode="after")
+    def _one_place(self) -> "GaugeKeys":
+        if (self.x is None) != (self.y is None) or (self.x is None) == (self.line is None):
+            raise ValueError("Give both x and y for a level, or a line for a discharge.")
+        return self
+
+
+def _keywords_of(part: Any) -> AfterValidator:
+    """For a table that is handed to a part of the scenario, which checks the values itself."""
+
+    def known(table: dict[str, Any]) -> dict[str, Any]:
+        names = [field.name for field in fields(part)]
+        for key in table:
+            if key not in names:
+                raise unknown("key", key, names)
+        return table
+
+    return AfterValidator(known)
 
 
 class ScenarioKeys(WaterKeys):
@@ -126,3 +200,29 @@ class ScenarioKeys(WaterKeys):
     combine: str = "mean"
     penalties: PenaltyKeys | None = None
     flood: Annotated[list[FloodKeys], Field(max_length=limits.MAX_FLOODS, default_factory=list)]
+    buildings: str | None = None
+    defences: LineKeys | None = None
+    banks: (
+        Annotated[
+            Annotated[bool, Tag("<flag>")] | Annotated[LineKeys, Tag("<file>")],
+            _one_of(
+                "true, false or a file name",
+                lambda v: "<flag>" if isinstance(v, bool) else _form(v),
+            ),
+        ]
+        | None
+    ) = None
+    infiltration: Layer | None = None
+    land_cover: LandCoverKeys | None = None
+    protection_depth: Positive | None = None
+    culvert: Annotated[list[CulvertKeys], Field(max_length=MAX_STRUCTURES, default_factory=list)]
+    gauge: Annotated[list[GaugeKeys], Field(max_length=MAX_STRUCTURES, default_factory=list)]
+    damage: Annotated[dict[str, Any], _keywords_of(Damage)] | None = None
+    levee: Annotated[dict[str, Any], _keywords_of(LeveeRules)] | None = None
+    costs: Annotated[dict[str, Any], _keywords_of(Costs)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _implied_format(cls, given: Any) -> Any:
+        """A file that does not say is format 1, unless it has a key that came with format 2."""
+        return {"format": 2} | given if given.keys() & _SINCE_FORMAT_2 else given

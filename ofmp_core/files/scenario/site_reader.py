@@ -1,26 +1,36 @@
 """Reading the files of one scenario onto its terrain."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import under_key
+from ofmp_core.files.crests import crested
+from ofmp_core.files.crs import LONLAT, checked_crs, is_placed, reprojected
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
-from ofmp_core.files.rasters.layers import read_layer
+from ofmp_core.files.rasters.classes import read_classes
+from ofmp_core.files.rasters.layers import read_layer, read_rates
+from ofmp_core.files.rasters.raster import Raster
 from ofmp_core.files.rasters.source import open_raster
-from ofmp_core.files.rasters.terrain import read_terrain
+from ofmp_core.files.rasters.terrain import Terrain, plan_grid, read_terrain
 from ofmp_core.files.scenario import schema
 from ofmp_core.files.series.reader import Quantity, Recording, read_series
 from ofmp_core.files.vectors.areas import read_assets, read_zones
+from ofmp_core.files.vectors.lines import read_lines
 from ofmp_core.measures import Design
 from ofmp_core.site.assets import Asset
+
+LARGEST_SURVEY = 16_000_000  # cells searched for banks
+LEAST_COARSENING = 1.2  # cells that grow by less than this factor lose no bank
 
 
 class SiteReader:
@@ -29,9 +39,8 @@ class SiteReader:
     def __init__(self, keys: schema.ScenarioKeys, folder: Folder) -> None:
         self.folder, self.cropped = folder, keys.crop is not None
         self.notes: list[str] = []
-        source = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
-        with self._file("terrain", source.file) as path, open_raster(path, source) as raster:
-            raster = replace(raster, in_true_metres=not keys.reproject)
+        self._keys = keys
+        with self._terrain_file() as raster:
             self.terrain = read_terrain(raster, keys.crop, keys.cell_size, self.notes)
         self.grid = self.terrain.grid
 
@@ -44,21 +53,93 @@ class SiteReader:
         with under_key(key, name):
             yield path
 
+    @contextmanager
+    def _raster(self, key: str, source: schema.RasterKeys) -> Iterator[Raster]:
+        with self._file(key, source.file) as path, open_raster(path, source) as raster:
+            yield raster
+
+    @contextmanager
+    def _terrain_file(self) -> Iterator[Raster]:
+        keys = self._keys
+        source = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
+        with self._raster("terrain", source) as raster:
+            yield replace(raster, in_true_metres=not keys.reproject)
+
+    def survey(self) -> Terrain | None:
+        """The terrain on the file's own cells, or the finest that fit; None if it is on those."""
+        if self._keys.cell_size is None:
+            return None
+        with self._terrain_file() as raster:
+            own = plan_grid(raster, self._keys.crop, None)
+            merged = math.ceil(math.sqrt(own.size / LARGEST_SURVEY))
+            if own.spacing * merged * LEAST_COARSENING > self.grid.spacing:
+                return None
+            size = own.spacing * merged if merged > 1 else None
+            return read_terrain(raster, self._keys.crop, size, [])
+
+    def placed(self, label: str, shape: BaseGeometry, stated: str | None) -> BaseGeometry:
+        """A shape of the scenario file, moved from the terrain file's coordinates to the grid's."""
+        grid, crs = self.grid, self.terrain.file_crs
+        if stated is not None:
+            crs = checked_crs(stated, label)
+            if is_placed(crs) and grid.crs is None:
+                raise InputError(
+                    f"{label} has a crs, but the terrain has none. Give the scenario's."
+                )
+
+        def on_map(candidate: BaseGeometry, source: str | None) -> BaseGeometry | None:
+            moved = reprojected(candidate, source, grid.crs)
+            return moved if moved and moved.intersects(shapely.box(*grid.bounds)) else None
+
+        if (placed := on_map(shape, crs)) is not None:
+            return placed
+        if on_map(shapely.transform(shape, np.fliplr), crs) is not None:
+            fix = "x and y look swapped: exchange them."
+        elif grid.crs and on_map(shape, LONLAT) is not None:
+            what = label.split()[0].lower()
+            fix = f'It looks like longitude and latitude: add crs = "EPSG:4326" to the {what}.'
+        else:
+            fix = "Move it onto the terrain" + (", or widen crop." if self.cropped else ".")
+        x, y = shape.centroid.coords[0]
+        extent = self.terrain.file_extent
+        raise InputError(f"{label} at x = {x:.10g}, y = {y:.10g} is off the grid ({extent}). {fix}")
+
+    def roughness(
+        self, source: schema.LandCoverKeys, manning: schema.LayerKeys | float | None
+    ) -> NDArray[np.float64]:
+        """Manning's n from land cover. A number given as `manning` fills the gaps in it."""
+        if isinstance(manning, schema.LayerKeys):
+            raise InputError("manning and land_cover both give a map of roughness. Remove one.")
+        fill = manning if source.fill is None else source.fill
+        with self._raster("land_cover", source) as raster:
+            return read_classes(raster, self.terrain, source.table, fill, self.notes)
+
+    def rates(self, key: str, source: schema.LayerKeys | float) -> NDArray[np.float64] | float:
+        if not isinstance(source, schema.LayerKeys):
+            return source
+        with self._raster(key, source) as raster:
+            return read_rates(raster, self.terrain, source.fill, self.notes)
+
+    def crests(self, key: str, source: schema.LineKeys) -> list[shapely.LineString]:
+        with self._file(key, source.file) as path:
+            lines = read_lines(path, source, self.grid, self.notes)
+        return [crested(line, self.grid, self.terrain.levels) for line in lines]
+
     def layer(self, key: str, source: schema.LayerKeys | float) -> NDArray[np.float64] | float:
         if not isinstance(source, schema.LayerKeys):
             return source
-        with self._file(key, source.file) as path, open_raster(path, source) as raster:
+        with self._raster(key, source) as raster:
             return read_layer(raster, self.terrain, source.fill, key != "manning", self.notes)
 
     def series(self, key: str, source: schema.SeriesKeys, quantity: Quantity) -> Recording:
         with self._file(key, source.file) as path:
             return read_series(path, source, quantity, self.notes)
 
-    def assets(self, source: schema.AssetKeys) -> list[Asset]:
+    def assets(self, source: schema.AssetKeys, valued: bool) -> list[Asset]:
         if self.cropped and source.off_map is None:
             source = source.model_copy(update={"off_map": "skip"})
         with self._file("assets", source.file) as path:
-            return read_assets(path, source, self.grid, self.notes)
+            return read_assets(path, source, self.grid, self.notes, valued)
 
     def zones(self, source: schema.VectorKeys) -> list[BaseGeometry]:
         with self._file("no_build", source.file) as path:
@@ -66,4 +147,5 @@ class SiteReader:
 
     def measures(self, source: schema.VectorKeys) -> Design:
         with self._file("existing", source.file) as path:
-            return read_measures(path, source, self.grid, self.notes, self.cropped)
+            levels = self.terrain.levels
+            return read_measures(path, source, self.grid, self.notes, self.cropped, levels)

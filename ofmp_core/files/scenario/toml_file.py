@@ -17,7 +17,10 @@ from ofmp_core.measures import KINDS
 
 Sizes = dict[str, dict[str, float]]
 
-_PATH_KEYS = "terrain|manning|initial_depth|assets|no_build|existing|hydrograph|rain|level|file"
+_PATH_KEYS = (
+    "terrain|manning|initial_depth|assets|no_build|existing|hydrograph|rain|level|file"
+    "|defences|banks|infiltration"
+)
 _PATH = re.compile(rf'((?:^|[{{,.])[ \t]*(?:{_PATH_KEYS})[ \t]*=[ \t]*")([^"\n]*)(?=")', re.M)
 _EXPECTED = {
     "float_type": "must be a number, without quotes or a unit",
@@ -26,6 +29,7 @@ _EXPECTED = {
     "string_type": "must be text in quotes",
     "list_type": "must be a list in square brackets",
     "model_type": "must be a table",
+    "dict_type": "must be a table, under a heading in single brackets",
     "finite_number": "must be a finite number",
     "datetime_type": "must be a date and time without quotes, such as 2024-01-31T09:00:00",
 }
@@ -66,7 +70,7 @@ def checked_keys(given: dict[str, Any]) -> tuple[ScenarioKeys, Sizes]:
     for key, value in given.items():
         if key not in known:
             raise unknown("key", key, known)
-        if key in ("inflow", "flood") and isinstance(value, dict):
+        if key in ("inflow", "flood", "culvert", "gauge") and isinstance(value, dict):
             raise InputError(f"Write [[{key}]] with double brackets: there can be several.")
     sizes = {kind: _sizes(kind, given[kind]) for kind in KINDS if kind in given}
     try:

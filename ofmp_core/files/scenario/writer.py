@@ -1,6 +1,7 @@
 """Writing a scenario so that it reads back exactly."""
 
 import os
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import shapely
 import tomli_w
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.files import archive
 from ofmp_core.files.atomic import atomic_write
@@ -16,7 +18,7 @@ from ofmp_core.files.design import design_geojson
 from ofmp_core.files.rasters.geotiff import geotiff_bytes
 from ofmp_core.files.vectors.geojson import geojson_bytes
 from ofmp_core.files.versions import FORMAT
-from ofmp_core.site.forcing import Event, Inflow, Series, checked_boundary
+from ofmp_core.site.forcing import Event, Series, checked_boundary
 from ofmp_core.site.scenario import Scenario
 
 _LONGEST_INLINE = 2  # rows of a series that is too short for a file of its own
@@ -56,6 +58,9 @@ class _Writer:
         keys["crs"] = scenario.crs or LOCAL
         keys["reproject"] = False
         keys["manning"] = self.layer("manning", scenario.manning, scenario)
+        if scenario.infiltration.any():
+            keys["infiltration"] = self.layer("infiltration", scenario.infiltration, scenario)
+        keys |= _terms(scenario)
         if scenario.snapshot_interval is not None:
             keys["snapshot_interval"] = scenario.snapshot_interval
         keys |= self.water(scenario, scenario, "")
@@ -72,8 +77,7 @@ class _Writer:
         if scenario.floods or scenario.combine != "mean":
             keys["combine"] = scenario.combine
             keys["flood"] = [
-                {"name": event.name, "weight": float(event.weight), "scale": float(event.scale)}
-                | self.water(event, scenario, f"flood_{position}_")
+                _flood_keys(event) | self.water(event, scenario, f"flood_{position}_")
                 for position, event in enumerate(scenario.floods, 1)
             ]
         self.files["scenario.toml"] = tomli_w.dumps(keys).encode(errors="replace")
@@ -92,7 +96,7 @@ class _Writer:
         on_ground = values[~np.isnan(scenario.terrain)]
         if on_ground.min() == on_ground.max():
             return float(on_ground[0])
-        return self.raster(name, values, "" if name == "manning" else "metre")
+        return self.raster(name, values, "metre" if name.endswith("depth") else "")
 
     def series(self, name: str, heading: str, series: Series | float) -> Any:
         if not isinstance(series, Series):
@@ -122,7 +126,7 @@ class _Writer:
             keys["boundary"] = sides["west"] if alike else sides
         if source.inflows or (isinstance(source, Event) and source.inflows is not None):
             keys["inflow"] = [
-                _place_keys(inflow)
+                _place_keys(inflow.where)
                 | {
                     "hydrograph": self.series(
                         f"{prefix}hydrograph_{position}", "discharge_m3s", inflow.hydrograph
@@ -132,16 +136,10 @@ class _Writer:
             ]
         return keys
 
-    def vectors(self, scenario: Scenario) -> dict[str, str]:
-        keys, crs = {}, self.grid.crs
+    def vectors(self, scenario: Scenario) -> dict[str, Any]:
+        keys, crs = dict[str, Any](), self.grid.crs
         if scenario.assets:
-            assets = [
-                (
-                    a.geometry,
-                    {"name": a.name, "weight": a.weight, "harmless_depth": a.harmless_depth},
-                )
-                for a in scenario.assets
-            ]
+            assets = [(asset.geometry, asset.properties()) for asset in scenario.assets]
             keys["assets"] = self.add("assets.geojson", geojson_bytes(assets, crs, format=FORMAT))
         if scenario.no_build:
             zones = geojson_bytes([(zone, {}) for zone in scenario.no_build], crs, format=FORMAT)
@@ -149,11 +147,35 @@ class _Writer:
         if scenario.existing:
             existing = design_geojson(scenario.existing, scenario)
             keys["existing"] = self.add("existing.geojson", existing)
+        for key, lines in (("defences", scenario.defences), ("banks", scenario.banks)):
+            if lines:
+                # A Z of zero throughout reads as no crest at all, so it is given as a property too.
+                crests = [(s, {} if any(p[2] for p in s.coords) else {"crest": 0}) for s in lines]
+                file = self.add(f"{key}.geojson", geojson_bytes(crests, crs, format=FORMAT))
+                keys[key] = {"file": file, "unit": "m"} if crs else file
         return keys
 
 
-def _place_keys(inflow: Inflow) -> dict[str, Any]:
-    where = inflow.where
+def _terms(scenario: Scenario) -> dict[str, Any]:
+    """The keys that need no file. Prices are always given, since the defaults may change."""
+    keys: dict[str, Any] = {"levee": asdict(scenario.levee), "costs": asdict(scenario.costs)}
+    keys |= {"buildings": scenario.buildings, "protection_depth": scenario.protection_depth}
+    if scenario.damage:
+        keys["damage"] = {key: value for key, value in asdict(scenario.damage).items() if value}
+    if scenario.culverts:
+        keys["culvert"] = [culvert.properties() for culvert in scenario.culverts]
+    if scenario.gauges:
+        keys["gauge"] = [{"name": g.name} | _place_keys(g.where) for g in scenario.gauges]
+    return keys
+
+
+def _flood_keys(event: Event) -> dict[str, Any]:
+    years = event.return_period
+    share = {"return_period": years} if years else {"weight": float(event.weight)}
+    return {"name": event.name, **share, "scale": float(event.scale)}
+
+
+def _place_keys(where: BaseGeometry) -> dict[str, Any]:
     points = shapely.get_coordinates(where).tolist()
     if isinstance(where, shapely.Point):
         return {"x": where.x, "y": where.y}

@@ -1,0 +1,117 @@
+"""A measure as a feature of a GIS file, and back.
+
+A wall or planting is read from its properties, and a levee or storage bank from its line.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core.errors import InputError, excerpt, unknown
+from ofmp_core.files.crests import crested
+from ofmp_core.files.vectors.features import attribute, numeric
+from ofmp_core.files.vectors.lines import Line
+from ofmp_core.measures import ALL_KINDS, Levee, Measure, Protection, Storage, Wall
+from ofmp_core.site.grid import Grid
+from ofmp_core.site.structures import Culvert
+
+_INVERTS = ("invert_in", "invert_out")
+_TRUTH = dict.fromkeys(["true", "t", "yes", "1", "1.0"], True)
+_TRUTH |= dict.fromkeys(["false", "f", "no", "0", "0.0"], False)
+
+
+def feature_properties(measure: Measure) -> dict[str, Any]:
+    """Single values only, which is all that a GIS's table can hold."""
+    properties = measure.record()
+    if isinstance(measure, Levee):
+        del properties["line"]
+    if isinstance(measure, Storage):
+        outlet = properties.pop("outlet")
+        outlet |= dict(zip(_INVERTS, outlet.pop("inverts", ()), strict=False))
+        del outlet["line"]
+        properties |= {
+            "outlet": shapely.to_wkt(measure.outlet.line, rounding_precision=-1)
+        } | outlet
+    return properties
+
+
+@dataclass(frozen=True)
+class Feature:
+    label: str
+    properties: Mapping[str, Any]
+
+    @property
+    def kind(self) -> type[Measure]:
+        kind = attribute(self.properties, "kind")
+        if kind is None:
+            raise InputError(
+                f"{self.label} has no kind, so it is not a measure. Give it the property kind "
+                f"({', '.join(ALL_KINDS)}), and the others that design.geojson has for that kind."
+            )
+        if (name := str(kind).strip().lower()) not in ALL_KINDS:
+            raise InputError(f"{self.label}: {unknown('kind', kind, ALL_KINDS)}")
+        return ALL_KINDS[name]
+
+    def placed_measure(self) -> Measure:
+        """A measure that its properties describe in full."""
+        values: dict[str, Any] = {}
+        if self.kind is Protection:
+            name = self._needed("asset", attribute(self.properties, "asset"))
+            values["asset"] = f"{name:.0f}" if isinstance(name, float) else str(name)
+        elif issubclass(self.kind, Wall):
+            values["stacks"] = self._flag("stacks", True)
+        for name in self.kind.__match_args__:
+            if name not in values:
+                values[name] = self._needed(name, numeric(self.label, self.properties, name))
+        return self._made(self.kind, **values)
+
+    def levee(self, line: BaseGeometry, grid: Grid, terrain: NDArray[np.float64] | None) -> Levee:
+        """A levee or storage bank along a line in the grid's coordinates."""
+        # A storage's height is that of its outlet.
+        given = {"crest": attribute(self.properties, "crest")}
+        given |= {} if self.kind is Storage else {"height": attribute(self.properties, "height")}
+        heights = shapely.get_coordinates(line, include_z=True)[:, 2]
+        # A GIS fills in zero for a line that was drawn without heights.
+        if not heights.any() and any(value is not None for value in given.values()):
+            line = shapely.force_2d(line)
+        crest = crested(Line(self.label, line, given), grid, terrain)
+        return Storage(crest, self._outlet()) if self.kind is Storage else Levee(crest)
+
+    def _outlet(self) -> Culvert:
+        text = str(self._needed("outlet", attribute(self.properties, "outlet")))
+        if (line := shapely.from_wkt(text, on_invalid="ignore")) is None:
+            raise InputError(
+                f"{self.label}: outlet must be a line in the terrain's coordinates, such as "
+                f"'LINESTRING (10 20, 30 20)', not {excerpt(text)}."
+            )
+        sizes = ("diameter", "width", "height")
+        values: dict[str, Any] = {n: numeric(self.label, self.properties, n) for n in sizes}
+        inverts = [numeric(self.label, self.properties, name) for name in _INVERTS]
+        values["inverts"] = None if inverts == [None, None] else inverts
+        values["name"] = attribute(self.properties, "name") or ""
+        return self._made(Culvert, line=line, flap=self._flag("flap", False), **values)
+
+    def _needed(self, name: str, value: Any) -> Any:
+        if value is None:
+            raise InputError(
+                f"{self.label}: the {self.kind.kind} has no {name}. Add that property."
+            )
+        return value
+
+    def _flag(self, name: str, usual: bool) -> bool:
+        if (value := attribute(self.properties, name)) is None:
+            return usual
+        if (word := str(value).strip().lower()) not in _TRUTH:
+            raise InputError(f"{self.label}: {name} must be true or false, not {excerpt(value)}.")
+        return _TRUTH[word]
+
+    def _made(self, kind: Any, /, **values: Any) -> Any:
+        try:
+            return kind(**values)
+        except InputError as error:
+            raise InputError(f"{self.label}: {error}") from None

@@ -1,0 +1,60 @@
+"""The keys that put things on the ground: culverts, gauges, and the banks that large cells keep."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ofmp_core.files.keys import prefixed
+from ofmp_core.files.rasters.terrain import Terrain
+from ofmp_core.files.scenario import schema
+from ofmp_core.files.scenario.site_reader import SiteReader
+from ofmp_core.site.banks import kept_banks
+from ofmp_core.site.structures import Culvert, Gauge, checked_line
+
+
+def read_culverts(site: SiteReader, listed: Sequence[schema.CulvertKeys]) -> list[Culvert]:
+    culverts = []
+    for position, keys in enumerate(listed, 1):
+        label = f"Culvert {keys.name!r}" if keys.name else f"Culvert {position}"
+        line = site.placed(label, checked_line(f"{label}: line", keys.line), keys.crs)
+        with prefixed(f"culvert[{position}]"):
+            culverts.append(Culvert(line, **keys.model_dump(exclude={"line", "crs"})))
+    return culverts
+
+
+def read_gauges(site: SiteReader, listed: Sequence[schema.GaugeKeys]) -> list[Gauge]:
+    gauges = []
+    for position, keys in enumerate(listed, 1):
+        name = keys.name or f"Gauge {position}"
+        label = f"Gauge {keys.name!r}" if keys.name else name
+        where = checked_line(label, keys.line) if keys.line else shapely.Point(keys.x, keys.y)
+        gauges.append(Gauge(name, site.placed(label, where, keys.crs)))
+    return gauges
+
+
+def read_banks(
+    site: SiteReader, keys: schema.ScenarioKeys, anchors: Sequence[tuple[float, float]]
+) -> Sequence[shapely.LineString]:
+    if not isinstance(keys.banks, bool | None):
+        return site.crests("banks", keys.banks)
+    wanted = keys.format > 1 if keys.banks is None else keys.banks
+    if not wanted or (survey := site.survey()) is None:
+        return ()
+    banks = kept_banks(_divided(survey, site.terrain), site.terrain.levels, site.grid, anchors)
+    if banks:
+        site.notes.append(
+            f"{shapely.length(banks).sum():,.0f} m of banks that are too narrow for cells of "
+            f"{site.grid.spacing:g} m were kept as crests. banks = false leaves them out."
+        )
+    return banks
+
+
+def _divided(survey: Terrain, terrain: Terrain) -> np.ndarray:
+    """The survey's levels on a whole number of cells to each of the terrain's, never averaged."""
+    grid, fine = terrain.grid, survey.grid
+    factor = math.ceil(max(grid.dx / fine.dx, grid.dy / fine.dy) - 1e-6)
+    x = grid.west + (np.arange(grid.columns * factor) + 0.5) * grid.dx / factor
+    y = grid.north - (np.arange(grid.rows * factor) + 0.5) * grid.dy / factor
+    return survey.levels[np.ix_(*fine.locate(x, y))]
