@@ -1,10 +1,10 @@
-"""Write the rasters and asset outlines of the built-in scenarios: python assets/make_scenarios.py
+"""Write the rasters and shapes of the built-in scenarios: python -m assets.make_scenarios
 
 The scenario.toml files and the hydrographs beside them are edited directly.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from rasterio.transform import Affine
 from scipy.ndimage import gaussian_filter, map_coordinates
 from shapely.affinity import rotate
 
+from assets import river_town as town
 from ofmp_core.site.grid import Grid
 
 FOLDER = Path(__file__).parent / "scenarios"
@@ -50,17 +51,24 @@ def write(name: str, grid: Grid, assets: Mapping[str, shapely.Polygon], **raster
             compress="deflate",
         ) as raster:
             raster.write(values.round(3).astype(np.float32), 1)
+    write_shapes(folder / "assets.geojson", [(s, {"name": label}) for label, s in assets.items()])
+
+
+def write_shapes(path: Path, shapes: Sequence[tuple[shapely.Geometry, Mapping[str, str]]]) -> None:
     features = [
         {
             "type": "Feature",
-            "properties": {"name": label},
-            "geometry": shapely.transform(outline, lambda xy: xy.round(6)).__geo_interface__,
+            "properties": properties,
+            "geometry": shapely.transform(
+                shape, lambda points: points.round(6), include_z=shape.has_z
+            ).__geo_interface__,
         }
-        for label, outline in assets.items()
+        for shape, properties in shapes
     ]
     rows = ",\n".join(json.dumps(feature) for feature in features)
-    text = f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n'
-    (folder / "assets.geojson").write_text(text, encoding="utf-8")
+    path.write_text(
+        f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n', encoding="utf-8"
+    )
 
 
 # The six small scenarios share the grid of section 4.3 of Tasseff et al. (2019).
@@ -216,9 +224,15 @@ def jacksboro() -> None:
     write("jacksboro", grid, in_degrees, terrain=terrain.round(1))
 
 
+def river_town() -> None:
+    write("river-town", town.GRID, {}, **town.rasters())
+    write_shapes(FOLDER / "river-town" / "assets.geojson", town.buildings())
+    write_shapes(FOLDER / "river-town" / "old_bank.geojson", [(town.old_bank(), {})])
+
+
 def main() -> None:
     small = (one_house, two_houses, three_houses, gaps, corridor, village)
-    for make in (*small, valley_dam, jacksboro, two_floods):
+    for make in (*small, valley_dam, jacksboro, two_floods, river_town):
         make()
 
 

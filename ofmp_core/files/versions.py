@@ -11,6 +11,6 @@ def check_format(name: str, declared: object) -> None:
         raise InputError(f"{name}: format must be a whole number from 1, not {excerpt(declared)}.")
     if declared > FORMAT:
         raise InputError(
-            f"{name} has format {declared}, from a newer OFMP. This one reads up to format {FORMAT}. "
+            f"{name} has format {declared}, from a newer OFMP. This one reads 1 to {FORMAT}. "
             "Upgrade OFMP to open it."
         )

@@ -13,6 +13,12 @@ from shapely.geometry.base import BaseGeometry
 from ofmp_core.errors import InputError, number, unknown
 
 SIDES = ("west", "east", "south", "north")
+EDGE_CELLS: dict[str, Any] = {
+    "west": np.s_[:, 0],
+    "east": np.s_[:, -1],
+    "south": np.s_[-1, :],
+    "north": np.s_[0, :],
+}
 EDGE_KINDS = ("critical", "open", "closed")
 
 

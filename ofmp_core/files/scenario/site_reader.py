@@ -18,7 +18,7 @@ from ofmp_core.files.crs import LONLAT, checked_crs, is_placed, reprojected
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
 from ofmp_core.files.rasters.classes import read_classes
-from ofmp_core.files.rasters.layers import read_layer, read_rates
+from ofmp_core.files.rasters.layers import read_layer
 from ofmp_core.files.rasters.raster import Raster
 from ofmp_core.files.rasters.source import open_raster
 from ofmp_core.files.rasters.terrain import Terrain, plan_grid, read_terrain
@@ -118,7 +118,9 @@ class SiteReader:
         if not isinstance(source, schema.LayerKeys):
             return source
         with self._raster(key, source) as raster:
-            return read_rates(raster, self.terrain, source.fill, self.notes)
+            return read_layer(
+                replace(raster, unit="m"), self.terrain, source.fill, True, self.notes
+            )
 
     def crests(self, key: str, source: schema.LineKeys) -> list[shapely.LineString]:
         with self._file(key, source.file) as path:
@@ -139,7 +141,7 @@ class SiteReader:
         if self.cropped and source.off_map is None:
             source = source.model_copy(update={"off_map": "skip"})
         with self._file("assets", source.file) as path:
-            return read_assets(path, source, self.grid, self.notes, valued)
+            return read_assets(path, source, self.grid, self.notes)
 
     def zones(self, source: schema.VectorKeys) -> list[BaseGeometry]:
         with self._file("no_build", source.file) as path:

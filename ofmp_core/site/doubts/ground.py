@@ -1,0 +1,72 @@
+"""Doubts about the terrain and what is built into it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+if TYPE_CHECKING:
+    from ofmp_core.site.scenario import Scenario
+
+_LOWEST_LAND = -450.0  # m: below the shore of the Dead Sea
+_LARGE_GRID = 1_000_000  # cells
+_LOWEST_DEFENCE, _HIGHEST_DEFENCE = 0.05, 20.0  # m above the ground
+_STRAY_INVERT = 5.0  # m above or below the ground
+
+
+def ground_doubts(scenario: Scenario) -> Iterator[str]:
+    terrain, grid = scenario.terrain, scenario.grid
+    ground = ~np.isnan(terrain)
+    if grid.size > _LARGE_GRID:
+        yield f"With {grid.size:,} cells a search will be slow. Set crop, or a larger cell_size."
+    steps = [
+        np.abs(np.diff(terrain, axis=axis)) / size for axis, size in enumerate((grid.dy, grid.dx))
+    ]
+    if sum((step > 2).sum() for step in steps) > ground.sum() / 4:
+        yield (
+            "Much of the ground is steeper than 2 in 1. Check that heights and cell sizes are "
+            "both in metres."
+        )
+    zero = terrain == 0
+    lowest = np.min(terrain, where=ground & ~zero, initial=np.inf)
+    if zero.any() and 10 + grid.spacing / 2 < lowest < np.inf:
+        yield (
+            f"{zero.sum():,} cells lie at exactly 0 m, far below the rest. If they are missing "
+            "data, add nodata = 0 to the terrain's entry."
+        )
+    if (deepest := np.nanmin(terrain)) < _LOWEST_LAND:
+        yield f"The ground falls to {deepest:g} m. Unless that is a sea bed, it marks missing data."
+    rough = scenario.manning[ground]
+    if rough.max() > 0.5 or 0 < rough.max() < 0.008:
+        yield f"Manning's n is up to {rough.max():g}. Real ground lies between 0.01 and 0.2."
+
+
+def structure_doubts(scenario: Scenario) -> Iterator[str]:
+    heights = [_greatest_height(scenario, line) for line in scenario.defences]
+    for flagged, text in (
+        (np.less(heights, _LOWEST_DEFENCE), "nowhere above the ground"),
+        (np.greater(heights, _HIGHEST_DEFENCE), f"over {_HIGHEST_DEFENCE:g} m above the ground"),
+    ):
+        # One such line among many is a bank that the survey already holds, or a dam.
+        if flagged.sum() > len(heights) / 2:
+            yield (
+                f"The crest is {text} along {flagged.sum():,} of the {len(heights):,} lines of "
+                "defences. Z and crest are levels, in the terrain's datum: use height for metres "
+                "above the ground."
+            )
+    for position, culvert in enumerate(scenario.culverts, 1):
+        ground = scenario.level_at(*np.transpose(culvert.ends))
+        if culvert.inverts and (gap := np.abs(culvert.inverts - ground).max()) > _STRAY_INVERT:
+            yield (
+                f"An invert of culvert {culvert.name or position!r} is {gap:.0f} m from the "
+                "ground. Inverts are levels, in the terrain's datum."
+            )
+
+
+def _greatest_height(scenario: Scenario, line: shapely.LineString) -> float:
+    x, y, crest = shapely.get_coordinates(line, include_z=True).T
+    x, y, crest = (np.append(v, (v[1:] + v[:-1]) / 2) for v in (x, y, crest))
+    return float(np.fmax.reduce(crest - scenario.level_at(x, y)))
