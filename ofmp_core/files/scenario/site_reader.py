@@ -117,6 +117,8 @@ class SiteReader:
     def rates(self, key: str, source: schema.LayerKeys | float) -> NDArray[np.float64] | float:
         if not isinstance(source, schema.LayerKeys):
             return source
+        if source.unit not in (None, "mm"):
+            raise InputError(f"{key} is always in mm/h. Convert {source.file}, and remove unit.")
         with self._raster(key, source) as raster:
             return read_layer(
                 replace(raster, unit="m"), self.terrain, source.fill, True, self.notes
@@ -141,7 +143,7 @@ class SiteReader:
         if self.cropped and source.off_map is None:
             source = source.model_copy(update={"off_map": "skip"})
         with self._file("assets", source.file) as path:
-            return read_assets(path, source, self.grid, self.notes)
+            return read_assets(path, source, self.grid, self.notes, valued)
 
     def zones(self, source: schema.VectorKeys) -> list[BaseGeometry]:
         with self._file("no_build", source.file) as path:

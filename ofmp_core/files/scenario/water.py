@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
-from ofmp_core.files.crs import checked_crs, is_placed, reprojected
 from ofmp_core.files.scenario import schema
 from ofmp_core.files.scenario.clock import Clock
 from ofmp_core.files.scenario.site_reader import SiteReader
@@ -52,25 +50,4 @@ def _place(site: SiteReader, label: str, keys: schema.InflowKeys) -> BaseGeometr
         shape = shapely.Polygon(keys.area) if keys.area else shapely.Point(keys.x, keys.y)
     if shape is None or shape.is_empty or not shape.is_valid:
         raise InputError(f"{label} has no length or area, or its outline crosses itself.")
-    grid, crs = site.grid, site.terrain.file_crs
-    if keys.crs is not None:
-        crs = checked_crs(keys.crs, label)
-        if is_placed(crs) and grid.crs is None:
-            raise InputError(f"{label} has a crs, but the terrain has none. Give the scenario's.")
-
-    def on_map(candidate: BaseGeometry, source: str | None) -> BaseGeometry | None:
-        moved = reprojected(candidate, source, grid.crs)
-        return moved if moved is not None and moved.intersects(shapely.box(*grid.bounds)) else None
-
-    if (placed := on_map(shape, crs)) is not None:
-        return placed
-    if on_map(shapely.transform(shape, np.fliplr), crs) is not None:
-        fix = "x and y look swapped: exchange them."
-    elif grid.crs and on_map(shape, "EPSG:4326") is not None:
-        fix = 'It looks like longitude and latitude: add crs = "EPSG:4326" to the inflow.'
-    else:
-        fix = "Move it onto the terrain" + (", or widen crop." if site.cropped else ".")
-    x, y = shape.centroid.coords[0]
-    raise InputError(
-        f"{label} at x = {x:.10g}, y = {y:.10g} is off the grid ({site.terrain.file_extent}). {fix}"
-    )
+    return site.placed(label, shape, keys.crs)

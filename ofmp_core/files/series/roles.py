@@ -43,7 +43,7 @@ def role_of(column: Column) -> str:
     """'zone', 'unit', 'station', 'flag', or 'other' for what may be a time or a value."""
     heading = plain(column.heading)
     is_text = column.kind == "text"
-    if _ZONE.fullmatch(heading) and "zone" != heading:
+    if _ZONE.fullmatch(heading) and heading != "zone":
         return "zone"
     if is_text and all(zone_named(str(cell)) for cell in column.distinct):
         return "zone" if column.distinct != ["Z"] or not _FLAG.search(heading) else "flag"

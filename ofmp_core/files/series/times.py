@@ -1,7 +1,6 @@
 """The time of each row, from the columns that hold it."""
 
 import re
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,12 +16,17 @@ from ofmp_core.files.vectors.features import Features, Shapes, attribute, numeri
 from ofmp_core.files.vectors.keys import AssetKeys, VectorKeys
 from ofmp_core.files.vectors.placing import on_grid, on_map
 from ofmp_core.files.vectors.reader import read_features
+from ofmp_core.files.vectors.worth import check_fields, worth
 from ofmp_core.site.assets import Asset
 from ofmp_core.site.grid import Grid
 
 
-def read_assets(path: Path, keys: AssetKeys, grid: Grid, notes: list[str]) -> list[Asset]:
+def read_assets(
+    path: Path, keys: AssetKeys, grid: Grid, notes: list[str], valued: bool = False
+) -> list[Asset]:
+    """`valued` says that harm is money, so that a value or floor height must be a number."""
     features = read_features(path, keys, limits.MAX_FEATURES)
+    check_fields(features, keys)
     names = _names(features, keys.name_field, notes)
     shapes = _placed(features, grid, notes)
     kept = on_map(shapes, grid)
@@ -39,8 +45,9 @@ def read_assets(path: Path, keys: AssetKeys, grid: Grid, notes: list[str]) -> li
     for index in np.flatnonzero(kept):
         label, properties = f"{features.name}, feature {index + 1}", features.properties[index]
         given = {key: numeric(label, properties, key) for key in ("weight", "harmless_depth")}
+        given |= worth(label, properties, keys, valued)
         try:
-            values = {key: value for key, value in given.items() if value is not None}
+            values: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
             assets.append(Asset(names[index], shapes[index], **values))
         except InputError as error:
             raise InputError(f"{label}: {error}") from None

@@ -18,4 +18,6 @@ class LineKeys(VectorKeys):
 
 class AssetKeys(VectorKeys):
     name_field: str | None = None
+    use_field: str | None = None
+    value_field: str | None = None
     off_map: Literal["refuse", "skip"] | None = None
