@@ -1,63 +1,93 @@
-"""The folder of results, whose files docs/command-line.md lists, and each of them as bytes."""
+"""The folder of results, which holds one result whole, whatever was there before."""
 
 import json
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
-from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryFile
-
-import numpy as np
 
 from ofmp_core.errors import InputError, unknown
-from ofmp_core.files.atomic import atomic_write
-from ofmp_core.files.design import design_geojson
-from ofmp_core.files.rasters.geotiff import geotiff_bytes
+from ofmp_core.files.atomic import atomic_write, replace_files, scratch_name
+from ofmp_core.files.results.contents import (
+    MAP_UNITS,
+    REPORT,
+    RUN,
+    SUMMARY,
+    contents,
+    with_summary,
+)
 from ofmp_core.files.results.saved_run import scenario_zip, write_run
-from ofmp_core.files.results.spreadsheet import assets_csv, history_csv
-from ofmp_core.files.results.summary import summary
-from ofmp_core.flood.results import Flood
-from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 
-Contents = dict[str, Callable[[], bytes]]
+EARLIER_SEARCH = "earlier_search.ofmp"
+_MAP = re.compile(rf"(floods/\d+/)?({'|'.join(MAP_UNITS)}|baseline_max_depth|wetter)\.tif")
+_DESIGN = re.compile(r"(stages|frontier)/design_\d+\.geojson")
+# A GIS keeps overviews and statistics beside a map, and would show them for its successor.
+_SIDECARS = (".ovr", ".aux.xml", ".ovr.aux.xml", ".msk", ".aux")
+# Names that a scenario's own files may well have, should the results go into its folder.
+_COMMON_NAMES = ("assets.geojson", "gauges.csv", "bill.csv", "frontier.csv")
 
-_OPTIONAL_MAP = re.compile(r"(floods/\d+/)?(baseline_max_depth|max_depth|arrival_time|wetter)\.tif")
-_STAGE = re.compile(r"stages/design_\d+\.geojson")
 
-
-def save_run(run: Run, path: str | os.PathLike[str]) -> None:
-    """Write the run as one file if `path` ends in .ofmp, and else as a folder of results."""
+def save_run(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the result as one file if `path` ends in .ofmp, and else as a folder of results."""
     if Path(path).suffix.lower() == ".ofmp":
         with atomic_write(path) as file:
-            write_run(run, file)
+            write_run(result, file)
     else:
-        write_results(run, Path(path))
+        write_results(result, Path(path))
 
 
-def export(run: Run, name: str) -> bytes:
+def export(result: Result, name: str) -> bytes:
     """One file of the folder of results, or "scenario.zip"."""
-    contents = _contents(run) | {"scenario.zip": partial(scenario_zip, run.scenario)}
-    if name not in contents:
-        raise unknown("export", name, contents)
-    return contents[name]()
+    files = with_summary(result, contents(result))
+    files["scenario.zip"] = partial(scenario_zip, result.scenario)
+    if name not in files:
+        raise unknown("export", name, files)
+    return files[name]()
 
 
-def write_results(result: Result, folder: Path) -> None:
-    """The design comes first, as it matters most, and the summary last, as a sign of the end."""
+def write_results(result: Result, folder: Path) -> list[str]:
+    """Replace the result in `folder`, or leave all as it was. Returns the names of the files."""
     check_writable(folder)
-    contents = _contents(result)
-    for name, content in contents.items():
-        write_file(folder / name, content())
-    # Maps and stages of an earlier result would pass for part of this one.
-    for path in [*folder.glob("*.tif"), *folder.glob("floods/*/*"), *folder.glob("stages/*")]:
-        name = path.relative_to(folder).as_posix()
-        ours = _OPTIONAL_MAP.fullmatch(name) or (isinstance(result, Run) and _STAGE.fullmatch(name))
-        if ours and name not in contents:
-            path.unlink()
+    earlier, searched = _earlier_files(folder), isinstance(result, Run)
+    files = {
+        f"result_{name}"
+        if name in _COMMON_NAMES and name not in earlier and (folder / name).exists()
+        else name: content
+        for name, content in contents(result).items()
+    }
+    if not (searched or result.design or result.assessment):  # a flood alone is wanted quickly
+        del files[RUN]
+        if not result.scenario.gauges:
+            del files[REPORT]
+    files = with_summary(result, files)
+    stale = list(_stale(folder, earlier, searched))
+    if not searched and {RUN, "history.csv"} <= earlier and (folder / RUN).is_file():
+        replace_files(folder, {EARLIER_SEARCH: (folder / RUN).read_bytes} | files, stale)
+    else:
+        replace_files(folder, files, stale)
+    return list(files)
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    try:
+        return set(json.loads((folder / SUMMARY).read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return set()
+
+
+def _stale(folder: Path, earlier: set[str], searched: bool) -> Iterator[str]:
+    """What would pass for part of the new result. A search's designs stay for `simulate` to read."""
+    listed = {RUN, REPORT, "history.csv", *_COMMON_NAMES, *(f"result_{n}" for n in _COMMON_NAMES)}
+    yield from listed & earlier
+    for pattern in ("*.tif*", "floods/*/*", "stages/*", "frontier/*"):
+        for path in folder.glob(pattern):
+            name = path.relative_to(folder).as_posix()
+            is_map = any(_MAP.fullmatch(name.removesuffix(ending)) for ending in ("", *_SIDECARS))
+            if is_map or (searched and _DESIGN.fullmatch(name)):
+                yield name
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -74,57 +104,9 @@ def check_writable(folder: Path) -> None:
                 f"Cannot write results to {folder}: {nearest} is not a folder. Choose another."
             )
         folder.exists()  # raises for a name that is too long
-        TemporaryFile(dir=nearest).close()
+        (probe := scratch_name(nearest)).touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise InputError(
             f"Cannot write results to {folder}: {error.strerror}. Choose another folder."
         ) from None
-
-
-def _contents(result: Result) -> Contents:
-    """Each file by name, made only when it is asked for."""
-    scenario, outcome, baseline = result.scenario, result.outcome, result.baseline
-
-    def maps(prefix: str, after: Outcome | Flood, before: Outcome | Flood) -> Contents:
-        layers = {"max_depth": (after.max_depth, "m"), "arrival_time": (after.arrival_time, "s")}
-        if outcome.design or isinstance(result, Run):
-            layers["baseline_max_depth"] = before.max_depth, "m"
-        return {
-            f"{prefix}{name}.tif": partial(geotiff_bytes, values, scenario.grid, unit)
-            for name, (values, unit) in layers.items()
-        }
-
-    contents: Contents = {"design.geojson": partial(design_geojson, outcome.design, scenario)}
-    contents |= maps("", outcome, baseline) | {"assets.csv": partial(assets_csv, result)}
-    if len(outcome.floods) > 1:
-        for k, floods in enumerate(zip(outcome.floods, baseline.floods, strict=True), 1):
-            contents |= maps(f"floods/{k}/", *floods)
-    if result.assessment:
-        wetter = result.assessment.wetter.astype(np.float32)
-        contents["wetter.tif"] = partial(geotiff_bytes, wetter, scenario.grid)
-    if isinstance(result, Run):
-        contents["history.csv"] = partial(history_csv, result.history)
-        for k in range(1, len(outcome.design) + 1):
-            first = outcome.design[:k]
-            contents[f"stages/design_{k}.geojson"] = partial(design_geojson, first, scenario)
-        contents["run.ofmp"] = partial(_run_file, result)
-    if isinstance(result, Run) or result.assessment:
-        contents["report.html"] = partial(_report, result)
-    contents["summary.json"] = lambda: _json(summary(result) | {"files": list(contents)})
-    return contents
-
-
-def _json(content: object) -> bytes:
-    return f"{json.dumps(content, indent=2, allow_nan=False)}\n".encode()
-
-
-def _run_file(run: Run) -> bytes:
-    file = BytesIO()
-    write_run(run, file)
-    return file.getvalue()
-
-
-def _report(result: Result) -> bytes:
-    from ofmp_core.views.report import report_html  # matplotlib takes a second to import
-
-    return report_html(result).encode(errors="replace")

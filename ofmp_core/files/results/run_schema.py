@@ -1,17 +1,24 @@
-"""The JSON in a saved run, format 1. Whatever was saved in this format must open for ever."""
+"""The JSON in a saved run. Whatever was once saved must open for ever.
+
+The fields that have defaults came with format 2.
+"""
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
 from ofmp_core.limits import MAX_MEASURES
+from ofmp_core.search.history import Status
+
+MOST_SCHEMES = 1000
 
 # Bounded, so that sums and ratios of what is read stay finite.
 Number = Annotated[float, Field(gt=-1e100, lt=1e100)]
 Amount = Annotated[float, Field(ge=0, lt=1e100)]
 Count = Annotated[int, Field(ge=0, lt=2**63)]
 Ring = Annotated[list[tuple[Number, Number]], Field(min_length=4)]
-Measures = Annotated[list[dict[str, str | float]], Field(max_length=MAX_MEASURES)]
+Measures = Annotated[list[dict[str, JsonValue]], Field(max_length=MAX_MEASURES)]
+ByAsset = dict[str, Amount] | list[Amount]  # a list is in the order of the scenario's assets
 
 
 class Record(BaseModel):
@@ -27,6 +34,9 @@ class SettingsRecord(Record):
     seed: int
     workers: int | None
     coarsen: int | None
+    stack: bool = False
+    kinds: tuple[str, ...] | None = None
+    budget: float | None = None
 
 
 class VolumesRecord(Record):
@@ -34,30 +44,49 @@ class VolumesRecord(Record):
     inflow: Number
     outflow: Number
     final: Number
+    infiltration: Number = 0.0
+
+
+class OutflowRecord(Record):
+    by_edge: dict[str, Number]
+    peak: Number
+    along: dict[str, list[Number]]
+
+
+class GaugeRecord(Record):
+    quantity: Literal["level", "discharge"]
+    times: Annotated[list[Amount], Field(min_length=1)]
+    values: list[Number | None]
 
 
 class FloodRecord(Record):
     name: str
     volumes: VolumesRecord
     objective: Amount
-    asset_objectives: dict[str, Amount]
+    asset_objectives: ByAsset
     steps: Count
     cell_steps: Count
     seconds: Amount
+    maps: str | None = None
+    details: str | None = None
+    outflow: OutflowRecord | None = None
+    gauges: dict[str, GaugeRecord] | None = None
+    asset_depths: list[Amount] | None = None
+    asset_arrivals: list[Amount | None] | None = None
 
 
 class OutcomeRecord(Record):
     design: Measures
     floods: list[FloodRecord]
     objective: Amount
-    asset_objectives: dict[str, Amount]
+    asset_objectives: ByAsset
     penalties: dict[str, Amount]
 
 
 class TrialRecord(Record):
     design: Measures
     objective: Amount
-    status: Literal["simulated", "cut short", "infeasible", "failed"]
+    status: Status
     best: Amount
     simulations: Count
     seconds: Amount
@@ -92,6 +121,24 @@ class AssessmentRecord(Record):
     wetter_area: Amount
     worse_off: list[WorseOffRecord]
     measures: list[MeasureCheckRecord]
+    longer: BenefitRecord | None = None
+    closed: BenefitRecord | None = None
+
+
+class ConfirmationRecord(Record):
+    verdict: Literal["confirmed", "lower", "not checked"]
+    share: Number
+    reason: str
+    checks: dict[str, BenefitRecord]
+
+
+class SchemeRecord(Record):
+    outcome: OutcomeRecord
+    cost: Amount
+    kept_dry: Count
+    worse_off: Count
+    benefit_cost: tuple[Number, Number, Number] | None
+    confirmation: ConfirmationRecord | None
 
 
 class Version(Record):
@@ -101,12 +148,21 @@ class Version(Record):
 
 
 class RunRecord(Version):
-    settings: SettingsRecord
-    simulations: Count
+    """With no `settings` there was no search, and the design is someone's own."""
+
+    settings: SettingsRecord | None = None
+    simulations: Count = 0
     seconds: Amount
     notes: list[str]
-    restriction: list[Annotated[list[Ring], Field(min_length=1)]] | None
+    restriction: list[Annotated[list[Ring], Field(min_length=1)]] | None = None
     outcome: OutcomeRecord
     baseline: OutcomeRecord
-    stages: list[Amount]
+    stages: list[Amount] = Field(default_factory=list)
     assessment: AssessmentRecord | None
+    cautions: list[str] = Field(default_factory=list)
+    confirmation: ConfirmationRecord | None = None
+    worth: list[Number] | None = None
+    frontier: Annotated[list[SchemeRecord], Field(max_length=MOST_SCHEMES)] = Field(
+        default_factory=list
+    )
+    recommendation: str | None = None

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from ofmp_core.measures.measure import PLACEMENT
 from ofmp_core.search.history import Trial
 from ofmp_core.search.result import Result
+from ofmp_core.views.rows import asset_rows
 
 # Where Excel expects semicolons or tabs it ignores our quotes, so a cell can start within a name.
 _FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@－＝＋＠])|^(?=[\t\r\n])""")
@@ -50,10 +51,10 @@ def history_csv(history: Sequence[Trial]) -> bytes:
 
 def assets_csv(result: Result) -> bytes:
     """A row for each asset in each flood."""
-    floods = zip(result.scenario.cases, result.baseline.floods, result.outcome.floods, strict=True)
+    water = ("depth_before", "depth_after", "arrival_before", "arrival_after", "fate")
     rows = [
-        (asset, name, before.asset_objectives[asset], objective)
-        for name, before, after in floods
-        for asset, objective in after.asset_objectives.items()
+        (row.name, flood, row.harm_before, row.harm_after, *(getattr(row, key) for key in water))
+        for flood in result.scenario.cases
+        for row in asset_rows(result, flood)
     ]
-    return csv_bytes(("asset", "flood", "baseline_objective", "objective"), rows)
+    return csv_bytes(("asset", "flood", "baseline_objective", "objective", *water), rows)

@@ -1,42 +1,65 @@
-"""summary.json: the figures of a result, for scripts. docs/command-line.md lists its keys."""
+"""summary.json: the figures of a result, for scripts. docs/output-files.md lists its keys."""
 
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from importlib.metadata import version
 from typing import Any
 
+from ofmp_core.assessment.confirmation import Confirmation
 from ofmp_core.assessment.findings import Assessment, Benefit
+from ofmp_core.assessment.outflows import new_outflows
 from ofmp_core.files.versions import FORMAT
 from ofmp_core.flood.results import Flood
-from ofmp_core.measures import Design
+from ofmp_core.scoring.economics import benefit_cost
 from ofmp_core.scoring.feasibility import conflicts
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
+from ofmp_core.views import wording
+from ofmp_core.views.rows import asset_rows, measure_rows
+
+_UNCHECKED = "the design was simulated as given"
 
 
 def summary(result: Result) -> dict[str, Any]:
-    scenario, outcome = result.scenario, result.outcome
+    scenario, outcome, design = result.scenario, result.outcome, result.design
     weights = scenario.flood_weights
-    floods = [
-        {"name": name, "weight": weight, **_scores(before, after), "volumes": asdict(after.volumes)}
-        for name, weight, before, after in zip(
-            scenario.cases, weights, result.baseline.floods, outcome.floods, strict=True
-        )
-    ]
-    ledgers = [asdict(flood.volumes) for flood in outcome.floods]
+    fates = Counter(row.fate for row in asset_rows(result))
+    ratio = benefit_cost(scenario, result.baseline_objective - result.objective, result.cost)
+    unchecked = Confirmation("not checked", result.share_removed, _UNCHECKED)
     found = {
         "format": FORMAT,
+        "version": version("ofmp"),
         "scenario": scenario.name,
+        "headline": wording.headline(result),
+        "confirmation": _confirmation(result.confirmation or unchecked) if design else None,
+        "warnings": list(result.warnings),
+        "cost": result.cost,
+        "currency": scenario.costs.currency,
+        "benefit_cost": ratio and ratio._asdict(),
+        "kept_dry": fates["saved"],
+        "worse_off": fates["worse off"],
+        "unit": ("m3" if scenario.damage is None else scenario.costs.currency)
+        + "/year" * scenario.annual,
         **_scores(result.baseline, outcome),
         "penalties": dict(outcome.penalties),
         "seconds": result.seconds,
-        "volumes": {
-            term: sum(w * ledger[term] for w, ledger in zip(weights, ledgers, strict=True))
-            for term in ledgers[0]
-        },
+        **_water(result.baseline.floods, outcome.floods, weights),
+        "new_outflows": [
+            {"side": new.side, "volume": new.volume, "line": list(new.line.coords)}
+            for new in new_outflows(result.baseline, outcome)
+        ],
         "combine": scenario.combine,
-        "floods": floods,
-        "design": design_records(outcome.design),
-        "conflicts": conflicts(scenario, outcome.design) if outcome.design else [],
+        "floods": _floods(result),
+        "design": [measure.record() for measure in design],
+        "measures": [
+            {"name": row.name}
+            | {key: plain(getattr(row, key)) for key in ("cost", "worth", "freeboard")}
+            for row in measure_rows(result)
+        ],
+        "conflicts": conflicts(scenario, design) if design else [],
         "notes": [*scenario.notes, *result.notes],
     }
     if isinstance(result, Run):
@@ -46,8 +69,47 @@ def summary(result: Result) -> dict[str, Any]:
     return found
 
 
-def design_records(design: Design) -> list[dict[str, Any]]:
-    return [{"kind": measure.kind, **measure.properties()} for measure in design]
+def plain(value: object) -> object:
+    """JSON has no NaN."""
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def scheme_file(number: int) -> str:
+    return f"frontier/design_{number}.geojson"
+
+
+def _floods(result: Result) -> list[dict[str, Any]]:
+    scenario = result.scenario
+    periods = [event.return_period for event in scenario.floods] or [None]
+    columns = scenario.cases, scenario.flood_weights, periods
+    return [
+        {"name": name, "weight": weight, "return_period": period}
+        | _scores(before, after)
+        | _water([before], [after], [1.0])
+        for name, weight, period, before, after in zip(
+            *columns, result.baseline.floods, result.outcome.floods, strict=True
+        )
+    ]
+
+
+def _water(
+    before: Sequence[Flood], after: Sequence[Flood], weights: Sequence[float]
+) -> dict[str, Any]:
+    def mean(tables: Sequence[Mapping[str, float]]) -> dict[str, float]:
+        pairs = list(zip(weights, tables, strict=True))
+        return {key: sum(w * table[key] for w, table in pairs) / sum(weights) for key in tables[0]}
+
+    def outflow(floods: Sequence[Flood]) -> dict[str, Any] | None:
+        known = [flood.outflow for flood in floods if flood.outflow]
+        if len(known) < len(floods):
+            return None
+        return {"by_edge": mean([o.by_edge for o in known]), "peak": max(o.peak for o in known)}
+
+    return {
+        "volumes": mean([asdict(flood.volumes) for flood in after]),
+        "outflow": outflow(after),
+        "baseline_outflow": outflow(before),
+    }
 
 
 def _scores(before: Outcome | Flood, after: Outcome | Flood) -> dict[str, Any]:
@@ -62,13 +124,38 @@ def _benefit(benefit: Benefit) -> dict[str, Any]:
     return asdict(benefit) | {"share_removed": benefit.share_removed}
 
 
+def _confirmation(found: Confirmation) -> dict[str, Any]:
+    return vars(found) | {"checks": {name: _benefit(b) for name, b in found.checks.items()}}
+
+
 def _search(run: Run) -> dict[str, Any]:
+    found = {"simulations": run.simulations, "settings": asdict(run.settings)}
+    if run.settings.plans:
+        return found | {"stages": [], "recommendation": run.recommendation} | _frontier(run)
     objectives = [run.baseline_objective, *(stage.objective for stage in run.stages)]
     stages = [
         {"measures": k, "objective": objectives[k], "removes": objectives[k - 1] - objectives[k]}
         for k in range(1, len(objectives))
     ]
-    return {"simulations": run.simulations, "settings": asdict(run.settings), "stages": stages}
+    return found | {"stages": stages}
+
+
+def _frontier(run: Run) -> dict[str, Any]:
+    schemes = [
+        {
+            "cost": scheme.cost,
+            "objective": scheme.objective,
+            "design": scheme_file(number),
+            "share_removed": Benefit(run.baseline_objective, scheme.objective).share_removed,
+            "kept_dry": scheme.kept_dry,
+            "worse_off": scheme.worse_off,
+            "benefit_cost": scheme.benefit_cost and scheme.benefit_cost._asdict(),
+            "confirmation": scheme.confirmation and _confirmation(scheme.confirmation),
+            "chosen": scheme.design == run.design,
+        }
+        for number, scheme in enumerate(run.frontier, 1)
+    ]
+    return {"frontier": schemes}
 
 
 def _assessment(assessment: Assessment) -> dict[str, Any]:
@@ -76,6 +163,8 @@ def _assessment(assessment: Assessment) -> dict[str, Any]:
         "warnings": list(assessment.warnings),
         "depends_on_grid": assessment.depends_on_grid,
         "as_designed": _benefit(assessment.as_designed),
+        "longer": assessment.longer and _benefit(assessment.longer),
+        "closed": assessment.closed and _benefit(assessment.closed),
         "finer": assessment.finer and _benefit(assessment.finer),
         "shifted": {way: _benefit(benefit) for way, benefit in assessment.shifted.items()},
         "larger": _benefit(assessment.larger),
