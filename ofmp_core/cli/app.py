@@ -14,6 +14,7 @@ from ofmp_core.cli.compare import compare
 from ofmp_core.cli.console import spell_out_missing_letters
 from ofmp_core.cli.dashboard import dashboard
 from ofmp_core.cli.optimize import optimize
+from ofmp_core.cli.plan import plan
 from ofmp_core.cli.simulate import simulate
 from ofmp_core.cli.terminal import warn
 from ofmp_core.errors import InputError, OfmpError
@@ -25,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (dashboard, check, simulate, optimize, compare):
+for _command in (dashboard, check, simulate, plan, optimize, compare):
     app.command()(_command)
 
 
@@ -42,7 +43,7 @@ def _ofmp(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find where a few walls and plantings best keep a flood off the places you want to protect.
+    """Find what to build, and where, to keep a flood off the places you want to protect.
 
     New here? Run `ofmp dashboard` and press Start.
     """

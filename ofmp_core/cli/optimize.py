@@ -9,6 +9,7 @@ from ofmp_core.cli import options
 from ofmp_core.cli.finish import finish
 from ofmp_core.cli.interrupts import echoes_ignored
 from ofmp_core.cli.terminal import progress_bar
+from ofmp_core.cli.watch import warn_of_a_short_budget, watching
 from ofmp_core.errors import InputError
 from ofmp_core.files.results.folder import check_writable
 from ofmp_core.search.background import Progress
@@ -35,12 +36,13 @@ def optimize(
     alpha: options.Alpha = None,
     seconds: options.Seconds = None,
     simulations: options.Simulations = None,
-    seed: Annotated[int, Option(metavar="K", help="Seed of the random choices.")] = 0,
+    seed: options.Seed = 0,
     workers: options.Workers = None,
     coarsen: options.Coarsen = None,
-    start: Annotated[
-        Path | None, Option(metavar="FILE", help="Improve this design instead of starting afresh.")
-    ] = None,
+    stack: Annotated[
+        bool, Option("--stack", help="Let overlapping walls add up, as in the paper.")
+    ] = False,
+    start: options.Start = None,
     scheduler: options.Scheduler = None,
     verify: options.Verify = False,
 ) -> None:
@@ -59,7 +61,10 @@ def optimize(
     scenario = options.open_scenario(source)
     first = None if start is None else options.open_design(start, scenario)
     check_writable(out)
-    with echoes_ignored(), options.cluster(scheduler) as client, progress_bar("Searching") as show:
+    if seconds or not simulations:
+        warn_of_a_short_budget(scenario, seconds, workers)
+    said: set[str] = set()
+    with options.cluster(scheduler) as client, watching("Searching", said) as follow:
         run = run_search(
             scenario,
             walls,
@@ -72,16 +77,9 @@ def optimize(
             seed=seed,
             workers=workers,
             coarsen=coarsen,
+            stack=stack,
             start=first,
             client=client,
-            progress=lambda progress: show(progress.fraction, _state(progress)),
+            progress=follow,
         )
-    finish(run, out, verify, workers)
-
-
-def _state(progress: Progress) -> str:
-    run = progress.run
-    if run is None or not run.design:
-        return progress.message
-    gain = wording.gain(run.scenario, run.baseline_objective, run.objective)
-    return f"{gain}, {wording.counted(run.simulations, 'simulation')}"
+    finish(run, out, verify, workers, said)

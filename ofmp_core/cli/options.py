@@ -33,11 +33,15 @@ Alpha = Annotated[
 ]
 Seconds = Annotated[
     float | None,
-    Option(metavar="S", help="A search's budget in time. Default: 60, if no budget is given."),
+    Option(metavar="S", help="A search's time. Default: 60, unless --simulations is given."),
 ]
 Simulations = Annotated[
     int | None,
     Option(metavar="N", help="A search's budget in simulations, which makes it repeatable."),
+]
+Seed = Annotated[int, Option(metavar="K", help="Seed of the random choices.")]
+Start = Annotated[
+    Path | None, Option(metavar="FILE", help="Improve this design instead of starting afresh.")
 ]
 Workers = Annotated[
     int | None, Option(metavar="N", min=1, max=1024, help="Threads to use. Default: every core.")
@@ -65,6 +69,7 @@ def scenario_in(source: str) -> Scenario:
 def open_scenario(source: str) -> Scenario:
     scenario = scenario_in(source)
     remark("Note", scenario.notes)
+    remark("Warning", scenario.warnings)
     return scenario
 
 

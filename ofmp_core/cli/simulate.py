@@ -1,18 +1,17 @@
 """`ofmp simulate`."""
 
 from pathlib import Path
-from time import perf_counter
 from typing import Annotated
 
 from typer import Option
 
 from ofmp_core.cli.finish import finish
 from ofmp_core.cli.options import Out, Source, Verify, Workers, open_design, open_scenario
+from ofmp_core.cli.terminal import PATIENCE, progress_bar
 from ofmp_core.files.results.folder import check_writable
 from ofmp_core.flood.compilation import warm_up
 from ofmp_core.measures import Design
-from ofmp_core.scoring.problem import evaluate
-from ofmp_core.search.result import Appraisal
+from ofmp_core.search.result import appraise
 
 
 def simulate(
@@ -29,9 +28,12 @@ def simulate(
     measures = Design() if design is None else open_design(design, scenario)
     check_writable(out)
     warm_up()
-    started = perf_counter()
-    outcome = baseline = evaluate(scenario, (), workers=workers)
-    if measures:
-        started = perf_counter()
-        outcome = evaluate(scenario, measures, baseline=baseline, workers=workers)
-    finish(Appraisal(scenario, outcome, baseline, perf_counter() - started), out, verify, workers)
+    begun: dict[str, int] = {}
+    with progress_bar("Simulating", PATIENCE) as show:
+
+        def follow(share: float, what: str) -> None:
+            finished = begun.setdefault(what, len(begun))
+            show((finished + share) / (2 if measures else 1), what[0].lower() + what[1:])
+
+        result = appraise(scenario, measures, workers=workers, progress=follow)
+    finish(result, out, verify, workers)

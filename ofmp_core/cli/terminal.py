@@ -3,13 +3,16 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from time import monotonic
 
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views import wording
-from ofmp_core.views.assessment import ALL_CLEAR, assessment_tables
+from ofmp_core.views.assessment import ALL_CLEAR, assessment_tables, confirmation_table
 from ofmp_core.views.tables import result_tables
+
+PATIENCE = 1.0  # s before a simulation shows its progress, and before any time left is guessed
+_LEAST_SHARE = 0.02  # done, for that guess to mean anything
 
 
 def say(text: str = "") -> None:
@@ -17,7 +20,12 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    print(wording.printable(text), file=sys.stderr, flush=True)
+    """A line on standard error, above any progress bar."""
+    line = wording.printable(text)
+    if "tqdm" in sys.modules:
+        sys.modules["tqdm"].tqdm.write(line, file=sys.stderr)
+    else:
+        print(line, file=sys.stderr, flush=True)
 
 
 def remark(label: str, sentences: Iterable[str]) -> None:
@@ -25,21 +33,34 @@ def remark(label: str, sentences: Iterable[str]) -> None:
         warn(f"{label}: {sentence}")
 
 
-@contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
-    """Yields a function that takes the share done and a few words on the present state."""
-    from tqdm import tqdm
+def time_left(seconds: float) -> str:
+    if seconds >= 5400:
+        return f"about {seconds / 3600:.1f} h left"
+    return f"about {seconds / 60:.0f} min left" if seconds >= 90 else f"about {seconds:.0f} s left"
 
-    layout = "{desc} {percentage:3.0f}%|{bar:20}| {elapsed}{postfix}"
+
+@contextmanager
+def progress_bar(title: str, delay: float = 0.0) -> Iterator[Callable[[float, str], None]]:
+    """Yields a function that takes the share done and a few words on the present state."""
+    layout = "{desc} {percentage:3.0f}%|{bar:12}| {elapsed}{postfix}"
     interval = 0.1 if sys.stderr.isatty() else 2.0  # a log file needs few lines
-    bar = None
+    bar, started = None, monotonic()
 
     def show(fraction: float, words: str) -> None:
         nonlocal bar
+        elapsed, fraction = monotonic() - started, min(fraction, 1.0)
+        if elapsed < delay:
+            return
+        if elapsed >= PATIENCE and _LEAST_SHARE <= fraction < 1:
+            words = f"{time_left(elapsed * (1 - fraction) / fraction)}, {words}"
+        words = wording.printable(words)
         if bar is None:  # not before, so that an error in the input stands alone
-            bar = tqdm(total=1.0, desc=title, bar_format=layout, mininterval=interval, miniters=0)
-        bar.set_postfix_str(wording.printable(words), refresh=False)
-        bar.update(min(fraction, 1.0) - bar.n)
+            from tqdm import tqdm
+
+            shape = {"bar_format": layout, "mininterval": interval, "miniters": 0}
+            bar = tqdm(total=1.0, initial=fraction, desc=title, postfix=words, **shape)
+        bar.set_postfix_str(words, refresh=False)
+        bar.update(fraction - bar.n)
 
     try:
         yield show
@@ -48,26 +69,24 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
             bar.close()
 
 
-def show_result(result: Result, folder: Path) -> None:
-    scenario, before, after = result.scenario, result.baseline.objective, result.outcome.objective
-    if result.outcome.design:
-        amounts = f"from {wording.volume(before)} to {wording.volume(after)}"
-        say(f"{scenario.name}: {wording.gain(scenario, before, after)}, {amounts}")
-    elif scenario.assets:
-        say(f"{scenario.name}: {wording.volume(after)} of water on assets, with no new measures")
-    else:
-        say(f"{scenario.name}: up to {result.outcome.max_depth.max():.2f} m deep; it has no assets")
+def show_result(result: Result) -> None:
+    scenario, assessment = result.scenario, result.assessment
+    verdict = f" · {wording.verdict_word(result)}" * bool(result.design)
+    say(f"{scenario.name}: {wording.headline(result)}{verdict}")
+    recommendation = result.recommendation if isinstance(result, Run) else None
+    for line in (wording.describe_benefit(result), wording.verdict_text(result), recommendation):
+        if line:
+            say(line)
     if isinstance(result, Run):
         say(wording.describe_search(result))
     else:
         say(f"{wording.describe_site(scenario)} · simulated in {wording.duration(result.seconds)}")
-    assessment = result.assessment
-    for table in result_tables(result) + (assessment_tables(assessment) if assessment else []):
-        print(f"\n{table.text()}")
+    checks = assessment_tables(assessment, scenario) if assessment else [confirmation_table(result)]
+    for table in result_tables(result) + checks:
+        if table.rows:
+            print(f"\n{table.text()}")
     if assessment:
         say()
         for line in [f"Warning: {warning}" for warning in assessment.warnings] or [ALL_CLEAR]:
             say(line)
     say()
-    reported = isinstance(result, Run) or assessment
-    say(f"Written to {folder}" + (f". Start with {folder / 'report.html'}" if reported else ""))

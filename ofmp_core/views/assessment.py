@@ -1,70 +1,90 @@
-"""An assessment as tables, for a page or a terminal."""
+"""A confirmation and an assessment as tables, for a page or a terminal."""
 
+from collections.abc import Mapping
+
+from ofmp_core.assessment.confirmation import CLOSED, CONDITIONS, FINER, LONGER
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck
+from ofmp_core.search.result import Result
+from ofmp_core.site.scenario import Scenario
+from ofmp_core.views.cost_tables import crest_text
 from ofmp_core.views.markup import bullets, columns, element, fragment
-from ofmp_core.views.table import Table
-from ofmp_core.views.tables import MOST_ROWS
-from ofmp_core.views.wording import change, figure
+from ofmp_core.views.table import MOST_ROWS, Table, and_more
+from ofmp_core.views.tables import flood_unit
+from ofmp_core.views.wording import change, figure, harm_unit
 
 ALL_CLEAR = (
     "No warnings: the benefit holds in every check, nobody gets wetter, no wall is overtopped "
     "and every measure counts."
 )
+_TITLE = "Does the benefit hold?"
 
 
-def assessment_html(assessment: Assessment) -> str:
-    """The warnings and the tables, as a block with its own style."""
-    return fragment(assessment_section(assessment))
+def assessment_html(assessment: Assessment, scenario: Scenario | None = None) -> str:
+    """The warnings and the tables, as a block with its own style. `scenario` gives the unit."""
+    return fragment(assessment_section(assessment, scenario))
 
 
-def assessment_section(assessment: Assessment) -> str:
+def assessment_section(assessment: Assessment, scenario: Scenario | None) -> str:
     verdict = bullets(assessment.warnings, "warnings") or element("p", ALL_CLEAR)
-    return verdict + columns(*(table.html() for table in assessment_tables(assessment)))
+    return verdict + columns(*(table.html() for table in assessment_tables(assessment, scenario)))
 
 
-def assessment_tables(assessment: Assessment) -> list[Table]:
-    tables = [_benefits(assessment), _measures(assessment), _worse_off(assessment)]
+def assessment_tables(assessment: Assessment, scenario: Scenario | None) -> list[Table]:
+    unit = f", {harm_unit(scenario)}" if scenario else ""
+    tables = [
+        _benefits(assessment, unit),
+        _measures(assessment, unit),
+        _worse_off(assessment, f", {flood_unit(scenario)}" if scenario else ""),
+    ]
     return [table for table in tables if table.rows]
 
 
-def _benefits(assessment: Assessment) -> Table:
+def confirmation_table(result: Result) -> Table:
+    checks = result.confirmation.checks if result.confirmation else {}
+    cases = {CONDITIONS[name].capitalize(): checks[name] for name in CONDITIONS if name in checks}
+    claimed = {"As designed": Benefit(result.baseline_objective, result.objective)} if cases else {}
+    return _checks(claimed | cases, f", {harm_unit(result.scenario)}")
+
+
+def _benefits(assessment: Assessment, unit: str) -> Table:
     direction, shifted = assessment.worst_shift
-    cases: dict[str, Benefit | None] = {
+    cases = {
         "As designed": assessment.as_designed,
-        "Cells of half the size": assessment.finer,
+        CONDITIONS[LONGER].capitalize(): assessment.longer,
+        CONDITIONS[CLOSED].capitalize(): assessment.closed,
+        CONDITIONS[FINER].capitalize(): assessment.finer,
         f"Moved half a cell {direction}": shifted if assessment.measures else None,
-        "A flood a fifth larger": assessment.larger,
+        "In a flood a fifth larger": assessment.larger,
     }
+    note = "The move shown is the worst of north, east, south and west." * bool(assessment.measures)
+    return _checks(cases, unit, note)
+
+
+def _checks(cases: Mapping[str, Benefit | None], unit: str, note: str = "") -> Table:
     rows = []
     for label, benefit in cases.items():
         if benefit:
             before, after = benefit.baseline_objective, benefit.objective
             rows.append((label, figure(before), figure(after), change(before, after)))
-    note = "The move shown is the worst of north, east, south and west." * bool(assessment.measures)
-    return Table(
-        "Does the benefit hold?", ("Check", "Without, m³", "With, m³", "Change"), rows, note
-    )
+    return Table(_TITLE, ("Check", f"Without{unit}", "With", "Change"), rows, note)
 
 
-def _measures(assessment: Assessment) -> Table:
-    rows = [
-        (check.name + " (useless)" * check.useless, _crest(check), figure(check.loss))
-        for check in assessment.measures
-    ]
-    header = ("Measure", "Crest", "Lost without it, m³")
-    return Table("Does each measure do its job?", header, rows, labels=2)
+def _measures(assessment: Assessment, unit: str) -> Table:
+    checks = list(assessment.measures)
+    if len(checks) > MOST_ROWS:
+        checks.sort(key=lambda check: (not check.has_crest, not check.useless))
+    rows = [(c.name + " (useless)" * c.useless, _crest(c), figure(c.loss)) for c in checks]
+    header, note = ("Measure", "Crest", f"Worth{unit}"), and_more(len(rows), MOST_ROWS)
+    return Table("Does each measure do its job?", header, rows[:MOST_ROWS], note, labels=2)
 
 
 def _crest(check: MeasureCheck) -> str:
     if check.freeboard is None:
         return "no water reaches it" if check.has_crest else ""
-    height = abs(check.freeboard)
-    size = f"{height:.2f} m" if height >= 0.005 else "under 1 cm"
-    return f"overtopped by {size}" if check.overtopped else f"{size} of freeboard"
+    return crest_text(check.freeboard)
 
 
-def _worse_off(assessment: Assessment) -> Table:
+def _worse_off(assessment: Assessment, unit: str) -> Table:
     rows = [(e.asset, e.flood, figure(e.before), figure(e.after)) for e in assessment.worse_off]
-    header = ("Asset", "Flood", "Without, m³", "With, m³")
-    note = f"And {len(rows) - MOST_ROWS:,} more." if len(rows) > MOST_ROWS else ""
-    return Table("Assets that are worse off", header, rows[:MOST_ROWS], note, labels=2)
+    header, note = ("Asset", "Flood", f"Without{unit}", "With"), and_more(len(rows), MOST_ROWS)
+    return Table("Assets that take any more harm", header, rows[:MOST_ROWS], note, labels=2)

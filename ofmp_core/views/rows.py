@@ -19,6 +19,8 @@ from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.views import wording
 
+_LENGTHS = ("length", "width", "height", "radius")
+
 
 class AssetRow(NamedTuple):
     """Depths are the greatest, m, and arrivals the earliest, s. Harm is in the objective's unit."""
@@ -143,7 +145,10 @@ def _size(scenario: Scenario, measure: Measure) -> str:
         outlet = f", outlet {wording.bore(measure.outlet)}" if isinstance(measure, Storage) else ""
         return size + outlet
     sizes = {name: size for name, size in measure.properties().items() if name not in PLACEMENT}
-    return ", ".join(f"{name.replace('_', ' ')} {size:g}" for name, size in sizes.items())
+    return ", ".join(
+        f"{name.replace('_', ' ')} {size:g}{' m' * (name in _LENGTHS)}"
+        for name, size in sizes.items()
+    )
 
 
 def bill_rows(scenario: Scenario, design: Design) -> list[BillRow]:

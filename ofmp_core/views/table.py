@@ -7,34 +7,52 @@ from html import escape
 
 from ofmp_core.views.wording import printable
 
+MOST_ROWS = 15
+
+
+def and_more(count: int, shown: int) -> str:
+    return f"And {count - shown:,} more." if count > shown else ""
+
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns are words, set left. The others are figures, set right."""
+    """The first `labels` columns are words, set left. The others are figures, set right.
+
+    With `total` the last row is a sum. The row numbered `marked` stands out on a page.
+    """
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
     labels: int = 1
+    total: bool = False
+    marked: int | None = None
 
     def html(self) -> str:
-        def line(tag: str, cells: Sequence[str]) -> str:
+        """Nothing when there are no rows."""
+
+        def line(tag: str, cells: Sequence[str], kind: str = "") -> str:
             kinds = ["label"] * self.labels + ["figure"] * len(cells)
             parts = [f'<{tag} class="{kinds[k]}">{escape(c)}</{tag}>' for k, c in enumerate(cells)]
-            return f"<tr>{''.join(parts)}</tr>"
+            return f'<tr class="{kind}">{"".join(parts)}</tr>'
 
-        body = "".join(line("td", row) for row in self.rows)
+        if not self.rows:
+            return ""
+        special = {self.marked: "marked", len(self.rows) - 1 if self.total else -1: "total"}
+        body = "".join(line("td", row, special.get(k, "")) for k, row in enumerate(self.rows))
+        head = f"<thead>{line('th', self.header)}</thead>" if any(self.header) else ""
         note = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
         return (
-            f'<section><h3>{escape(self.title)}</h3><div class="scroll"><table><thead>'
-            f"{line('th', self.header)}</thead><tbody>{body}</tbody></table></div>{note}</section>"
+            f'<section><h3>{escape(self.title)}</h3><div class="scroll"><table>'
+            f"{head}<tbody>{body}</tbody></table></div>{note}</section>"
         )
 
     def text(self) -> str:
         lines = self._aligned([[printable(c) for c in row] for row in (self.header, *self.rows)])
         body = ["  " + "   ".join(line).rstrip() for line in lines]
-        return "\n".join([printable(self.title), *body])
+        more = [f"  {self.note}"] if self.note.startswith("And ") else []
+        return "\n".join([printable(self.title), *body, *more])
 
     def markdown(self) -> str:
         header, *rows = self._aligned([list(map(_inert, row)) for row in (self.header, *self.rows)])

@@ -1,101 +1,149 @@
-"""The tables that describe a result."""
+"""The tables that say what a design does to the assets and to the water."""
 
-from ofmp_core.measures import Design, Measure
-from ofmp_core.measures.measure import PLACEMENT
-from ofmp_core.measures.naming import measure_names
+import math
+
 from ofmp_core.search.result import Result
-from ofmp_core.search.run import Run
-from ofmp_core.views.table import Table
-from ofmp_core.views.wording import change, counted, figure, percent
+from ofmp_core.site.scenario import Scenario
+from ofmp_core.views.cost_tables import frontier_table, measure_table
+from ofmp_core.views.rows import asset_rows, outflow_rows
+from ofmp_core.views.table import MOST_ROWS, Table, and_more
+from ofmp_core.views.wording import (
+    change,
+    counted,
+    duration,
+    figure,
+    harm_unit,
+    objective_name,
+    percent,
+)
 
-MOST_ROWS = 15
-_BEFORE_AND_AFTER = ("Without, m³", "With, m³", "Change")
+MOST_WORSE_OFF = 100
 
 
 def result_tables(result: Result) -> list[Table]:
-    """The assets, each flood if there are several, and what each further measure buys."""
-    tables = [asset_table(result)] if result.scenario.assets else []
-    if len(result.outcome.floods) > 1:
-        tables.append(flood_table(result))
-    if isinstance(result, Run) and result.design:
-        tables.append(stage_table(result))
-    return tables
+    """What a terminal or a notebook shows."""
+    tables = [
+        frontier_table(result),
+        asset_table(result),
+        worse_off_table(result, MOST_ROWS),
+        flood_table(result),
+        measure_table(result),
+        outflow_table(result),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def flood_unit(scenario: Scenario) -> str:
+    """The unit of the harm in one flood, which is never a yearly one."""
+    return harm_unit(next(iter(scenario.cases.values())))
 
 
 def asset_table(result: Result) -> Table:
-    before, after = result.baseline.asset_objectives, result.outcome.asset_objectives
-    names = list(before)
-    if len(names) > MOST_ROWS:
-        names.sort(key=lambda name: -max(before[name], after[name]))
-    rows = [(name, before[name], after[name]) for name in names[:MOST_ROWS]]
-    if rest := names[MOST_ROWS:]:
-        label = counted(len(rest), "other")
-        rows.append((label, sum(before[name] for name in rest), sum(after[name] for name in rest)))
+    scenario, assets = result.scenario, asset_rows(result)
+    if len(assets) > MOST_ROWS:
+        assets.sort(key=lambda row: -max(row.harm_before, row.harm_after))
+
+    def harm(before: float, after: float) -> list[str]:
+        both = [figure(before), figure(after), change(before, after)]
+        return both if result.design else [figure(after)]
+
+    rows = []
+    for row in assets[:MOST_ROWS]:
+        water = [f"{row.depth_before:.2f}", f"{row.depth_after:.2f}"]
+        water = water if result.design else [water[1], _time(row.arrival_after)]
+        rows.append([row.name, *harm(row.harm_before, row.harm_after), *water])
+    if rest := assets[MOST_ROWS:]:
+        sums = sum(row.harm_before for row in rest), sum(row.harm_after for row in rest)
+        rows.append([counted(len(rest), "other"), *harm(*sums), "", ""])
     for name, penalty in result.outcome.penalties.items():
-        rows.append((f"Penalty for {name}", result.baseline.penalties.get(name, 0.0), penalty))
-    if len(rows) > 1:
-        rows.append(("In all", result.baseline.objective, result.outcome.objective))
-    note = "The greatest depth on each part of an asset, times its area."
-    if any(asset.weight != 1 or asset.harmless_depth for asset in result.scenario.assets):
+        cells = harm(result.baseline.penalties.get(name, 0.0), penalty)
+        rows.append([f"Penalty for {name}", *cells[:2], *[""] * (3 if result.design else 2)])
+    if total := len(rows) > 1:
+        rows.append(["In all", *harm(result.baseline_objective, result.objective), "", ""])
+    unit = harm_unit(scenario)
+    header = ["Asset", unit, "Depth, m", "Reached after"]
+    if result.design:
+        header[1:] = f"Without, {unit}", "With", "Change", "Depth without, m", "With"
+    title = objective_name(scenario).partition(",")[0].capitalize()
+    return Table(title, header, rows, _harm_note(scenario), total=total)
+
+
+def _harm_note(scenario: Scenario) -> str:
+    note = "Water is the greatest depth on each part of an asset, times its area."
+    if scenario.damage:
+        note = "Damage is an asset's value times the share that its greatest depth destroys."
+    if any(asset.weight != 1 or asset.harmless_depth for asset in scenario.assets):
         note += " Each asset's weight and harmless depth are applied."
-    return _before_and_after(result, "Water on assets", "Asset", rows, note)
+    return note + " Depths are the greatest in any flood." * (len(scenario.cases) > 1)
+
+
+def _time(seconds: float) -> str:
+    return "never" if math.isnan(seconds) else duration(seconds) if seconds else "the start"
+
+
+def worse_off_table(result: Result, most: int = MOST_WORSE_OFF) -> Table:
+    """Each asset once, in the flood that the design deepens most there."""
+    cases = result.scenario.cases
+    found = [
+        (row, flood)
+        for flood in cases
+        for row in asset_rows(result, flood)
+        if row.fate == "worse off"
+    ]
+    found.sort(key=lambda entry: entry[0].depth_before - entry[0].depth_after)
+    rows: dict[str, list[str]] = {}
+    several = len(cases) > 1
+    for row, flood in found:
+        depths = f"{row.depth_before:.2f}", f"{row.depth_after:.2f}"
+        harms = figure(row.harm_before), figure(row.harm_after)
+        rows.setdefault(row.name, [row.name, *[flood] * several, *depths, *harms])
+    header = ["Asset", *["Flood"] * several, "Depth without, m", "With"]
+    header += [f"Harm without, {flood_unit(result.scenario)}", "With"]
+    listed, note = list(rows.values())[:most], and_more(len(rows), most)
+    return Table("Worse off with the design", header, listed, note, labels=1 + several)
 
 
 def flood_table(result: Result) -> Table:
-    scenario = result.scenario
-    worst = scenario.combine == "worst"
-    rows = [
-        (name if worst else f"{name} (weight {percent(weight)})", before.objective, after.objective)
-        for name, weight, before, after in zip(
-            scenario.cases,
-            scenario.flood_weights,
-            result.baseline.floods,
-            result.outcome.floods,
-            strict=True,
-        )
-    ]
+    scenario, rows = result.scenario, []
+    worst, unit = scenario.combine == "worst", flood_unit(scenario)
+    floods = scenario.floods, scenario.flood_weights, result.baseline.floods, result.outcome.floods
+    for event, weight, before, after in zip(*floods, strict=False):  # a lone flood has no event
+        counts = f"{event.return_period:g} years" if scenario.annual else percent(weight)
+        a, b = before.objective, after.objective
+        harm = [figure(a), figure(b), change(a, b)] if result.design else [figure(b)]
+        rows.append([event.name, *[counts] * (not worst), *harm])
+    header = ["Flood", *["Return period" if scenario.annual else "Weight"] * (not worst)]
+    header += [f"Without, {unit}", "With", "Change"] if result.design else [unit]
     note = f"The overall figures are {'those of the worst' if worst else 'the weighted mean'}."
-    return _before_and_after(result, "Each flood", "Flood", rows, note)
+    if scenario.annual and not worst:
+        note = "The overall figures are what is expected in a year. Commoner floods do no harm."
+    return Table("Each flood", header, rows if len(rows) > 1 else [], note)
 
 
-def _before_and_after(
-    result: Result, title: str, label: str, rows: list[tuple[str, float, float]], note: str
-) -> Table:
-    if not result.outcome.design:
-        return Table(title, (label, "m³"), [(name, figure(now)) for name, _, now in rows], note)
-    cells = [
-        (name, figure(a), figure(b), "" if name.startswith("Penalty for ") else change(a, b))
-        for name, a, b in rows
-    ]
-    return Table(title, (label, *_BEFORE_AND_AFTER), cells, note)
+def outflow_table(result: Result) -> Table:
+    """The edges by which any water leaves, and the peak over all of them."""
+    several, rows = len(result.scenario.cases) > 1, []
+    for flood, edge, before, after in outflow_rows(result):
+        if figure(before) != "0" or figure(after) != "0":
+            label = "Peak, m³/s" if edge == "peak" else f"{edge.capitalize()} edge, m³"
+            values = [figure(before), figure(after)] if result.design else [figure(after)]
+            named = flood if not any(row[0] == flood for row in rows) else ""
+            rows.append([*[named] * several, label, *values])
+    header = [*["Flood"] * several, "", *(["Without", "With"] if result.design else ["Amount"])]
+    return Table("Water that leaves the map", header, rows, labels=1 + several)
 
 
-def stage_table(run: Run) -> Table:
-    start = previous = run.baseline_objective
-    rows = [("no measures", figure(start), "", "")]
-    for name, stage in zip(measure_names(run.design), run.stages, strict=True):
-        left = stage.objective
-        rows.append((f"+ {name}", figure(left), figure(previous - left), change(start, left)))
-        previous = left
-    header = ("Built", "Left, m³", "It removes, m³", "So far")
-    return Table("What each further measure buys", header, rows)
-
-
-def design_table(design: Design) -> Table:
-    rows = [
-        (name, _size(measure), f"{measure.x:.1f}", f"{measure.y:.1f}", _angle(measure))
-        for name, measure in zip(measure_names(design), design, strict=True)
-    ]
-    note = "Centres in the terrain's coordinates, lengths in metres, angles clockwise from east."
-    return Table("The design", ("Measure", "Size", "x", "y", "Angle"), rows, note, labels=2)
-
-
-def _size(measure: Measure) -> str:
-    sizes = {name: size for name, size in measure.properties().items() if name not in PLACEMENT}
-    return ", ".join(
-        f"{name.replace('_', ' ')}\N{NO-BREAK SPACE}{size:g}" for name, size in sizes.items()
-    )
-
-
-def _angle(measure: Measure) -> str:
-    return f"{measure.properties()['angle']:.0f}°" if measure.turns else ""
+def ledger_table(result: Result) -> Table:
+    """A row for each flood, without and with the design."""
+    several, rows, errors = len(result.scenario.cases) > 1, [], []
+    outcomes = {"without": result.baseline, "with": result.outcome}
+    for k, name in enumerate(result.scenario.cases):
+        for word, outcome in list(outcomes.items())[: 1 + bool(result.design)]:
+            v = outcome.floods[k].volumes
+            label = f"{name}, {word}" if several else f"{word.capitalize()} measures"
+            terms = v.initial, v.inflow, v.outflow, v.infiltration, v.final
+            rows.append([label if result.design else name, *map(figure, terms)])
+            errors.append(v.error)
+    header = ("Flood", "At the start", "Came in", "Went out", "Soaked away", "At the end")
+    note = f"Each term is measured. At most {max(errors):.0e} of the water is unaccounted for."
+    return Table("The ledger of water, m³", header, rows, note)

@@ -34,7 +34,7 @@ class SettingsRecord(Record):
     seed: int
     workers: int | None
     coarsen: int | None
-    stack: bool = False
+    stack: bool = True  # as the walls of every search once did
     kinds: tuple[str, ...] | None = None
     budget: float | None = None
 

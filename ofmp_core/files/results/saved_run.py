@@ -120,11 +120,9 @@ def _read_result(archive: ZipFile) -> Result:
     }
     if record.settings is None:
         return Appraisal(**shared)
-    # Before format 2 the walls of a search always stacked.
-    settings = dict(record.settings) | ({"stack": True} if record.format == 1 else {})
     run = Run(
         **shared,
-        settings=Settings(**settings),
+        settings=Settings(**dict(record.settings)),
         history=tuple(_history(archive)),
         simulations=record.simulations,
         restriction=None if record.restriction is None else _region(record.restriction),

@@ -1,0 +1,132 @@
+"""The tables that say what is built, what it costs and what other sums would buy."""
+
+import math
+from collections import defaultdict
+
+from ofmp_core.measures import Levee, Protection
+from ofmp_core.measures.naming import measure_names, noun
+from ofmp_core.search.result import Result
+from ofmp_core.search.run import Run
+from ofmp_core.views.money import symbol
+from ofmp_core.views.rows import BillRow, bill_rows, frontier_rows, measure_rows
+from ofmp_core.views.table import MOST_ROWS, Table, and_more
+from ofmp_core.views.wording import change, counted, figure, harm_unit
+
+_MOST_SINGLE_BUILDINGS = 3
+
+
+def measure_table(result: Result) -> Table:
+    """Protected buildings share a row when they are many."""
+    scenario, found = result.scenario, measure_rows(result)
+    buildings = [row for row in found if row.kind == Protection.kind]
+    if len(buildings) > _MOST_SINGLE_BUILDINGS:
+        found = [row for row in found if row.kind != Protection.kind]
+        found.append(
+            buildings[0]._replace(
+                name=counted(len(buildings), noun(Protection.kind)),
+                size=f"to {max(result.design.protects.values()):.2f} m at most",
+                cost=sum(row.cost for row in buildings),
+                worth=sum(row.worth for row in buildings),
+            )
+        )
+    columns = {
+        "Measure": [row.name for row in found],
+        "Size": [row.size for row in found],
+        "Crest": [crest_text(row.freeboard) for row in found],
+        f"Cost, {symbol(scenario.costs.currency)}": [f"{row.cost:,.0f}" for row in found],
+        f"Worth, {harm_unit(scenario)}": [_known(row.worth) for row in found],
+    }
+    shown = {title: cells for title, cells in columns.items() if any(cells)}
+    note = "A measure's worth is how far the harm rises when it alone is left out."
+    note *= any(title.startswith("Worth") for title in shown)
+    rows = list(zip(*shown.values(), strict=True))
+    return Table("The measures", list(shown), rows, note, labels=2 + ("Crest" in shown))
+
+
+def crest_text(freeboard: float) -> str:
+    if math.isnan(freeboard):
+        return ""
+    size = f"{abs(freeboard):.2f} m" if abs(freeboard) >= 0.005 else "under 1 cm"
+    return f"overtopped by {size}" if freeboard < 0 else f"{size} of freeboard"
+
+
+def _known(value: float) -> str:
+    return "" if math.isnan(value) else figure(value)
+
+
+def placing_table(result: Result) -> Table:
+    """Where the measures stand that have a centre and a size."""
+    rows = [
+        (name, f"{m.x:.1f}", f"{m.y:.1f}", f"{m.properties()['angle']:.0f}°" if m.turns else "")
+        for name, m in zip(measure_names(result.design), result.design, strict=True)
+        if not isinstance(m, Levee | Protection)
+    ]
+    note = "Centres in the terrain's coordinates. Angles are clockwise from east."
+    return Table("Where they stand", ("Measure", "x", "y", "Angle"), rows, note)
+
+
+def protection_table(result: Result, most: int = 4 * MOST_ROWS) -> Table:
+    rows = [
+        (measure.asset, f"{measure.depth:.2f}", f"{measure.cost(result.scenario):,.0f}")
+        for measure in result.design
+        if isinstance(measure, Protection)
+    ]
+    header = ("Asset", "Keeps out, m", f"Cost, {symbol(result.scenario.costs.currency)}")
+    listed = rows[:most] if len(rows) > _MOST_SINGLE_BUILDINGS else []
+    return Table("Buildings protected singly", header, listed, and_more(len(rows), most))
+
+
+def bill_table(result: Result) -> Table:
+    """Protected buildings are billed together."""
+    scenario, design = result.scenario, result.design
+    names = zip(measure_names(design), design, strict=True)
+    buildings = {name for name, measure in names if isinstance(measure, Protection)}
+    together = counted(len(buildings), noun(Protection.kind))
+    items: dict[tuple[str, str], list[BillRow]] = defaultdict(list)
+    for row in bill_rows(scenario, design):
+        items[together if row.measure in buildings else row.measure, row.item].append(row)
+    rows, previous = [], None
+    for (name, item), parts in items.items():
+        quantity, cost = sum(row.quantity for row in parts), sum(row.cost for row in parts)
+        unit, rate = parts[0].unit, parts[0].rate
+        amount = f"{quantity:,.0f}" if unit == "each" else f"{figure(quantity)} {unit}"
+        rows.append((name * (name != previous), item, amount, f"{rate:,.10g}", f"{cost:,.0f}"))
+        previous = name
+    rows.append(("In all", "", "", "", f"{result.cost:,.0f}"))
+    unit = symbol(scenario.costs.currency)
+    header = ("Measure", "Item", "Quantity", f"Rate, {unit}", f"Cost, {unit}")
+    note = "Real costs of such works lie between a third of an estimate and three times it."
+    return Table("Bill of quantities", header, rows, note, labels=2, total=True)
+
+
+def frontier_table(result: Result) -> Table:
+    scenario, found = result.scenario, frontier_rows(result)
+    schemes = result.frontier if isinstance(result, Run) else ()
+    pays = any(not math.isnan(row.benefit_cost) for row in found)
+    rows, marked = [], None
+    for row, scheme in zip(found, schemes, strict=True):
+        chosen = scheme.design == result.design
+        marked = len(rows) if chosen else marked
+        band = f"{row.benefit_cost:.2f} ({row.benefit_cost_low:.2f}–{row.benefit_cost_high:.2f})"
+        rows.append(
+            [
+                f"{row.number}{', chosen' * chosen}",
+                f"{row.cost:,.0f}",
+                figure(row.objective),
+                change(result.baseline_objective, row.objective),
+                f"{row.kept_dry:,}",
+                f"{row.worse_off:,}",
+                *["" if math.isnan(row.benefit_cost) else band] * pays,
+            ]
+        )
+    header = ["Scheme", f"Cost, {symbol(scenario.costs.currency)}", f"Left, {harm_unit(scenario)}"]
+    header += ["Change", "Kept dry", "Worse off", *["Benefit / cost"] * pays]
+    note = "The checks on finer or shifted cells were made for the chosen scheme."
+    if pays:
+        costs = scenario.costs
+        note += (
+            f" Benefit over cost is for {costs.years} years, discounted at "
+            f"{costs.discount_rate * 100:g}%, with upkeep of {costs.upkeep * 100:g}% a year. Its "
+            "band is for prices from three times those given to a third."
+        )
+    return Table("What money buys", header, rows, note, marked=marked)
