@@ -1,22 +1,17 @@
 """`ofmp optimize`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from ofmp_core.cli import options
 from ofmp_core.cli.finish import finish
-from ofmp_core.cli.interrupts import echoes_ignored
-from ofmp_core.cli.terminal import progress_bar
 from ofmp_core.cli.watch import warn_of_a_short_budget, watching
 from ofmp_core.errors import InputError
 from ofmp_core.files.results.folder import check_writable
-from ofmp_core.search.background import Progress
 from ofmp_core.search.optimize import optimize as run_search
 from ofmp_core.search.settings import DEFAULT_WALLS, Settings
 from ofmp_core.search.strategies import solver_names
-from ofmp_core.views import wording
 
 
 def optimize(

@@ -76,7 +76,7 @@ def run_html(run: Run) -> str:
         columns(*before_and_after_maps(run)),
         columns(convergence_plot(run).html(), "".join(t.html() for t in result_tables(run))),
         bullets(run.notes),
-        assessment_section(run.assessment) if run.assessment else "",
+        assessment_section(run.assessment, run.scenario) if run.assessment else "",
     )
 
 

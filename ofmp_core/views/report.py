@@ -11,11 +11,12 @@ from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import DEEPER
 from ofmp_core.views import palette, wording
 from ofmp_core.views.assessment import assessment_section
+from ofmp_core.views.cost_tables import placing_table
 from ofmp_core.views.maps import close_up, depth_map, difference_map
 from ofmp_core.views.markup import STYLE, bullets, columns, element
 from ofmp_core.views.plots import convergence_plot
 from ofmp_core.views.shading import scale_limit
-from ofmp_core.views.tables import design_table, result_tables
+from ofmp_core.views.tables import result_tables
 
 _MOST_FLOOD_MAPS = 6
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -117,7 +118,7 @@ def _effects(result: Result) -> str:
     wetter = result.assessment.wetter if result.assessment else None
     picture = difference_map(scenario, change, design, wetter=wetter, title="Where the water goes")
     detail = close_up(scenario, result.outcome.max_depth, design)
-    placing = design_table(design).html()
+    placing = placing_table(result).html()
     return (
         columns(*maps)
         + element("h2", "What the design does")
@@ -144,7 +145,7 @@ def _each_flood(result: Result) -> str:
 def _checks(result: Result) -> str:
     if result.assessment is None:
         return ""
-    return element("h2", "Is it real?") + assessment_section(result.assessment)
+    return element("h2", "Is it real?") + assessment_section(result.assessment, result.scenario)
 
 
 def _background(result: Result) -> str:

@@ -79,7 +79,7 @@ def _earlier_files(folder: Path) -> set[str]:
 
 
 def _stale(folder: Path, earlier: set[str], searched: bool) -> Iterator[str]:
-    """What would pass for part of the new result. A search's designs stay for `simulate` to read."""
+    """What would pass for part of the new result. A search's designs stay, for `simulate`."""
     listed = {RUN, REPORT, "history.csv", *_COMMON_NAMES, *(f"result_{n}" for n in _COMMON_NAMES)}
     yield from listed & earlier
     for pattern in ("*.tif*", "floods/*/*", "stages/*", "frontier/*"):
