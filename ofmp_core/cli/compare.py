@@ -37,6 +37,7 @@ def compare(
     simulations: options.Simulations = None,
     workers: options.Workers = None,
     coarsen: options.Coarsen = None,
+    stack: options.Stack = False,
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run solvers × numbers of measures × seeds at equal budgets.
@@ -62,6 +63,7 @@ def compare(
                 simulations=simulations,
                 workers=workers,
                 coarsen=coarsen,
+                stack=stack,
                 client=client,
                 out=out,
                 progress=show,

@@ -34,9 +34,7 @@ def optimize(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     coarsen: options.Coarsen = None,
-    stack: Annotated[
-        bool, Option("--stack", help="Let overlapping walls add up, as in the paper.")
-    ] = False,
+    stack: options.Stack = False,
     start: options.Start = None,
     scheduler: options.Scheduler = None,
     verify: options.Verify = False,

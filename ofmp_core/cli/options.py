@@ -54,6 +54,7 @@ Coarsen = Annotated[
         "Default: by the size of the flood.",
     ),
 ]
+Stack = Annotated[bool, Option("--stack", help="Let overlapping walls add up, as in the paper.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Simulate on the workers of this Dask scheduler.")
 ]

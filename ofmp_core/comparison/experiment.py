@@ -14,7 +14,7 @@ from ofmp_core.search.background import Search
 from ofmp_core.search.settings import DEFAULT_WALLS, Settings
 from ofmp_core.search.strategies import solver_names
 from ofmp_core.site.scenario import Scenario
-from ofmp_core.views.wording import describe_measures
+from ofmp_core.views.wording import describe_measures, harm_unit
 
 Counts = int | Iterable[int]
 
@@ -32,6 +32,7 @@ def compare(
     simulations: int | None = None,
     workers: int | None = None,
     coarsen: int | None = None,
+    stack: bool = False,
     client: Any = None,
     out: str | PathLike[str] | None = None,
     progress: Callable[[float, str], None] | None = None,
@@ -44,7 +45,7 @@ def compare(
     dropped, since it did not get its budget.
     """
     shared: dict[str, Any] = {"alpha": alpha, "seconds": seconds, "simulations": simulations}
-    shared |= {"workers": workers, "coarsen": coarsen}
+    shared |= {"workers": workers, "coarsen": coarsen, "stack": stack}
     if not isinstance(seeds, Iterable):
         seeds = range(whole_number("seeds", seeds, 1, 10_000))
     plan = [
@@ -74,7 +75,8 @@ def compare(
                     folder.keep(settings, score)
     finally:
         finished = tuple(score for score in scores if score)
-        found = Comparison(scenario.name, plan[0].seconds, plan[0].simulations, finished)
+        budget = plan[0].seconds, plan[0].simulations
+        found = Comparison(scenario.name, *budget, finished, harm_unit(scenario))
         if folder and finished:
             folder.publish(found)
     if progress:
@@ -94,7 +96,7 @@ def _search(
 
 def _conditions(scenario: Scenario, settings: Settings, client: Any) -> dict[str, Any]:
     """What must be the same for searches to be compared. Cores matter only against the clock."""
-    names = ("alpha", "seconds", "simulations", "coarsen")
+    names = ("alpha", "seconds", "simulations", "coarsen", "stack")
     found = {"scenario": fingerprint(scenario)} | {name: getattr(settings, name) for name in names}
     if settings.seconds:
         found |= {"workers": settings.workers, "cluster": client is not None}

@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.comparison.scores import Comparison, Score
 from ofmp_core.errors import InputError
+from ofmp_core.files.atomic import replace_files
 from ofmp_core.files.results.folder import check_writable, write_file
 from ofmp_core.files.results.spreadsheet import csv_bytes
 from ofmp_core.measures import KINDS
@@ -75,10 +76,13 @@ class Folder:
             for score in comparison.scores
         ]
         header = ("solver", "measures", *KINDS, *columns)
-        write_file(self.path / "results.csv", csv_bytes(header, rows))
-        write_file(self.path / "table.md", f"{comparison.table().markdown()}\n".encode())
-        write_file(self.path / "convergence.png", comparison.plot(by_seconds=False).png)
-        write_file(self.path / "convergence_seconds.png", comparison.plot(by_seconds=True).png)
+        files = {
+            "table.md": lambda: f"{comparison.table().markdown()}\n".encode(),
+            "convergence.png": lambda: comparison.plot(by_seconds=False).png,
+            "convergence_seconds.png": lambda: comparison.plot(by_seconds=True).png,
+            "results.csv": lambda: csv_bytes(header, rows),
+        }
+        replace_files(self.path, files)
 
     def _file(self, settings: Settings) -> Path:
         measures = "_".join(f"{kind}{count}" for kind, count in sorted(settings.measures.items()))

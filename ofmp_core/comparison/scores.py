@@ -57,6 +57,7 @@ class Comparison:
     seconds: float | None
     simulations: int | None
     scores: tuple[Score, ...]
+    unit: str = "m³"
 
     def improvement(
         self, solver: str, over: str, measures: Mapping[str, int] | None = None
@@ -93,8 +94,8 @@ class Comparison:
                 )
         header = ("Measures", "Solver", "Seeds", "Mean", "SD", "Best", "Worst")
         note = (
-            f"Objectives in m³; {wording.figure(self.scores[0].baseline_objective)} with no "
-            f"measures. A gain is how much lower the mean is than that of {reference}."
+            f"Objectives in {self.unit}; {wording.figure(self.scores[0].baseline_objective)} with "
+            f"no measures. A gain is how much lower the mean is than that of {reference}."
         )
         title = (
             f"{self.scenario_name}: {wording.describe_budget(self.seconds, self.simulations)} each"
@@ -120,7 +121,7 @@ class Comparison:
             for label, solvers in self._groups().items()
         }
         axis = "Seconds" if by_seconds else "Simulations"
-        return comparison_plot(panels, axis, self.scores[0].baseline_objective)
+        return comparison_plot(panels, axis, self.scores[0].baseline_objective, self.unit)
 
     def _groups(self) -> dict[str, dict[str, list[Score]]]:
         groups: dict[str, dict[str, list[Score]]] = {}

@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 
 Map = NDArray[np.float32]
 LEDGER_TOLERANCE = 1e-5
+MAP_UNITS = {
+    "max_depth": "m",
+    "arrival_time": "s",
+    "max_speed": "m/s",
+    "max_level": "m",
+    "max_hazard": "m2/s",
+}
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,22 @@ FEWEST_TRIALS = 3  # for each measure
 PLAN_MEASURES = 3  # a plan needs about as many trials as this many walls
 
 
+def only_a_trace(scenario: Scenario, outcome: Outcome) -> bool:
+    """Whether so little water reaches the assets that a share of it means nothing."""
+    depths = scenario.exposure.depths(outcome.max_depth, outcome.floods[0].ground)
+    smallest = min((asset.geometry.area for asset in scenario.assets), default=0.0)
+    least = min(TRACE_VOLUME, TRACE_DEPTH * smallest)
+    return bool(depths.max(initial=0) < TRACE_DEPTH or _on_assets(scenario, outcome) < least)
+
+
+def _on_assets(scenario: Scenario, outcome: Outcome) -> float:
+    exposure = scenario.exposure
+    return float((outcome.max_depth.ravel()[exposure.cell] * exposure.area).sum())
+
+
 def check_worth_searching(scenario: Scenario, baseline: Outcome) -> None:
     """Raise an InputError if the flood with no measures does no harm, or only a trace."""
-    exposure = scenario.exposure
-    depths = exposure.depths(baseline.max_depth, baseline.floods[0].ground)
-    volume = float((baseline.max_depth.ravel()[exposure.cell] * exposure.area).sum())
-    smallest = min(asset.geometry.area for asset in scenario.assets)
-    trace = depths.max() < TRACE_DEPTH or volume < min(TRACE_VOLUME, TRACE_DEPTH * smallest)
+    trace, volume = only_a_trace(scenario, baseline), _on_assets(scenario, baseline)
     if baseline.objective > 0 and not trace:
         return
     if not baseline.max_depth.any():

@@ -1,6 +1,5 @@
 """The record of every design tried."""
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
@@ -13,8 +12,7 @@ from ofmp_core.search.frontier import Scheme
 Status = Literal["simulated", "marked down", "cut short", "infeasible", "failed"]
 
 
-@dataclass(frozen=True, slots=True)
-class Trial:
+class Trial(NamedTuple):
     """One design tried.
 
     `objective` is exact when "simulated", a lower bound when "cut short", and the unmitigated

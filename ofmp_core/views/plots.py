@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ofmp_core.search.run import Run
 from ofmp_core.views import palette
-from ofmp_core.views.picture import Picture, render
+from ofmp_core.views.picture import Picture, lettering, render
 from ofmp_core.views.wording import objective_name
 
 _DASHES = ("-", "--", "-.", ":")
@@ -43,7 +43,7 @@ def convergence_plot(run: Run) -> Picture:
     return render("Plot of the best objective against simulations", (5.6, 3.6), draw)
 
 
-def comparison_plot(panels: Mapping[str, Curves], spent: str, start: float) -> Picture:
+def comparison_plot(panels: Mapping[str, Curves], spent: str, start: float, unit: str) -> Picture:
     """A panel for each set of measures: each solver's mean over its seeds, and their range."""
     across = min(len(panels), 3 if len(panels) != 4 else 2)
     down = -(-len(panels) // across)
@@ -59,7 +59,7 @@ def comparison_plot(panels: Mapping[str, Curves], spent: str, start: float) -> P
                 axes.fill_between(x, best.min(0), best.max(0), color=colour, alpha=0.12, lw=0)
                 (lines[solver],) = axes.plot(x, best.mean(0), color=colour, ls=dash, lw=1.8)
             axes.set_title(title, loc="left", size=11, weight="bold")
-            _finish(axes, spent, "Best objective so far, m³", start)
+            _finish(axes, spent, f"Best objective so far, {lettering(unit, 24, 'money')}", start)
         title = "Mean over the seeds, with their range shaded"
         figure.legend(
             lines.values(),

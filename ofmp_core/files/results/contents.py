@@ -15,7 +15,7 @@ from ofmp_core.files.results.saved_run import write_run
 from ofmp_core.files.results.spreadsheet import assets_csv, csv_bytes, history_csv
 from ofmp_core.files.results.summary import plain, scheme_file, summary
 from ofmp_core.files.vectors.geojson import geojson_bytes
-from ofmp_core.flood.results import Flood
+from ofmp_core.flood.results import MAP_UNITS, Flood
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views import rows
@@ -23,13 +23,6 @@ from ofmp_core.views import rows
 Contents = dict[str, Callable[[], bytes]]
 
 SUMMARY, REPORT, RUN = "summary.json", "report.html", "run.ofmp"
-MAP_UNITS = {
-    "max_depth": "m",
-    "arrival_time": "s",
-    "max_speed": "m/s",
-    "max_level": "m",
-    "max_hazard": "m2/s",
-}
 
 
 def contents(result: Result) -> Contents:

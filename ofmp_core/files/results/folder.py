@@ -9,15 +9,9 @@ from pathlib import Path
 
 from ofmp_core.errors import InputError, unknown
 from ofmp_core.files.atomic import atomic_write, replace_files, scratch_name
-from ofmp_core.files.results.contents import (
-    MAP_UNITS,
-    REPORT,
-    RUN,
-    SUMMARY,
-    contents,
-    with_summary,
-)
+from ofmp_core.files.results.contents import REPORT, RUN, SUMMARY, contents, with_summary
 from ofmp_core.files.results.saved_run import scenario_zip, write_run
+from ofmp_core.flood.results import MAP_UNITS
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 
