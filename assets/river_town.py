@@ -12,8 +12,8 @@ from shapely.affinity import rotate
 from ofmp_core.site.grid import Grid
 
 Field = NDArray[np.float64]
-GRID = Grid(rows=68, columns=104, dx=15, dy=15, west=0, south=0)
-FALL = 0.003  # of the valley, towards the east
+GRID = Grid(rows=80, columns=128, dx=12, dy=12, west=0, south=0)
+FALL = 0.0025  # of the valley, towards the east
 
 
 def curve(*points: tuple[float, float]) -> shapely.LineString:
@@ -23,28 +23,30 @@ def curve(*points: tuple[float, float]) -> shapely.LineString:
 
 
 RIVER = curve(
-    *[(-60, 400), (60, 400), (190, 440), (320, 385), (430, 300), (560, 335), (660, 410)],
-    *[(780, 395), (900, 310), (1030, 290), (1150, 360), (1270, 400), (1400, 350), (1620, 350)],
+    *[(-60, 395), (50, 398), (150, 425), (235, 405), (290, 330), (370, 285), (470, 305)],
+    *[(570, 370), (675, 415), (785, 390), (880, 305), (985, 262), (1085, 290), (1165, 365)],
+    *[(1270, 392), (1380, 358), (1480, 340), (1620, 345)],
 )
 BROOK = curve(
-    *[(330, 1050), (370, 960), (450, 885), (540, 820), (595, 740), (610, 650), (650, 560)],
+    *[(300, 1010), (365, 925), (450, 875), (540, 820), (595, 740), (610, 650), (650, 560)],
     *[(690, 480), (715, 415)],
 )
 RAILWAY = curve((1130, 1060), (1215, 720), (1250, 400), (1235, -40))
-OLD_BANK = [(478, 150), (505, 235), (590, 290), (675, 350), (755, 345), (850, 270), (880, 165)]
+OLD_BANK = [(495, 135), (505, 250), (595, 322), (680, 362), (760, 345), (850, 255), (868, 140)]
 
 # Each street: its line, the use of its buildings, and their frontage and depth in metres.
 HOUSE, SHOP, SHED = ("residential", 14, 10), ("commercial", 17, 14), ("industrial", 38, 24)
 STREETS = {
     "High Street": (curve((740, 530), (850, 490), (960, 455), (1090, 470)), *SHOP),
-    "Quay Road": (curve((850, 432), (940, 382), (1020, 368), (1100, 405)), *HOUSE),
-    "Church Street": (curve((730, 600), (860, 562), (980, 530), (1150, 550)), *HOUSE),
-    "Hill Road": (curve((790, 665), (900, 630), (1010, 605), (1150, 625)), *HOUSE),
-    "Brookside": (curve((640, 720), (662, 650), (700, 575)), *HOUSE),
-    "Tanners Lane": (curve((555, 690), (570, 610), (605, 530), (610, 480)), *HOUSE),
-    "Meadow Way": (curve((560, 205), (630, 248), (705, 285), (800, 235)), *HOUSE),
-    "Orchard Close": (curve((570, 135), (650, 180), (720, 205), (830, 150)), *HOUSE),
-    "Mill Lane": (curve((310, 480), (375, 440), (450, 425)), *HOUSE),
+    "Market Street": (curve((985, 320), (980, 450), (990, 560), (1010, 640)), *HOUSE),
+    "Quay Road": (curve((845, 425), (920, 388), (1000, 375), (1110, 405)), *HOUSE),
+    "Church Street": (curve((730, 590), (860, 548), (980, 518), (1160, 535)), *HOUSE),
+    "Hill Road": (curve((790, 640), (900, 600), (1010, 580), (1150, 595)), *HOUSE),
+    "Brookside": (curve((648, 680), (672, 615), (712, 550)), *HOUSE),
+    "Tanners Lane": (curve((568, 650), (585, 585), (610, 525), (605, 470)), *HOUSE),
+    "Meadow Way": (curve((545, 228), (625, 280), (710, 303), (810, 235)), *HOUSE),
+    "Orchard Close": (curve((560, 165), (640, 212), (715, 232), (820, 172)), *HOUSE),
+    "Mill Lane": (curve((320, 420), (400, 385), (490, 400)), *HOUSE),
     "Station Yard": (curve((1310, 505), (1390, 475), (1480, 470)), *SHED),
 }
 
@@ -70,14 +72,15 @@ def rasters() -> dict[str, Field]:
         return ease * np.logaddexp(0, beyond / ease)
 
     to_river, to_brook, to_railway = (shapely.distance(s, points) for s in (RIVER, BROOK, RAILWAY))
-    north_foot = np.interp(x, [0, 300, 520, 760, 1200, 1560], [470, 520, 530, 610, 590, 520])
+    north_foot = np.interp(x, [0, 300, 520, 760, 1200, 1560], [470, 500, 520, 620, 600, 540])
     south_foot = np.interp(
-        x, [0, 300, 480, 700, 900, 1200, 1560], [320, 250, 170, 110, 180, 230, 260]
+        x, [0, 300, 480, 700, 900, 1200, 1560], [320, 220, 190, 130, 190, 220, 260]
     )
-    beyond = np.maximum(y - north_foot, south_foot - y)
-    ridges = 1 + 0.2 * noise(7) - 0.12 * np.abs(noise(3))
-    hills = 26 * np.tanh(ramp(gaussian_filter(beyond, 2), 14) / 380) * ridges
-    terrain = plain(x) + 0.0035 * np.minimum(to_river, 260) + 0.07 * noise(3) + hills
+    beyond = np.maximum(y - north_foot, south_foot - y) + 20 * noise(4)
+    ridges = 1 + 0.2 * noise(9) - 0.14 * np.abs(noise(4))
+    hills = 34 * np.tanh(ramp(gaussian_filter(beyond, 2), 12) / 380) * ridges
+    terrain = plain(x) + 0.0015 * np.minimum(to_river, 260) + 0.07 * noise(4) + hills
+    terrain -= 0.55 * bump(np.hypot((x - 960) / 2, y - 500), 110)  # the town lies in an old marsh
 
     # The brook's valley opens into a basin, and narrows to a neck above the town.
     upstream = BROOK.length - shapely.line_locate_point(BROOK, points)
@@ -94,8 +97,9 @@ def rasters() -> dict[str, Field]:
     terrain -= 0.45 * bump(
         shapely.distance(curve((1120, 470), (1245, 478), (1320, 420)), points), 14
     )
-    rails = plain(1250) + 3.2 - 0.16 * ramp(to_railway - 12, 1)
-    terrain = np.maximum(terrain, rails - 0.5 * ramp(42 - to_river, 2))
+    rails = plain(1250) + 5 + 0.045 * ramp(np.abs(y - 400) - 200, 30)
+    sides = 0.25 * ramp(to_railway - 8, 1)
+    terrain = np.clip(terrain, rails - sides - 0.6 * ramp(54 - to_river, 2), rails + sides)
     channel = np.exp(-((to_river / 21) ** 4))
     terrain -= 1.5 * channel
 
@@ -113,6 +117,7 @@ def buildings() -> list[tuple[shapely.Polygon, dict[str, Any]]]:
             RIVER.buffer(48),
             BROOK.buffer(20),
             RAILWAY.buffer(45),
+            *(line.buffer(5) for line, *_ in STREETS.values()),
             shapely.LineString(OLD_BANK).buffer(20),
         ]
     )
