@@ -8,7 +8,7 @@ from ofmp_core import Design, Scenario, Settings
 from ofmp_core.measures import KINDS, template
 from ofmp_core.restriction import default_alpha
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import describe_measures, length, money
+from ofmp_core.views.wording import describe_measures, harm_unit, length, money
 
 USUAL_KINDS = ("levee", "storage", "property")
 PLAN_NOUNS = {
@@ -39,6 +39,11 @@ def clock(seconds: float, longest: float) -> str:
         return f"{seconds:.0f} s" if longest >= 50 else f"{seconds:.1f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if longest > 7200 else f"{seconds / 60:.0f} min"
+
+
+def harm_axis(scenario: Scenario) -> str:
+    """As in "damage (€ a year)"."""
+    return f"{'water' if scenario.damage is None else 'damage'} ({harm_unit(scenario)})"
 
 
 def on_assets(outcome: Outcome) -> float:

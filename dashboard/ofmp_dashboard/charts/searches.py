@@ -38,11 +38,13 @@ def convergence(data: Convergence) -> Any:
             | {"best": harm_text(scenario, values[-1])}
         )
     trials = dots(run.history)
+    if run.settings.plans:  # one that beat the best is over the budget, and on the frontier instead
+        trials = [trial for trial in trials if trial.objective >= trial.best]
     tried = {
         "seconds": np.array([trial.seconds for trial in trials]),
         "harm": np.array([trial.objective for trial in trials]),
         # A hollow dot was cut short, so its true score is at least what it shows.
-        "fill": np.array([0.6 * (trial.status == "simulated") for trial in trials]),
+        "fill": np.array([0.6 * (trial.status != "cut short") for trial in trials]),
     }
     words = [(end, mark.objective, mark.name) for mark in marks]
     return layers(

@@ -36,7 +36,7 @@ class MapCanvas(JSComponent):
     pathlines = param.String("")
     restriction = param.String("")
     overlays = param.Dict({}, doc="Those that the menu offers, and whether each is on.")
-    measures = param.List([])
+    measures = param.String("[]", doc="As JSON. A protected building is just its position.")
     refusals = param.Integer(0, doc="Each one makes the browser take back its change to them.")
     editing = param.Boolean(False, doc="Whether measures have handles.")
     tool = param.Dict({}, doc="The measure that a tap places, if any.")

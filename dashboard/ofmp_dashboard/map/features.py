@@ -53,6 +53,11 @@ class Features:
         )
 
     @cached_property
+    def positions(self) -> dict[str, int]:
+        """Of the assets, by name."""
+        return {asset.name: k for k, asset in enumerate(self.assets)}
+
+    @cached_property
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree([asset.geometry for asset in self.assets])
 

@@ -48,6 +48,8 @@ class Inspector:
         if message["measure"] is not None:
             found.insert(0, Choice(MEASURE, message["measure"]))
         if (asset := self._map.features.asset_at(x, y, reach / 2)) is not None:
+            name, design = scenario.assets[asset].name, self._bench.design
+            found += [Choice(MEASURE, k) for k, m in enumerate(design) if name in m.protects]
             found.append(Choice(ASSET, asset))
         if scenario.grid.contains(x, y):
             found.append(Choice(PLACE, place=(x, y)))
@@ -126,6 +128,6 @@ class Inspector:
             return floods.along(name, measure, True)
         facts = readings.measure_facts(scenario, measure)
         if isinstance(measure, Protection):
-            inside = floods.at_asset(scenario.assets.index(scenario.asset(measure.asset)))
-            return readings.Reading(name, facts, inside.chart)
+            outside = floods.at_asset(self._map.features.positions[measure.asset])
+            return readings.Reading(name, f"{facts} · {outside.facts}", outside.chart)
         return readings.Reading(name, facts)

@@ -1,5 +1,6 @@
 """The design on the map, and the visitor's changes to their own."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def shape_of(scenario: Scenario, measure: Measure) -> BaseGeometry:
     return measure.geometry
 
 
-def drawn(frame: Frame, scenario: Scenario, measure: Measure) -> dict[str, Any]:
+def drawn(frame: Frame, measure: Measure) -> dict[str, Any]:
     """An outline is around the origin and unturned, so that the browser can move it."""
     u, v = frame.place(measure.x, measure.y)
     common = {"name": noun(measure.kind), "u": u, "v": v, "turns": measure.turns, "angle": 0}
@@ -40,13 +41,6 @@ def drawn(frame: Frame, scenario: Scenario, measure: Measure) -> dict[str, Any]:
             "look": "storage" if measure.culverts else "levee",
             "points": np.column_stack(frame.place(*corners(measure).T)).tolist(),
             "outlet": frame.lines(culvert.line for culvert in measure.culverts),
-        }
-    if isinstance(measure, Protection):
-        left, top, right, bottom = frame.box(building := shape_of(scenario, measure))
-        return common | {
-            "look": "house",
-            "reach": max(right - left, bottom - top) / 2,
-            "outline": frame.areas([building], origin=(u, v)),
         }
     return common | {
         "look": "solid" if measure.rise else "soft",
@@ -100,7 +94,7 @@ class Measures:
         elif sketch.kind == LEVEE and len(points) > 1:
             sketch.draw(points)
         elif (asset := self._map.features.asset_at(*points[0], self._map.reach)) is not None:
-            sketch.protect(bench.site.scenario.assets[asset])
+            index = sketch.protect(bench.site.scenario.assets[asset])
         if kind in ("place", "draw") and len(sketch.design) > count:
             index = count
         kept = index >= 0 and kind != "remove"
@@ -110,9 +104,8 @@ class Measures:
         sketch, site_map = self._bench.sketch, self._map
         kind = sketch.kind if self._editing and site_map.frame else ""
         tool = kind and sketch.tool
-        site_map.canvas.param.update(
-            editing=bool(kind), tool=drawn(site_map.frame, site_map.ground, tool) if tool else {}
-        )
+        ghost = drawn(site_map.frame, tool) if tool else {}
+        site_map.canvas.param.update(editing=bool(kind), tool=ghost)
         hint = f"Click to place a {noun(kind)}" if tool else _HINTS.get(kind, "")
         site_map.param.update(gesture=_GESTURES.get(kind, ""), hint=hint)
 
@@ -124,14 +117,20 @@ class Measures:
     def show(self, design: Design) -> None:
         bench, site_map = self._bench, self._map
         if site_map.frame is None or site_map.ground is not bench.site.scenario:
-            site_map.canvas.measures = []
+            site_map.canvas.measures = "[]"
             return
         refused = bench.sketch.problems if bench.display.mode == YOURS else {}
-        shown = site_map.canvas.measures = [
-            drawn(site_map.frame, site_map.ground, measure) | {"allowed": index not in refused}
-            for index, measure in enumerate(() if bench.display.view == WITHOUT else design)
-        ]
-        keys = sorted({(measure["look"], measure["name"].capitalize()) for measure in shown})
-        if any(look == "solid" for look, _ in keys):
-            keys.append(("cells", "As simulated"))
-        site_map.keys = site_map.keys | {"measures": keys}
+        shown: list[int | dict[str, Any]] = []
+        keys = {}
+        for index, measure in enumerate(() if bench.display.view == WITHOUT else design):
+            if isinstance(measure, Protection):  # there may be thousands, and their shapes are sent
+                shown.append(site_map.features.positions[measure.asset])
+                keys["house"] = "Protected"
+            else:
+                shown.append(one := drawn(site_map.frame, measure))
+                one["allowed"] = index not in refused
+                keys[one["look"]] = one["name"].capitalize()
+        if "solid" in keys:
+            keys["cells"] = "As simulated"
+        site_map.canvas.measures = json.dumps(shown)
+        site_map.keys = site_map.keys | {"measures": list(keys.items())}

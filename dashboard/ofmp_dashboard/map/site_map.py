@@ -213,10 +213,9 @@ class SiteMap(Viewer):
         drawn: dict[str, Any] = {"measure": self.chosen_measure}
         if frame is not None and shapes:
             drawn["box"] = frame.box(shapely.box(*shapely.total_bounds(shapes)))
-            if self.chosen_measure < 0:  # a measure highlights itself, so that it can be dragged
-                points = [shape for shape in shapes if isinstance(shape, shapely.Point)]
-                drawn["points"] = [list(frame.place(point.x, point.y)) for point in points]
-                drawn["d"] = frame.lines(shapes)
+            points = [shape for shape in shapes if isinstance(shape, shapely.Point)]
+            drawn["points"] = [list(frame.place(point.x, point.y)) for point in points]
+            drawn["d"] = frame.lines(shapes)
         self.canvas.chosen = drawn
 
     def _draw_status(self) -> None:

@@ -89,9 +89,14 @@ class Sketch(param.Parameterized):
     def draw(self, points: Points) -> None:
         self._add(self._topped(Levee([(x, y, 0) for x, y in points]), self.crest), self.crest)
 
-    def protect(self, asset: Asset) -> None:
-        if asset.name not in self.design.protects:
-            self._add(Protection.of(asset, self._site.scenario.protection_depth), Crest())
+    def protect(self, asset: Asset) -> int:
+        """Returns the position of its protection in the design, new or not."""
+        for index, measure in enumerate(self.design):
+            if asset.name in measure.protects:
+                return index
+        protection = Protection.of(asset, self._site.scenario.protection_depth)
+        self._exchange(len(self.design), (protection, Crest()))
+        return len(self.design) - 1
 
     def move(self, index: int, x: float, y: float, angle: float) -> None:
         if index < len(self.design):
@@ -145,8 +150,8 @@ class Sketch(param.Parameterized):
         return crested(site, levee, crest)
 
     def _add(self, *part: *Part) -> None:
-        if len(self.design) >= MAX_MEASURES:
-            raise InputError(f"A design holds at most {MAX_MEASURES} measures.")
+        if sum(not measure.protects for measure in self.design) >= MAX_MEASURES:
+            raise InputError(f"A design holds at most {MAX_MEASURES} levees, walls and plantings.")
         self._exchange(len(self.design), part)
 
     def _exchange(self, index: int, *new: Part) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
+from textwrap import shorten
 from typing import Any, TypeVar
 
 import param
@@ -16,6 +17,7 @@ from ofmp_core.threads import in_background
 T = TypeVar("T")
 ShouldStop = Callable[[], bool]
 log = logging.getLogger("ofmp_dashboard")
+_LONGEST_CAUSE = 160
 
 
 @dataclass(eq=False)
@@ -96,7 +98,8 @@ class Tasks(param.Parameterized):
             self.error = str(error)
         else:
             log.error("Unexpected failure", exc_info=error)
-            self.error = f"That failed unexpectedly ({type(error).__name__}: {error})."
+            cause = shorten(f"{type(error).__name__}: {error}", _LONGEST_CAUSE, placeholder="…")
+            self.error = f"That failed unexpectedly ({cause}). The server's terminal says more."
 
     def close(self) -> None:
         """Cancel everything, and tell nobody: the page has gone."""

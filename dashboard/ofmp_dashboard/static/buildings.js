@@ -5,6 +5,7 @@ const MOST_LIVE = 1500  // with more, a moving map carries the last picture alon
 const BATCH = 48  // shapes to a path: long paths are slow to fill
 const MARKED = 11  // pixels from which a building holds its mark
 const ROOMY = 30  // pixels from which the water shows through it
+const SEAL_WIDTHS = [1.1, 2.2, 3]  // of the line round a protected speck, marked and roomy building
 
 // In the order of painting, by the letters of map/buildings.py. Each differs in more than colour.
 const LOOKS = {
@@ -24,7 +25,7 @@ function unpack(text, Kind) {
 
 class Buildings {
   constructor(camera) {
-    Object.assign(this, {camera, count: 0, fates: "", seen: [], painted: null, timer: null})
+    Object.assign(this, {camera, count: 0, fates: "", sealed: new Set(), seen: [], painted: null, timer: null})
     this.canvas = html("canvas", {class: "buildings"})
   }
 
@@ -40,6 +41,25 @@ class Buildings {
   get labels() {
     return this.seen.length > MOST_NAMED ? []
       : this.seen.map((k) => ({kind: "asset", text: this.names[k], box: this.boxes.subarray(4 * k, 4 * k + 4)}))
+  }
+
+  // What the editor needs to number a protected building, and to offer its deletion.
+  asMeasure(building) {
+    const [left, top, right, bottom] = this.boxes.subarray(4 * building, 4 * building + 4)
+    const reach = Math.max(right - left, bottom - top) / 2
+    return {look: "house", building, u: (left + right) / 2, v: (top + bottom) / 2, angle: 0, reach}
+  }
+
+  protect(buildings) {
+    if (!buildings.length && !this.sealed.size) return
+    this.sealed = new Set(buildings)
+    this.canvas.dataset.protected = buildings.length
+    this.paintSoon()
+  }
+
+  // A new design changes both the fates and what is protected, and one painting does for both.
+  paintSoon() {
+    this.frame ??= requestAnimationFrame(() => { this.frame = null; this.paint() })
   }
 
   follow() {
@@ -79,15 +99,16 @@ class Buildings {
         if (look.flag || (look.mark && size)) this.paintMarks(pen, members, look, colour, size)
       })
     }
+    pen.strokeStyle = style.getPropertyValue("--measure-edge")
+    SEAL_WIDTHS.forEach((width, size) => {
+      pen.lineWidth = width
+      const members = Object.values(groups).flatMap((sizes) => sizes[size]).filter((k) => this.sealed.has(k))
+      this.trace(pen, members, () => pen.stroke())
+    })
   }
 
-  // `size` is 0 for specks, 1 for buildings that hold a mark and 2 for roomy ones.
-  paintShapes(pen, members, look, colour, size) {
+  trace(pen, members, finish) {
     const {points, rings, firsts, painted: {corner: [left, top], scale}} = this
-    const outlined = size > 0 || look.hollow || this.seen.length <= MOST_LIVE
-    const fill = look.hollow && size < 2 ? "#e9fbf4" : colour
-    pen.strokeStyle = look.edge ?? colour
-    pen.lineWidth = look.thin ? [0.5, 0.8, 1.3][size] : [look.edge ? 0.6 : 1.1, 1.4, 2][size]
     for (let start = 0; start < members.length; start += BATCH) {
       pen.beginPath()
       for (const k of members.slice(start, start + BATCH)) {
@@ -99,6 +120,17 @@ class Buildings {
           }
         }
       }
+      finish()
+    }
+  }
+
+  // `size` is 0 for specks, 1 for buildings that hold a mark and 2 for roomy ones.
+  paintShapes(pen, members, look, colour, size) {
+    const outlined = size > 0 || look.hollow || this.seen.length <= MOST_LIVE
+    const fill = look.hollow && size < 2 ? "#e9fbf4" : colour
+    pen.strokeStyle = look.edge ?? colour
+    pen.lineWidth = look.thin ? [0.5, 0.8, 1.3][size] : [look.edge ? 0.6 : 1.1, 1.4, 2][size]
+    this.trace(pen, members, () => {
       // Over white, or amber on blue would be mud.
       for (const [tint, opacity] of size === 2 ? [["#fff", 0.55], [fill, look.hollow ? 0.15 : 0.5]] : [[fill, 1]]) {
         Object.assign(pen, {fillStyle: tint, globalAlpha: opacity * (look.fill ?? 0.95)})
@@ -106,7 +138,7 @@ class Buildings {
       }
       pen.globalAlpha = 1
       if (outlined) pen.stroke()
-    }
+    })
   }
 
   paintMarks(pen, members, look, colour, size) {

@@ -7,8 +7,8 @@ const BADGE = 9  // the radius of a measure's number, in pixels
 const MOST_HOUSE_BADGES = 12  // with more protected houses in view, only the chosen one is numbered
 
 class Editor {
-  constructor(model, camera, surface, moved) {
-    Object.assign(this, {model, camera, surface, moved, measures: [], selected: -1, dragging: false, taken: []})
+  constructor(model, camera, surface, buildings, moved) {
+    Object.assign(this, {model, camera, surface, buildings, moved, measures: [], selected: -1, dragging: false, taken: []})
     this.shapes = svg("g", {class: "measures"})
     this.badges = svg("g", {class: "badges"})
     this.ghost = svg("path", {class: "ghost"})
@@ -46,7 +46,8 @@ class Editor {
     this.missed = this.dragging
     if (this.dragging) return
     const before = this.current
-    this.measures = structuredClone(this.model.measures)
+    this.measures = JSON.parse(this.model.measures).map((measure) =>
+      typeof measure === "number" ? this.buildings.asMeasure(measure) : measure)
     // A wall is the same when turned by 180°, but its handle should stay on the same end.
     if (before?.turns && this.current?.turns) {
       this.current.angle += 180 * Math.round((before.angle - this.current.angle) / 180)
@@ -62,7 +63,9 @@ class Editor {
 
   draw() {
     this.surface.classList.toggle("editing", this.active)
-    this.shapes.replaceChildren(...this.measures.map((measure, index) => {
+    this.buildings.protect(this.measures.flatMap(({building}) => building ?? []))
+    this.shapes.replaceChildren(...this.measures.flatMap((measure, index) => {
+      if (measure.look === "house") return []
       measure.body = svg("g", {}, ...["touch", "glow", "casing", "outline", "core"].map((name) => svg("path", {class: name})))
       measure.body.addEventListener("pointerdown", (event) => this.grab(event, index))
       measure.node = svg("g", {
@@ -82,7 +85,7 @@ class Editor {
   }
 
   arrange() {
-    this.measures.forEach(({node}, index) => node.classList.toggle("selected", index === this.selected))
+    this.measures.forEach(({node}, index) => node?.classList.toggle("selected", index === this.selected))
     const measure = this.current
     this.handles.style.display = measure && this.camera.ready ? "" : "none"
     if (!this.camera.ready) return
@@ -168,7 +171,7 @@ class Editor {
     const start = structuredClone({u: this.current.u, v: this.current.v, points: this.current.points})
     const change = (measure, [u, v]) => this.shift(Object.assign(measure, start), u - from[0], v - from[1])
     const look = () => this.model.send_msg({type: "pick", measure: index, u: from[0], v: from[1]})
-    this.drag(event, this.current.look === "house" ? null : change, look)
+    this.drag(event, change, look)
   }
 
   shift(measure, du, dv) {
@@ -193,7 +196,7 @@ class Editor {
     this.dragging = true
     surface.setPointerCapture(event.pointerId)
     surface.addEventListener("pointermove", (move) => {
-      moved ||= change != null && Math.hypot(move.clientX - event.clientX, move.clientY - event.clientY) > 3
+      moved ||= Math.hypot(move.clientX - event.clientX, move.clientY - event.clientY) > 3
       if (!moved) return
       measure.node.classList.add("moving")
       change(measure, this.camera.at(move))

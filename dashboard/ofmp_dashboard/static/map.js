@@ -75,6 +75,9 @@ export function render({model, el}) {
   // All that keeps its size on the screen. Numbers take their places first, and names what is left.
   const annotate = () => {
     editor.arrange()
+    // A measure with a shape of its own highlights that, so that it can be dragged.
+    const glows = editor.selected >= 0 && editor.measures[editor.selected]?.look !== "house"
+    halo.style.display = chosen.style.display = glows ? "none" : ""
     if (!camera.ready) return
     const marks = [...(model.outflows.labels ?? []), ...(model.features.labels ?? []), ...buildings.labels]
     drawLabels(labels, camera, marks, [...editor.taken, ...[prompt, zoom, scale].map(covered)])
@@ -93,7 +96,7 @@ export function render({model, el}) {
   const [report, hover] = [reporter(model, camera), hoverer(model, camera, tip)]
   const buildings = Object.assign(new Buildings(camera), {settled: annotate})
   const pencil = new Pencil(model, camera, surface, () => { prompt.textContent = pencil.hint })
-  const editor = new Editor(model, camera, surface, annotate)
+  const editor = new Editor(model, camera, surface, buildings, annotate)
   const player = new Player((frame) => showPicture(water, frame))
   const backdrop = new Backdrop(model)
   const inspector = new Inspector(model, camera)
@@ -153,8 +156,8 @@ export function render({model, el}) {
       for (const [name, node] of Object.entries(fixed)) node.setAttribute("d", model.features[name] ?? "")
       annotate()
     },
-    buildings() { buildings.load(model.buildings); buildings.paint(); annotate() },
-    fates() { buildings.fates = model.fates; buildings.paint() },
+    buildings() { buildings.load(model.buildings); buildings.paint(); editor.receive() },
+    fates() { buildings.fates = model.fates; buildings.paintSoon() },
     ground() {
       showPicture(ground, model.ground)
       // The whole map stays underneath, to fill the edges while a closer view is dragged.
@@ -172,8 +175,9 @@ export function render({model, el}) {
     gesture() { pencil.reset() },
     hint() { pencil.reset(); annotate() },
     chosen() {
-      for (const node of [halo, chosen]) node.setAttribute("d", model.chosen.d ?? "")
-      editor.select(model.chosen.measure ?? -1)
+      const {d = "", measure = -1} = model.chosen
+      for (const node of [halo, chosen]) node.setAttribute("d", d)
+      editor.select(measure)
     },
     focus() { if (model.focus.box) camera.reveal(model.focus.box, model.focus.fill) },
     inspector() { inspector.draw() },

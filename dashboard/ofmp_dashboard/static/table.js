@@ -6,7 +6,7 @@ const FEW_ROWS = 20  // up to this many need no search box
 const NATURAL = new Intl.Collator(undefined, {numeric: true})
 
 function cellOf({values, texts, digits, fates, words, numbered}, row) {
-  if (fates) return [html("i", {class: `fate ${fates[row]}`}), words[fates[row]]]
+  if (fates) return [html("i", {class: `fate ${fates[row]}`}), texts[row] ?? words[fates[row]]]
   const text = texts?.[row] ?? (digits == null ? values[row] : values[row]?.toFixed(digits) ?? "–")
   return numbered ? [html("b", {}, String(row + 1)), text] : [text]
 }
@@ -58,7 +58,7 @@ export function render({model, el}) {
       arrange()
     }))))
     head.children[focused]?.firstChild.focus({preventScroll: true})
-    const widths = columns.map(({fates, texts}, c) => !c ? "minmax(0, 1fr)" : fates ? "6.4em" : texts ? "4.9em" : "4.1em")
+    const widths = columns.map(({fates, texts}, c) => !c ? "minmax(0, 1fr)" : fates ? "6.8em" : texts ? "4.9em" : "4.1em")
     grid.style.cssText = `--columns: ${widths.join(" ")}; --rows: ${order.length}`
     assign(grid, {"aria-rowcount": order.length + 1, "aria-label": TABS[model.tab]})
     drawRows()

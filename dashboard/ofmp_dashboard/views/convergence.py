@@ -7,14 +7,14 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core.views import palette
-from ofmp_core.views.wording import change, harm_unit
+from ofmp_core.views.wording import change
 from ofmp_dashboard.charts import Chart
 from ofmp_dashboard.charts.data import Convergence, Line, Mark
 from ofmp_dashboard.charts.traces import best_so_far, longest_time
 from ofmp_dashboard.state.searches import Attempt
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, box, follow
-from ofmp_dashboard.words import on_assets
+from ofmp_dashboard.words import harm_axis, on_assets
 
 STREAMING = 0.8  # s between redraws during a search: charts are the dearest part of the page
 AFTER_MAP = 0.15  # s by which a chart follows a click, so that the map comes first
@@ -53,8 +53,8 @@ class ConvergenceView(Viewer):
         bench = self._bench
         attempts = [attempt for attempt in bench.searches.attempts if attempt.run]
         shown, mine = bench.searches.shown, bench.sketch.outcome
-        unit = escape(harm_unit(bench.site.scenario))
-        self._title.html = f"<h2>Convergence <small>{unit} left, by seconds</small></h2>"
+        harm = escape(harm_axis(bench.site.scenario))
+        self._title.html = f"<h2>Convergence <small>{harm} by seconds</small></h2>"
         self._runs.html = self._list(attempts)
         self._plot.visible = bool(attempts)
         self._plot.css_classes = ["plot", "low"] if bench.shows_plan else ["plot"]

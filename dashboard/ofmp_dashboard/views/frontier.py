@@ -6,12 +6,12 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.views.wording import harm_unit
 from ofmp_dashboard.charts import Chart
 from ofmp_dashboard.charts.data import Frontier, Mark
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.convergence import AFTER_MAP, STREAMING
 from ofmp_dashboard.views.parts import Card, box, follow
+from ofmp_dashboard.words import harm_axis
 
 _ASPECT = 2.2  # about how many times as wide as high the chart is
 _INVITATION = (
@@ -39,8 +39,8 @@ class FrontierView(Viewer):
         bench, before = self._bench, self._data
         run = bench.offer if bench.shows_plan else None
         self._group.visible, self._plot.visible = bench.shows_plan, run is not None
-        unit = escape(harm_unit(bench.site.scenario))
-        title = f"<h2>What money buys <small>{unit} left, by cost</small></h2>"
+        harm = escape(harm_axis(bench.site.scenario))
+        title = f"<h2>What money buys <small>{harm} by cost</small></h2>"
         self._title.html = title + _INVITATION * (run is None)
         self._data = data = run and Frontier(run, bench.controls.budget, self._marks())
         if data and before and _looks(data) == _looks(before):

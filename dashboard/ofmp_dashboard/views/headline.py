@@ -151,7 +151,7 @@ class Headline(Viewer):
         if bench.settled and result and result.confirmation:
             lines[:0] = [verdict_text(result)] * (result.confirmation.verdict == "lower")
         if not lines:
-            return element("p", self._advice() or " ", "aside")
+            return element("p", self._advice(), "aside")
         more = f"<b>{len(lines) - 1} more</b>" * (len(lines) > 1)
         return (
             f'<details class="menu caveats"><summary>⚠ <span>{escape(lines[0])}</span>{more}'

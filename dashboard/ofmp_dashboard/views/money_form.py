@@ -52,9 +52,9 @@ class MoneyForm(Viewer):
             "index": len(sums) if budget is None else sums.index(budget),
         }
         if costs:
-            text = "Slide to see what more or less buys."
+            text = "Slide for other schemes."
         elif budget is None:
-            text = "The plan will recommend a sum."
+            text = "The plan will suggest a sum."
         else:
             text = "The scheme never costs more."
         self._help.html = element("p", text, "help")

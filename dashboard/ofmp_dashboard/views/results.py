@@ -19,7 +19,8 @@ class Results(Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         bench = self._bench
-        return box("group", FrontierView(bench), ConvergenceView(bench), Tables(bench), self._notes)
+        charts = FrontierView(bench), ConvergenceView(bench)
+        return box("results", *charts, Tables(bench), self._notes)
 
     def _draw(self) -> None:
         notes = bullets(self._bench.result.notes if self._bench.result else (), "notes")

@@ -15,7 +15,7 @@ from ofmp_core import Design, Scenario
 from ofmp_core.measures.naming import noun
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.views.wording import harm_text, money
-from ofmp_dashboard.map.buildings import fate_letters, fate_words
+from ofmp_dashboard.map.buildings import SAVED, fate_letters, fate_words
 from ofmp_dashboard.map.canvas import FATES, script
 from ofmp_dashboard.map.readings import extent
 from ofmp_dashboard.state.display import ASSET, MEASURE, Choice
@@ -47,9 +47,13 @@ def asset_columns(
 
     letters = fate_letters(scenario, baseline, outcome or baseline, flood)
     fates = {"title": "Outcome", "values": [-_WORST_FIRST.index(f) for f in letters]}
+    names = [asset.name for asset in scenario.assets]
+    # The water still stands against these, so "saved" beside their depth would puzzle.
+    sealed = outcome.design.protects if outcome else {}
+    texts = {k: "protected" for k, n in enumerate(names) if n in sealed and letters[k] == SAVED}
     columns = [
-        {"title": "Asset", "values": [asset.name for asset in scenario.assets]},
-        fates | {"fates": letters, "words": fate_words(outcome is not None)},
+        {"title": "Asset", "values": names},
+        fates | {"fates": letters, "words": fate_words(outcome is not None), "texts": texts},
     ]
     if outcome is None:
         return [*columns, depths("Depth", baseline, first=True)]
@@ -93,7 +97,7 @@ class Tables(Viewer):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._grid = bench, SortedTable(margin=0)
+        self._bench, self._grid = bench, SortedTable(margin=0, css_classes=["tables"])
         self._preferred: str | None = None
         self._grid.on_msg(lambda event: bench.tasks.guard(self._receive, event.data))
         display = bench.display
@@ -110,7 +114,8 @@ class Tables(Viewer):
 
     @property
     def _tab(self) -> str:
-        return (self._preferred or ASSET) if self._bench.design else ASSET
+        usual = MEASURE if self._bench.shows_plan else ASSET  # counted walls are all alike
+        return (self._preferred or usual) if self._bench.design else ASSET
 
     def _receive(self, message: dict[str, Any]) -> None:
         if "row" not in message:
