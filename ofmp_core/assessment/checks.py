@@ -38,7 +38,7 @@ def examiner_for(
 
     without = problem.attempt(Design(), workers=threads, should_stop=should_stop)
     problem.baseline = without.outcome
-    guards = Guards(problem, find_references(problem, without, threads, should_stop), shifts=False)
+    guards = Guards(problem, find_references(problem, without, threads, should_stop), trims=False)
     return Examiner(guards, spread), guards
 
 

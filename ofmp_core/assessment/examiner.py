@@ -5,18 +5,20 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from ofmp_core.assessment.confirmation import CLOSED, LONGER, SHIFTED, Checks
+from ofmp_core.assessment.confirmation import CLOSED, LONGER, Checks
 from ofmp_core.assessment.findings import Benefit
-from ofmp_core.assessment.guards import DIAGONALS, Guards, Vetted, closing, shifted
+from ofmp_core.assessment.guards import TRIMMED, Bar, Guards, closing
 from ofmp_core.assessment.longer import run_on
 from ofmp_core.assessment.outflows import turned_back
 from ofmp_core.limits import MAX_CELLS
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Problem, works
+from ofmp_core.site.grid import Grid
 from ofmp_core.site.resample import refined
 from ofmp_core.site.scenario import Scenario
 
+DIAGONALS = ((0.5, 0.5), (-0.5, -0.5))  # shifts east and north, in cells
 FINER_COST = 16  # floods: two, each with four times the cells and twice the steps
 USELESS = 0.05  # of an equal share in the design's benefit, and of what the design leaves
 
@@ -43,7 +45,7 @@ class Examiner:
     """The checks that a search's winner and Verify share, so that the two cannot disagree."""
 
     def __init__(self, guards: Guards, spread: Spread) -> None:
-        self._guards = Guards(guards.problem, guards.references, shifts=False)
+        self._guards = Guards(guards.problem, guards.references, trims=False)
         self._problem, self._baseline, self._spread = guards.problem, guards.baseline, spread
         self._scenario = guards.problem.scenario
 
@@ -72,23 +74,27 @@ class Examiner:
 
     def benefit_in(self, scenario: Scenario, design: Design) -> Benefit:
         """Against no measures under the same conditions."""
-        problem = Problem(scenario)
-        without, built = self._spread([partial(problem.attempt, d) for d in (Design(), design)])
-        scored = problem.score(design, built.outcome.floods, without.outcome)
-        return Benefit(without.objective, scored.objective)
+        return self._benefit(Problem(scenario), design)
+
+    def _benefit(self, problem: Problem, design: Design) -> Benefit:
+        designs = [design] if problem.baseline else [design, Design()]
+        built, *without = self._spread([partial(problem.attempt, d) for d in designs])
+        problem.baseline = problem.baseline or without[0].outcome
+        scored = problem.score(design, built.outcome.floods, problem.baseline)
+        return Benefit(problem.baseline.objective, scored.objective)
 
     def finer(self, design: Design) -> Benefit:
-        return self.benefit_in(self._refined, design)
+        return self._benefit(self._refined, design)
 
     @cached_property
-    def _refined(self) -> Scenario:
-        return refined(self._scenario)
+    def _refined(self) -> Problem:
+        return Problem(refined(self._scenario))
 
     def shifted(
         self, design: Design, moves: Sequence[tuple[float, float]] = DIAGONALS
     ) -> list[Benefit]:
         """The benefit after each move, given in cells east and north."""
-        designs = [shifted(design, self._scenario.grid, *move) for move in moves]
+        designs = [_shifted(design, self._scenario.grid, *move) for move in moves]
         outcomes = self._spread([partial(self._problem.solve, moved) for moved in designs])
         return [Benefit(self._baseline.objective, outcome.objective) for outcome in outcomes]
 
@@ -98,7 +104,7 @@ class Examiner:
         positions = range(len(design)) if positions is None else positions
         gain = max(self._baseline.objective - outcome.objective, 0)
         trifle = USELESS * min(gain / max(len(works(design)), 1), outcome.objective)
-        lasting = {name: found for name, found in whole.checks.items() if name != SHIFTED}
+        lasting = {name: found for name, found in whole.checks.items() if name != TRIMMED}
         bearable = self._guards.score(outcome.objective, lasting) + trifle
 
         def weight(k: int, **how: Any) -> Weight:
@@ -107,9 +113,9 @@ class Examiner:
                 left = self._problem.rescored(outcome, rest)
                 loss = left.objective - outcome.objective
                 return Weight(loss, loss <= 0 and not self._lasts_longer, Candidate(left, {}))
-            found: Vetted = self._guards.attempt(rest, math.inf, bearable, **how)
+            found = self._guards.attempt(rest, math.inf, Bar(bearable), **how)
             assert found.outcome is not None
-            loss, (score, checks) = found.objective - outcome.objective, found.against(bearable)
+            loss, (score, checks, _) = found.objective - outcome.objective, found.steps[-1]
             useless = loss <= trifle and score <= bearable
             return Weight(loss, useless, Candidate(found.outcome, checks))
 
@@ -136,3 +142,10 @@ class Examiner:
                 if again.useless:
                     whole = again.rest
                     yield whole, None
+
+
+def _shifted(design: Design, grid: Grid, east: float, north: float) -> Design:
+    """The design moved by parts of a cell."""
+    return Design(
+        m if m.protects else m.placed(m.x + east * grid.dx, m.y + north * grid.dy) for m in design
+    )

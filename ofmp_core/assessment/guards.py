@@ -4,14 +4,14 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from ofmp_core.assessment.confirmation import CLOSED, LONGER, SHIFTED, Checks
+from ofmp_core.assessment.confirmation import CLOSED, LONGER, Checks
 from ofmp_core.assessment.findings import Benefit
 from ofmp_core.assessment.longer import run_on
 from ofmp_core.assessment.outflows import is_the_outlet, turned_back
 from ofmp_core.flood.simulation import ShouldStop
-from ofmp_core.measures import Design
+from ofmp_core.measures import Design, Wall
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Attempt, Problem
 from ofmp_core.site.doubts import inflows_beside_open_edges
@@ -21,7 +21,9 @@ from ofmp_core.site.scenario import Scenario
 # A fall in the share removed is free up to SLACK. At CLIFF, only KEPT of what lasts still counts:
 # enough to rank such designs among themselves, too little to beat an honest one.
 SLACK, CLIFF, KEPT = 0.03, 0.048, 0.3
-DIAGONALS = ((0.5, 0.5), (-0.5, -0.5))  # shifts east and north, in cells
+# Cells of half the size take about half of what trimming does, so it is allowed more. Beyond
+# that, each point lost counts for TRIM_PRICE.
+TRIMMED, TRIM_SLACK, TRIM_PRICE = "trimmed", 0.05, 1.5
 STILL_RISING = 0.05  # the growth in harm, after the end, that is worth a word
 
 
@@ -33,11 +35,23 @@ class References(NamedTuple):
     when_closed: Outcome | None
 
 
+class Bar(NamedTuple):
+    """Vetting ends at a score above `rival`. Only one at most `trusted` gets the dear checks."""
+
+    rival: float = math.inf
+    trusted: float = math.inf
+
+    def ends_at(self, step: "Step") -> bool:
+        spared = step.completes == "cheap" and step.score > self.trusted
+        return step.score > self.rival or spared or step.completes == "all"
+
+
 class Step(NamedTuple):
     """What is known of a design so far. Further checks can only raise its `score`."""
 
     score: float
     checks: Checks
+    completes: Literal["", "cheap", "all"] = ""
 
 
 class Vetted(NamedTuple):
@@ -49,15 +63,15 @@ class Vetted(NamedTuple):
     steps: tuple[Step, ...]
     lasting: Outcome | None = None  # at the end of the longer run, if it came to that
 
-    def against(self, rival: float) -> Step:
-        """The first step that loses to `rival`, or else the last.
+    def against(self, bar: Bar) -> Step | None:
+        """The step at which `bar` ends the vetting, or None if the worker did not go that far.
 
-        A worker may have vetted against an older, weaker rival. This undoes that, so that a
-        search does not depend on how far its workers run ahead.
+        A worker may have vetted against an older bar. This undoes that, so that a search does not
+        depend on how far its workers run ahead.
         """
         if not self.steps:
             return Step(self.objective, {})
-        return next((step for step in self.steps if step.score > rival), self.steps[-1])
+        return next(filter(bar.ends_at, self.steps), None)
 
 
 def closing(scenario: Scenario, sides: frozenset[str]) -> Scenario:
@@ -73,10 +87,14 @@ def closing(scenario: Scenario, sides: frozenset[str]) -> Scenario:
     return scenario.replace(boundary=closed(scenario), floods=floods)
 
 
-def shifted(design: Design, grid: Grid, east: float, north: float) -> Design:
-    """The design moved by parts of a cell."""
+def trimmed(design: Design, grid: Grid) -> Design:
+    """The design with half a cell off each end of its walls.
+
+    A wall takes every cell that it enters, so a search learns to close gaps with the very tips.
+    """
     return Design(
-        m if m.protects else m.placed(m.x + east * grid.dx, m.y + north * grid.dy) for m in design
+        replace(m, length=max(m.length - grid.spacing, m.length / 2)) if isinstance(m, Wall) else m
+        for m in design
     )
 
 
@@ -103,13 +121,13 @@ class Guards:
     """Tries designs, and marks down those whose benefit goes under other conditions.
 
     A design's score is its objective, unless the flood's running on, closing the edges by the
-    inflow or, with `shifts`, a move of half a cell takes more than SLACK from its benefit.
+    inflow or, with `trims`, trimming its walls takes more than a few points from its benefit.
     """
 
-    def __init__(self, problem: Problem, references: References, shifts: bool) -> None:
+    def __init__(self, problem: Problem, references: References, trims: bool) -> None:
         assert problem.baseline is not None
         self.problem, self.baseline = problem, problem.baseline
-        self.references, self.shifts = references, shifts
+        self.references, self.trims = references, trims
         self._closed: Problem | None = None
         self._lock = threading.Lock()
 
@@ -128,13 +146,13 @@ class Guards:
         self,
         design: Design,
         bound: float = math.inf,
-        rival: float = math.inf,
+        bar: Bar = Bar(),  # noqa: B008
         *,
         detailed: bool = False,
         workers: int = 1,
         should_stop: ShouldStop | None = None,
     ) -> Vetted:
-        """Simulate a design, and vet it for as long as its score is no worse than `rival`."""
+        """Simulate a design, and vet it as far as `bar` asks."""
         found = self.problem.attempt(
             design, bound, detailed=detailed, workers=workers, should_stop=should_stop
         )
@@ -142,7 +160,7 @@ class Guards:
         if found.outcome is not None:
             for step, lasting in self._steps(found, workers, should_stop):  # noqa: B007
                 steps.append(step)
-                if step.score > rival:
+                if bar.ends_at(step):
                     break
         return Vetted(found.objective, found.outcome, found.cell_steps, tuple(steps), lasting)
 
@@ -154,7 +172,7 @@ class Guards:
         assert outcome is not None
         if turned_back(problem.scenario, self.baseline, outcome):
             no_benefit = max(outcome.objective, self.baseline.objective)
-            yield Step(math.nextafter(no_benefit, math.inf), {}), None
+            yield Step(math.nextafter(no_benefit, math.inf), {}, "all"), None
             return
         yield Step(outcome.objective, {}), None
         design, later = outcome.design, outcome
@@ -164,17 +182,18 @@ class Guards:
             checks[name] = Benefit(without.objective, built.objective)
             return Step(self.score(outcome.objective, checks), dict(checks))
 
+        if self.trims and (shorter := trimmed(design, problem.scenario.grid)) != design:
+            left = problem.solve(shorter, workers=workers, should_stop=should_stop)
+            step(TRIMMED, self.baseline, left)
+        yield Step(self.score(outcome.objective, checks), dict(checks), "cheap"), None
         for later in run_on(problem, found, references.longer, workers, should_stop):
             yield Step(step(LONGER, references.longer, later).score, {}), None
-        yield step(LONGER, references.longer, later), later
+        last = step(LONGER, references.longer, later)
         if references.when_closed is not None:
+            yield last, later
             closed = self._when_closed().solve(design, workers=workers, should_stop=should_stop)
-            yield step(CLOSED, references.when_closed, closed), later
-        moves = []
-        for east, north in DIAGONALS if self.shifts else ():
-            moved = shifted(design, problem.scenario.grid, east, north)
-            moves.append(problem.solve(moved, workers=workers, should_stop=should_stop))
-            yield step(SHIFTED, self.baseline, max(moves, key=lambda move: move.objective)), later
+            last = step(CLOSED, references.when_closed, closed)
+        yield last._replace(completes="all"), later
 
     def _when_closed(self) -> Problem:
         with self._lock:
@@ -191,8 +210,8 @@ class Guards:
             share = benefit.share_removed
             if not benefit.baseline_objective or claimed - share <= SLACK:
                 continue
-            if name == SHIFTED:  # no trick, only a risk: it costs what it might lose
-                deserved = min(deserved, share + SLACK)
+            if name == TRIMMED:  # no trick, only a risk
+                deserved = min(deserved, claimed - TRIM_PRICE * (claimed - share - TRIM_SLACK))
             else:
                 along = min((claimed - share - SLACK) / (CLIFF - SLACK), 1)
                 deserved = min(deserved, claimed + along * (min(KEPT * share, share) - claimed))

@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from ofmp_core.assessment.confirmation import FINER, LONGER, SHIFTED, Checks, verdict_on
-from ofmp_core.assessment.examiner import FINER_COST, Candidate, Examiner
+from ofmp_core.assessment.examiner import DIAGONALS, FINER_COST, Candidate, Examiner
 from ofmp_core.assessment.findings import Benefit
-from ofmp_core.assessment.guards import DIAGONALS
 from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.bands import CELLS_PER_BAND
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import works
 from ofmp_core.search.frontier import scheme_of
 from ofmp_core.search.history import Answer
@@ -56,7 +56,7 @@ class Closing:
         if not (earlier and earlier.leader == leader.design and settled):
             limit = (1 + OVERRUN) * budget.most_seconds
             self._deadline = max(0 if budget.stopped else limit, budget.seconds + GRACE)
-            history.answer = self._answer() if leader.design else None
+            history.answer = self._best_answer() if leader.design else None
         if (answer := history.answer) is not None and history.frontier:
             final = scheme_of(self._study.scenario, history.baseline, *answer[1:3])
             others = [
@@ -67,13 +67,27 @@ class Closing:
             ]
             history.frontier = tuple(sorted([*others, final], key=lambda scheme: scheme.cost))
 
-    def _answer(self) -> Answer:
+    def _best_answer(self) -> Answer:
+        """The leader's. If its benefit falls in the checks, an earlier leader's may be more."""
         history = self._shared.history
-        leader = history.best
+        best = self._answer(history.best)
+        for earlier in reversed(history.finalists):
+            claimed = Benefit(history.baseline.objective, earlier.objective).share_removed
+            if best.confirmation.verdict != "lower" or claimed <= best.confirmation.share:
+                break
+            if earlier.design != history.best.design and self._affords(BASIC_COST):
+                other = self._answer(earlier)
+                found, known = other.confirmation, best.confirmation
+                if found.checks.keys() >= known.checks.keys() and found.share > known.share:
+                    best = other._replace(leader=history.best.design)
+        return best
+
+    def _answer(self, leader: Outcome) -> Answer:
+        history = self._shared.history
         best, worth = Candidate(leader, history.checks.get(leader.design, {})), None
         why_not = "the search was stopped" if self._stopped() else "the budget left no time"
         try:
-            examiner = Examiner(self._study.guards(self._out_of_time), self._spread)
+            examiner = self._examiner
             if LONGER not in best.checks:
                 best = examiner.vet(leader.design)
             if self._affords(len(works(leader.design)) + 1, always=True):
@@ -92,16 +106,18 @@ class Closing:
         claimed = Benefit(history.baseline.objective, best.outcome.objective)
         return Answer(leader.design, best.outcome, verdict_on(claimed, best.checks, why_not), worth)
 
+    @cached_property
+    def _examiner(self) -> Examiner:
+        return Examiner(self._study.guards(self._out_of_time), self._spread)
+
     def _on_other_cells(self, examiner: Examiner, best: Candidate) -> Checks:
-        design, found = best.outcome.design, {}
+        design = best.outcome.design
         if examiner.can_refine and self._affords(FINER_COST):
             with suppress(Interrupted):
                 return {FINER: examiner.finer(design)}
             self._deadline += GRACE
-        if SHIFTED not in best.checks:
-            moves = DIAGONALS if self._affords(len(DIAGONALS), always=True) else DIAGONALS[:1]
-            found[SHIFTED] = max(examiner.shifted(design, moves), key=lambda b: b.objective)
-        return found
+        moves = DIAGONALS if self._affords(len(DIAGONALS), always=True) else DIAGONALS[:1]
+        return {SHIFTED: max(examiner.shifted(design, moves), key=lambda b: b.objective)}
 
     def _affords(self, floods: int, always: bool = False) -> bool:
         """Whether there is time for so many floods, and unless `always`, simulations too."""

@@ -17,7 +17,7 @@ class Resident(WorkerPlugin):
     def __init__(self, guards: Guards) -> None:
         self._scenario = guards.problem.scenario
         self._baseline = guards.baseline.without_snapshots()
-        self._references, self._shifts = guards.references, guards.shifts
+        self._references, self._trims = guards.references, guards.trims
         self._guards: Guards | None = None
 
     def setup(self, worker: Any) -> None:
@@ -27,7 +27,7 @@ class Resident(WorkerPlugin):
         with self._lock:
             if self._guards is None:
                 problem = Problem(self._scenario, self._baseline)
-                self._guards = Guards(problem, self._references, self._shifts)
+                self._guards = Guards(problem, self._references, self._trims)
             return self._guards
 
 

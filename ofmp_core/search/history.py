@@ -1,13 +1,17 @@
 """The record of every design tried."""
 
+from collections import deque
 from typing import Literal, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.assessment.confirmation import Checks, Confirmation
+from ofmp_core.assessment.guards import Step
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.frontier import Scheme
+
+FINALISTS = 3
 
 Status = Literal["simulated", "marked down", "cut short", "infeasible", "failed"]
 
@@ -49,6 +53,7 @@ class History:
     """What a search has found. One thread writes it; any may read it.
 
     `best` leads with `score`, which is its objective unless the guards marked it down.
+    `finalists` are the last few leaders that had all the guards' checks, oldest first.
     """
 
     def __init__(self, baseline: Outcome) -> None:
@@ -56,6 +61,7 @@ class History:
         self.score = baseline.objective
         self.trials: list[Trial] = []
         self.checks: dict[Design, Checks] = {}
+        self.finalists: deque[Outcome] = deque(maxlen=FINALISTS)
         self.frontier: tuple[Scheme, ...] = ()
         self.recommendation: str | None = None
         self.answer: Answer | None = None
@@ -63,6 +69,12 @@ class History:
         self.notes: tuple[str, ...] = ()
         self.cautions: tuple[str, ...] = ()
         self.restriction: BaseGeometry | None = None
+
+    def lead(self, outcome: Outcome, step: Step) -> None:
+        self.checks[outcome.design] = step.checks
+        self.best, self.score = outcome, step.score
+        if step.completes == "all":
+            self.finalists.append(outcome)
 
     def note(self, *notes: str) -> None:
         self.notes = tuple(dict.fromkeys(self.notes + notes))

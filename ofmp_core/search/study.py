@@ -14,7 +14,7 @@ import shapely
 
 from ofmp_core.assessment.confirmation import verdict_on
 from ofmp_core.assessment.findings import Benefit
-from ofmp_core.assessment.guards import Guards, References, Vetted, find_references
+from ofmp_core.assessment.guards import Bar, Guards, References, Step, Vetted, find_references
 from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.flood.simulation import ShouldStop
@@ -38,7 +38,8 @@ T = TypeVar("T")
 
 MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
 MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
-AMPLE_TRIALS = 100  # with which a search can afford to shift each new leader as well
+AMPLE_TRIALS = 100  # with which a search can afford to trim each new leader as well
+ON_TRUST = 0.02  # of the harm: a smaller gain on a sound design is spared the dear checks
 
 
 class Proposal(NamedTuple):
@@ -109,6 +110,7 @@ class Study:
         self._penalties: dict[Measure, float] = {}
         self._since, self._until = 0.0, 1.0
         self._infeasible = self._failures = 0
+        self._trusted = math.inf
         self._guards: Guards | None = None
         self._references = self._find_references(baseline)
 
@@ -125,8 +127,8 @@ class Study:
                     raise Interrupted
                 self._references = self._find_references(None)
             if wait([self._references], 0.05).done:
-                shifts = not self.settings.plans and self.trials_left >= AMPLE_TRIALS
-                self._guards = Guards(self.problem, self._references.result(), shifts)
+                trims = not self.settings.plans and self.trials_left >= AMPLE_TRIALS
+                self._guards = Guards(self.problem, self._references.result(), trims)
                 if self.coarsening == 1:
                     self._shared.history.caution(self._guards.still_rising)
             elif give_up():
@@ -302,16 +304,15 @@ class Study:
             guards, threads = self.guards(self._out_of_time), self._shared.threads
         except Interrupted:
             raise Finished from None
-        job = Job(proposal.design, proposal.bound, self._rival(proposal), proposal.detailed)
+        job = Job(proposal.design, proposal.bound, self._bar(proposal), proposal.detailed)
         if alone and self._shared.workers is threads:
             return threads.submit(guards, job, should_stop, workers=threads.size)
         return self._shared.workers.submit(guards, job, should_stop)
 
-    def _rival(self, proposal: Proposal) -> float:
-        """The score that a design must match to be worth vetting."""
+    def _bar(self, proposal: Proposal) -> Bar:
         if self.settings.plans:
-            return math.inf if proposal.guarded else -math.inf
-        return self.score
+            return Bar() if proposal.guarded else Bar(-math.inf)
+        return Bar(math.nextafter(self.score, -math.inf), self._trusted)
 
     def _first_done(self, entries: list[Future[Vetted] | float]) -> int:
         futures = [entry for entry in entries if isinstance(entry, Future)]
@@ -336,6 +337,8 @@ class Study:
         design, history = proposal.design, self._shared.history
         try:
             attempt = self.result(pending)
+            while (step := attempt.against(self._bar(proposal))) is None:  # trust was withdrawn
+                attempt = self.result(self._submit(proposal, self._out_of_time, alone=False))
         except SimulationError:
             self._failures += 1
             if self._failures >= MOST_FAILURES:
@@ -348,16 +351,23 @@ class Study:
         self._infeasible = self._failures = 0
         if attempt.outcome is None:
             return Tried(proposal, self._log(design, attempt.objective, "cut short"))
-        score, checks = attempt.against(self._rival(proposal))
-        leads = not self.settings.plans and score < self.score
-        if leads:
-            self.best, self.score = attempt.outcome, score
-        if self.coarsening == 1 and (leads or proposal.guarded):
-            history.checks[design] = checks
-        if self.coarsening == 1 and leads:
-            history.best, history.score = self.best, score
-        status: Status = "marked down" if score > attempt.objective else "simulated"
-        return Tried(proposal, self._log(design, score, status), attempt.outcome, attempt.lasting)
+        if not self.settings.plans and step.score < self.score:
+            self._take_the_lead(attempt, step)
+        elif self.coarsening == 1 and proposal.guarded:
+            history.checks[design] = step.checks
+        status: Status = "marked down" if step.score > attempt.objective else "simulated"
+        trial = self._log(design, step.score, status)
+        return Tried(proposal, trial, attempt.outcome, attempt.lasting)
+
+    def _take_the_lead(self, attempt: Vetted, step: Step) -> None:
+        assert attempt.outcome is not None
+        self.best, self.score = attempt.outcome, step.score
+        if step.completes == "all":
+            cheap = next(earlier for earlier in attempt.steps if earlier.completes)
+            trusted = max(self.score - ON_TRUST * self.baseline.objective, 0)
+            self._trusted = trusted if cheap.score == step.score else math.inf
+        if self.coarsening == 1:
+            self._shared.history.lead(self.best, step)
 
     def _reject(self, design: Design, penalty: float) -> Trial:
         self._infeasible += 1 + len(design) // 16

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple, Protocol, TypeVar
 
-from ofmp_core.assessment.guards import Guards, Vetted
+from ofmp_core.assessment.guards import Bar, Guards, Vetted
 from ofmp_core.cores import Share
 from ofmp_core.errors import Interrupted
 from ofmp_core.flood.simulation import ShouldStop
@@ -18,7 +18,7 @@ class Job(NamedTuple):
 
     design: Design
     bound: float
-    rival: float
+    bar: Bar
     detailed: bool
 
     def do(self, guards: Guards, workers: int = 1, stop: ShouldStop | None = None) -> Vetted:
