@@ -81,8 +81,8 @@ def _deliver(result: Result, folder: Path, said: Collection[str]) -> None:
     finally:
         remark("Note", result.notes)
         remark("Warning", [warning for warning in result.warnings if warning not in said])
-    if failure:
-        raise failure
+        if failure:
+            raise failure
     if not isinstance(result, Run) and (folder / EARLIER_SEARCH).exists():
         remark("Note", [f"The search that was in {folder} is kept there as {EARLIER_SEARCH}."])
     say(f"Written to {folder}" + f". Start with {folder / REPORT}" * (REPORT in files))

@@ -8,7 +8,7 @@ from time import monotonic
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views import wording
-from ofmp_core.views.assessment import ALL_CLEAR, assessment_tables, confirmation_table
+from ofmp_core.views.assessment import ALL_CLEAR, check_tables
 from ofmp_core.views.tables import result_tables
 
 PATIENCE = 1.0  # s before a simulation shows its progress, and before any time left is guessed
@@ -71,18 +71,14 @@ def progress_bar(title: str, delay: float = 0.0) -> Iterator[Callable[[float, st
 
 def show_result(result: Result) -> None:
     scenario, assessment = result.scenario, result.assessment
-    verdict = f" · {wording.verdict_word(result)}" * bool(result.design)
-    say(f"{scenario.name}: {wording.headline(result)}{verdict}")
-    recommendation = result.recommendation if isinstance(result, Run) else None
-    for line in (wording.describe_benefit(result), wording.verdict_text(result), recommendation):
-        if line:
-            say(line)
+    say(f"{scenario.name}: {wording.full_headline(result)}")
+    for line in wording.explanation(result):
+        say(line)
     if isinstance(result, Run):
         say(wording.describe_search(result))
     else:
         say(f"{wording.describe_site(scenario)} · simulated in {wording.duration(result.seconds)}")
-    checks = assessment_tables(assessment, scenario) if assessment else [confirmation_table(result)]
-    for table in result_tables(result) + checks:
+    for table in result_tables(result) + check_tables(result):
         if table.rows:
             print(f"\n{table.text()}")
     if assessment:

@@ -10,7 +10,7 @@ from ofmp_core.views.cost_tables import crest_text
 from ofmp_core.views.markup import bullets, columns, element, fragment
 from ofmp_core.views.table import MOST_ROWS, Table, and_more
 from ofmp_core.views.tables import flood_unit
-from ofmp_core.views.wording import change, figure, harm_unit
+from ofmp_core.views.wording import change, figure, harm_unit, is_trace
 
 ALL_CLEAR = (
     "No warnings: the benefit holds in every check, nobody gets wetter, no wall is overtopped "
@@ -21,29 +21,34 @@ _TITLE = "Does the benefit hold?"
 
 def assessment_html(assessment: Assessment, scenario: Scenario | None = None) -> str:
     """The warnings and the tables, as a block with its own style. `scenario` gives the unit."""
-    return fragment(assessment_section(assessment, scenario))
-
-
-def assessment_section(assessment: Assessment, scenario: Scenario | None) -> str:
-    verdict = bullets(assessment.warnings, "warnings") or element("p", ALL_CLEAR)
-    return verdict + columns(*(table.html() for table in assessment_tables(assessment, scenario)))
-
-
-def assessment_tables(assessment: Assessment, scenario: Scenario | None) -> list[Table]:
     unit = f", {harm_unit(scenario)}" if scenario else ""
     tables = [
         _benefits(assessment, unit),
         _measures(assessment, unit),
         _worse_off(assessment, f", {flood_unit(scenario)}" if scenario else ""),
     ]
-    return [table for table in tables if table.rows]
+    return fragment(_findings(assessment), columns(*(table.html() for table in tables)))
 
 
-def confirmation_table(result: Result) -> Table:
+def check_section(result: Result) -> str:
+    findings = _findings(result.assessment) if result.assessment else ""
+    return findings + "".join(table.html() for table in check_tables(result))
+
+
+def _findings(assessment: Assessment) -> str:
+    return bullets(assessment.warnings, "warnings") or element("p", ALL_CLEAR)
+
+
+def check_tables(result: Result) -> list[Table]:
+    """What Verify found, or else the confirmation. The table of measures has each one's worth."""
+    unit, found = f", {harm_unit(result.scenario)}", result.assessment
+    if found:
+        benefits = [_benefits(found, unit)] * (not is_trace(result))
+        return [*benefits, _worse_off(found, f", {flood_unit(result.scenario)}")]
     checks = result.confirmation.checks if result.confirmation else {}
     cases = {CONDITIONS[name].capitalize(): checks[name] for name in CONDITIONS if name in checks}
     claimed = {"As designed": Benefit(result.baseline_objective, result.objective)} if cases else {}
-    return _checks(claimed | cases, f", {harm_unit(result.scenario)}")
+    return [_checks(claimed | cases, unit)]
 
 
 def _benefits(assessment: Assessment, unit: str) -> Table:

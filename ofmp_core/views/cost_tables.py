@@ -3,16 +3,19 @@
 import math
 from collections import defaultdict
 
+import numpy as np
+
 from ofmp_core.measures import Levee, Protection
 from ofmp_core.measures.naming import measure_names, noun
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views.money import symbol
 from ofmp_core.views.rows import BillRow, bill_rows, frontier_rows, measure_rows
-from ofmp_core.views.table import MOST_ROWS, Table, and_more
+from ofmp_core.views.table import MOST_FOLDED_ROWS, Table, and_more
 from ofmp_core.views.wording import change, counted, figure, harm_unit
 
 _MOST_SINGLE_BUILDINGS = 3
+_MOST_SCHEMES = 12
 
 
 def measure_table(result: Result) -> Table:
@@ -29,8 +32,9 @@ def measure_table(result: Result) -> Table:
                 worth=sum(row.worth for row in buildings),
             )
         )
+    useless = {c.name for c in result.assessment.measures if c.useless} if result.assessment else ()
     columns = {
-        "Measure": [row.name for row in found],
+        "Measure": [row.name + " (useless)" * (row.name in useless) for row in found],
         "Size": [row.size for row in found],
         "Crest": [crest_text(row.freeboard) for row in found],
         f"Cost, {symbol(scenario.costs.currency)}": [f"{row.cost:,.0f}" for row in found],
@@ -65,15 +69,16 @@ def placing_table(result: Result) -> Table:
     return Table("Where they stand", ("Measure", "x", "y", "Angle"), rows, note)
 
 
-def protection_table(result: Result, most: int = 4 * MOST_ROWS) -> Table:
+def protection_table(result: Result) -> Table:
     rows = [
         (measure.asset, f"{measure.depth:.2f}", f"{measure.cost(result.scenario):,.0f}")
         for measure in result.design
         if isinstance(measure, Protection)
     ]
     header = ("Asset", "Keeps out, m", f"Cost, {symbol(result.scenario.costs.currency)}")
-    listed = rows[:most] if len(rows) > _MOST_SINGLE_BUILDINGS else []
-    return Table("Buildings protected singly", header, listed, and_more(len(rows), most))
+    listed = rows[:MOST_FOLDED_ROWS] if len(rows) > _MOST_SINGLE_BUILDINGS else []
+    note = and_more(len(rows), MOST_FOLDED_ROWS)
+    return Table("Buildings protected singly", header, listed, note, folds=True)
 
 
 def bill_table(result: Result) -> Table:
@@ -104,8 +109,10 @@ def frontier_table(result: Result) -> Table:
     schemes = result.frontier if isinstance(result, Run) else ()
     pays = any(not math.isnan(row.benefit_cost) for row in found)
     rows, marked = [], None
-    for row, scheme in zip(found, schemes, strict=True):
-        chosen = scheme.design == result.design
+    spread = np.linspace(0, len(found) - 1, min(len(found), _MOST_SCHEMES)).round().tolist()
+    for k, (row, scheme) in enumerate(zip(found, schemes, strict=True)):
+        if not (chosen := scheme.design == result.design) and k not in spread:
+            continue
         marked = len(rows) if chosen else marked
         band = f"{row.benefit_cost:.2f} ({row.benefit_cost_low:.2f}–{row.benefit_cost_high:.2f})"
         rows.append(
@@ -121,7 +128,7 @@ def frontier_table(result: Result) -> Table:
         )
     header = ["Scheme", f"Cost, {symbol(scenario.costs.currency)}", f"Left, {harm_unit(scenario)}"]
     header += ["Change", "Kept dry", "Worse off", *["Benefit / cost"] * pays]
-    note = "The checks on finer or shifted cells were made for the chosen scheme."
+    note = "Only the chosen scheme has had the final checks."
     if pays:
         costs = scenario.costs
         note += (
@@ -129,4 +136,6 @@ def frontier_table(result: Result) -> Table:
             f"{costs.discount_rate * 100:g}%, with upkeep of {costs.upkeep * 100:g}% a year. Its "
             "band is for prices from three times those given to a third."
         )
-    return Table("What money buys", header, rows, note, marked=marked)
+    title = "Schemes by cost"
+    title += f": {len(rows)} of the {len(found)} in frontier.csv" * (len(rows) < len(found))
+    return Table(title, header, rows, note, marked=marked)

@@ -1,8 +1,8 @@
-"""Static maps of depths and their changes, over shaded terrain."""
+"""Static maps of a site, its floods and a design, over shaded terrain."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -13,9 +13,13 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from ofmp_core.assessment.checks import deepening
+from ofmp_core.assessment.fates import fates
+from ofmp_core.assessment.outflows import NewOutflow, new_outflows
 from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 from ofmp_core.flood.results import Flood
 from ofmp_core.measures import Measure
+from ofmp_core.search.result import Result
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import DEEPER, Scenario
 from ofmp_core.views import palette
@@ -25,7 +29,20 @@ from ofmp_core.views.shading import hillshade, scale_limit
 
 _MOST_PIXELS = 900  # a side
 _DEPTH = "Greatest depth, m"
-_SIDE = 4.6  # inches
+_HALF_PAGE, _WHOLE_PAGE = (4.6, 4.6), (9.4, 6.4)  # the most inches across and down
+_LEGEND_ENTRIES_PER_INCH = 0.8
+_MARGIN = 0.12  # of the size of what a close-up shows
+
+
+class _Layer(NamedTuple):
+    """Values in `colours` over `span`. Those no farther from zero than `least` are left clear."""
+
+    values: NDArray[Any]
+    span: tuple[float, float]
+    label: str
+    colours: Sequence[str] = palette.DEPTH
+    least: float = ARRIVAL_DEPTH
+    beyond: str = "max"
 
 
 def depth_map(
@@ -35,6 +52,7 @@ def depth_map(
     *,
     restriction: BaseGeometry | None = None,
     pathlines: Sequence[NDArray[Any]] = (),
+    outflows: Sequence[NewOutflow] = (),
     title: str = "",
     limit: float | None = None,
     label: str = _DEPTH,
@@ -44,118 +62,139 @@ def depth_map(
     def overlay(over: Overlays) -> None:
         over.pathlines(pathlines)
         if restriction is not None:
-            over.areas("Restriction", [restriction], palette.RESTRICTION, 0, lw=1.3, ls="--")
+            over.areas("Where it searched", [restriction], palette.RESTRICTION, 0, lw=1.3, ls="--")
         over.site(scenario, design)
+        over.outflows(outflows)
 
-    span = 0, limit or scale_limit(depth)
-    return _map(scenario.grid, scenario.terrain, depth, span, label, title, overlay)
+    layer = _Layer(depth, (0, limit or scale_limit(depth)), label)
+    return _map(scenario.grid, scenario.terrain, layer, title, overlay)
 
 
-def difference_map(
-    scenario: Scenario,
-    change: NDArray[Any],
-    design: Sequence[Measure] = (),
-    *,
-    wetter: NDArray[np.bool_] | None = None,
-    title: str = "",
-) -> Picture:
-    """A map of the depth with a design less the depth without, with `wetter` outlined."""
+def difference_map(result: Result) -> Picture:
+    """The depth with the design less the depth without. Verify's wetter land is outlined."""
+    scenario, baseline, outcome = result.scenario, result.baseline, result.outcome
 
     def overlay(over: Overlays) -> None:
-        if wetter is not None and wetter.any():
-            _outline(over, wetter, f"Over {DEEPER * 100:g} cm deeper")
-        over.site(scenario, design)
+        if result.assessment and result.assessment.wetter.any():
+            _outline(over, result.assessment.wetter, f"Over {DEEPER * 100:g} cm deeper")
+        over.site(scenario, result.design)
+        over.outflows(new_outflows(baseline, outcome))
 
-    limit = scale_limit(change)
-    label = "← shallower      Change in depth, m      deeper →"
-    return _map(scenario.grid, scenario.terrain, change, (-limit, limit), label, title, overlay)
+    # Where any flood gets deeper the map says so, even if another flood gets shallower there.
+    deeper = deepening(baseline, outcome)
+    change = np.where(deeper > DEEPER, deeper, outcome.max_depth - baseline.max_depth)
+    limit, label = scale_limit(change), "← shallower      Change in depth, m      deeper →"
+    layer = _Layer(change, (-limit, limit), label, palette.DIFFERENCE, beyond="both")
+    return _map(scenario.grid, scenario.terrain, layer, "The change", overlay)
 
 
-def close_up(scenario: Scenario, depth: NDArray[Any], design: Sequence[Measure]) -> Picture | None:
-    """The surroundings of the design, unless they are most of the map anyway."""
-    grid = scenario.grid
-    west, south, east, north = shapely.total_bounds([measure.polygon for measure in design])
-    x, y = (west + east) / 2, (south + north) / 2
-    reach = max(0.8 * max(east - west, north - south), 12 * grid.spacing)
-    rows, columns = grid.window(x - reach, y - reach, x + reach, y + reach)
-    if not 0 < len(rows) * len(columns) < grid.size / 3:
-        return None
+def scheme_map(result: Result) -> Picture:
+    """The design, and what it does for each asset, as large as a page can show them."""
+    scenario, baseline, outcome = result.scenario, result.baseline, result.outcome
+    found, outflows = fates(scenario, baseline, outcome), new_outflows(baseline, outcome)
+    reached = [a.geometry for a, fate in zip(scenario.assets, found, strict=True) if fate]
+    shapes = [*reached, *(m.polygon for m in result.design), *(new.line for new in outflows)]
+    part, cells = _surroundings(scenario.grid, shapes)
+
+    def overlay(over: Overlays) -> None:
+        over.site(scenario, result.design, found)
+        over.outflows(outflows)
+
+    depth = outcome.max_depth[cells]
+    layer = _Layer(depth, (0, scale_limit(depth)), depth_label(scenario))
+    return _map(part, scenario.terrain[cells], layer, "", overlay, _WHOLE_PAGE)
+
+
+def depth_label(scenario: Scenario) -> str:
+    return f"Greatest depth{' in any flood' * (len(scenario.cases) > 1)}, m"
+
+
+def _surroundings(grid: Grid, shapes: Sequence[BaseGeometry]) -> tuple[Grid, Any]:
+    """The part of a grid around some shapes, about as wide as a page, and its cells."""
+    west, south, east, north = shapely.total_bounds(shapes) if shapes else grid.bounds
+    aspect, least = _WHOLE_PAGE[0] / _WHOLE_PAGE[1], 24 * grid.spacing
+    down = (1 + 2 * _MARGIN) * max(north - south, (east - west) / aspect, least)
+    across = min(down * aspect, grid.east - grid.west) / 2
+    down = min(down, grid.north - grid.south) / 2
+    x = np.clip((west + east) / 2, grid.west + across, grid.east - across)
+    y = np.clip((south + north) / 2, grid.south + down, grid.north - down)
+    rows, columns = grid.window(x - across, y - down, x + across, y + down)
     west, south = grid.west + columns.start * grid.dx, grid.north - rows.stop * grid.dy
     part = replace(grid, rows=len(rows), columns=len(columns), west=west, south=south)
-    cells = np.ix_(rows, columns)
-    return _map(
-        part,
-        scenario.terrain[cells],
-        depth[cells],
-        (0, scale_limit(depth[cells])),
-        _DEPTH,
-        "The design, close up",
-        lambda over: over.site(scenario, design),
-    )
+    return part, np.ix_(rows, columns)
+
+
+def inputs_map(scenario: Scenario) -> Picture:
+    """Where water comes in, what each edge does with it, and the roughness if it varies."""
+
+    def overlay(over: Overlays) -> None:
+        over.site(scenario, ())
+        over.edges(scenario)
+
+    rough = np.where(np.isnan(scenario.terrain), np.nan, scenario.roughness)
+    span = float(np.nanmin(rough)), float(np.nanmax(rough))
+    shown = np.nan_to_num(rough) * (span[0] < span[1])
+    layer = _Layer(shown, span, "Manning's n", palette.ROUGHNESS, 0, "neither")
+    return _map(scenario.grid, scenario.terrain, layer, "", overlay)
 
 
 def flood_map(flood: Flood) -> Picture:
     """A map of a flood by itself, which does not know the assets."""
-    span = 0, scale_limit(flood.max_depth)
-    return _map(flood.grid, flood.ground, flood.max_depth, span, _DEPTH, "", None)
+    layer = _Layer(flood.max_depth, (0, scale_limit(flood.max_depth)), _DEPTH)
+    return _map(flood.grid, flood.ground, layer, "", None)
 
 
 def _map(
     grid: Grid,
     ground: NDArray[Any],
-    values: NDArray[Any],
-    span: tuple[float, float],
-    label: str,
+    layer: _Layer,
     title: str,
     overlay: Callable[[Overlays], None] | None,
+    room: tuple[float, float] = _HALF_PAGE,
 ) -> Picture:
     width, height = grid.east - grid.west, grid.north - grid.south
-    inches = _SIDE / max(width, height)
-    size = _SIDE + 1.0, max(height * inches, 2.0) + 0.45 + 0.3 * bool(title)
+    inches = min(room[0] / width, room[1] / height)  # to a metre
+    size = room[0] + 1.0, max(height * inches, 2.0) + 0.6 + 0.3 * bool(title)
 
     def draw(figure: Figure) -> None:
+        figure.set_layout_engine("compressed")
         axes = figure.add_subplot(xticks=[], yticks=[])
         axes.spines[:].set_color(palette.BEFORE)
         axes.set_title(lettering(title, 56, ""), loc="left", size=11, weight="bold")
-        _draw_rasters(axes, grid, ground, values, span, label)
+        _draw_rasters(axes, grid, ground, layer)
         axes.set(xlim=(grid.west, grid.east), ylim=(grid.south, grid.north))
-        over = Overlays(axes, grid)
+        over = Overlays(axes, grid, inches * max(width, height))
         if overlay:
             overlay(over)
         over.scale()
         if np.isnan(ground).any():
-            over.legend.append(Patch(color=palette.SOLID, label="No data (solid)"))
+            over.legend.append(Patch(color=palette.SOLID, label="Solid or no data"))
         if over.legend:
             style: dict[str, Any] = {"frameon": False, "fontsize": 8, "columnspacing": 1.2}
-            figure.legend(handles=over.legend, loc="outside lower center", ncols=5, **style)
+            across = round(room[0] * _LEGEND_ENTRIES_PER_INCH)
+            figure.legend(handles=over.legend, loc="outside lower center", ncols=across, **style)
 
-    return render(f"Map: {title or label}", size, draw)
+    return render(f"Map: {title or layer.label}", size, draw)
 
 
-def _draw_rasters(
-    axes: Axes,
-    grid: Grid,
-    ground: NDArray[Any],
-    values: NDArray[Any],
-    span: tuple[float, float],
-    label: str,
-) -> None:
+def _draw_rasters(axes: Axes, grid: Grid, ground: NDArray[Any], layer: _Layer) -> None:
     step, shown = _thinned(grid)
-    ground, values = ground[::step, ::step], _extremes(values, step)
+    ground, values = ground[::step, ::step], _extremes(layer.values, step)
     extent = shown.west, shown.east, shown.south, shown.north
     relief = LinearSegmentedColormap.from_list("terrain", palette.TERRAIN)(hillshade(ground, shown))
-    relief[np.isnan(ground)] = to_rgba(palette.SOLID)
-    axes.imshow(relief, extent=extent, interpolation="nearest")
-    stops = palette.DIFFERENCE if span[0] < 0 else palette.DEPTH
-    water = np.ma.masked_where(~(np.abs(values) > ARRIVAL_DEPTH), values)
-    colours = LinearSegmentedColormap.from_list("water", stops)
-    image = axes.imshow(water, colours, extent=extent, interpolation="nearest", alpha=0.92)
-    image.set_clim(*span)
-    if water.count():
-        extend = "both" if span[0] < 0 else "max"
-        bar = axes.figure.colorbar(image, ax=axes, extend=extend, shrink=0.85, aspect=28, pad=0.02)
-        bar.set_label(label, size=8)
-        bar.ax.tick_params(labelsize=8)
+    solid = np.isnan(ground)
+    relief[solid] = to_rgba(palette.SOLID)
+    axes.imshow(relief, extent=extent, interpolation="nearest" if solid.any() else "bilinear")
+    drawn = np.ma.masked_where(~(np.abs(values) > layer.least), values)
+    if not drawn.count():
+        return
+    colours = LinearSegmentedColormap.from_list("layer", layer.colours)
+    image = axes.imshow(drawn, colours, extent=extent, interpolation="nearest", alpha=0.92)
+    image.set_clim(*layer.span)
+    shape = {"shrink": 0.85, "aspect": 28, "pad": 0.02}
+    bar = axes.figure.colorbar(image, ax=axes, extend=layer.beyond, **shape)
+    bar.set_label(layer.label, size=8)
+    bar.ax.tick_params(labelsize=8)
 
 
 def _outline(over: Overlays, cells: NDArray[np.bool_], label: str) -> None:

@@ -18,14 +18,23 @@ STYLE = f"""
   table-layout: auto; font-variant-numeric: tabular-nums; }}
 .ofmp th, .ofmp td {{ padding: .25em .5em; border-bottom: 1px solid #8883; vertical-align: top; }}
 .ofmp th {{ font-size: .88em; font-weight: 600; border-bottom-color: #8889; }}
-.ofmp .label {{ text-align: left; min-width: 8em; max-width: 22em; }}
+.ofmp .label {{ text-align: left; min-width: 8em; }}
 .ofmp .figure {{ text-align: right; white-space: nowrap; }}
+.ofmp tr.total td {{ font-weight: 600; border-top: 1px solid #8889; }}
+.ofmp tr.marked td {{ font-weight: 600; background: {palette.RESTRICTION}26; }}
+.ofmp summary {{ cursor: pointer; padding: .4em .5em; font-weight: 600; }}
+.ofmp figure {{ margin: 0; }}
+.ofmp .verdict {{ margin: 1em 0; padding: .8em 1.2em; background: #8881;
+  border-left: 5px solid {palette.BEFORE}; }}
+.ofmp .verdict.confirmed {{ background: {palette.MEASURE}14; border-color: {palette.MEASURE}; }}
+.ofmp .verdict.lower {{ background: {palette.ASSET}12; border-color: {palette.ASSET}; }}
+.ofmp .headline {{ font-size: 1.7em; font-weight: 700; line-height: 1.25; margin: 0 0 .3em; }}
 .ofmp img {{ max-width: 100%; height: auto; border-radius: 3px; }}
 .ofmp ul {{ margin: .4em 0; padding-left: 1.3em; }}
 .ofmp ul.warnings {{ border-left: 4px solid {palette.RESTRICTION};
   background: {palette.RESTRICTION}1c; padding: .5em .8em .5em 1.8em; }}
 .ofmp .columns {{ display: grid; gap: .4em 2em; align-items: start;
-  grid-template-columns: repeat(auto-fit, minmax(min(100%, max(22em, 40%)), 1fr)); }}
+  grid-template-columns: repeat(auto-fill, minmax(min(100%, max(22em, 40%)), 1fr)); }}
 """
 
 
@@ -43,6 +52,11 @@ def element(tag: str, text: str, kind: str = "") -> str:
 def bullets(items: Iterable[str], kind: str = "") -> str:
     lines = "".join(element("li", item) for item in items)
     return f'<ul class="{kind}">{lines}</ul>' if lines else ""
+
+
+def titled(title: str, html: str) -> str:
+    """A picture under a heading, which can hold any letters."""
+    return f"<figure>{element('h3', title)}{html}</figure>"
 
 
 def columns(*parts: str) -> str:

@@ -30,7 +30,7 @@ def money(value: float, currency: str) -> str:
         digits = f"{digits} {name}"
     else:
         digits = f"{size:,.0f}" if size >= 10 or not size % 1 else f"{size:.2f}"
-    return f"{'−' * (value < 0)}{unit}{' ' * unit[-1:].isalpha()}{digits}"
+    return f"{'−' if value < 0 else ''}{unit}{' ' * unit[-1:].isalpha()}{digits}"
 
 
 def read_money(text: str, currency: str = "", field: str = "The budget") -> float:

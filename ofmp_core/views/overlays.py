@@ -1,4 +1,4 @@
-"""What is drawn over a map: assets, measures, zones, pathlines and a scale."""
+"""What is drawn over a map: the site, measures, outflows, pathlines and a scale."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -17,60 +17,157 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from ofmp_core.assessment.fates import Fate
+from ofmp_core.assessment.outflows import NewOutflow
 from ofmp_core.measures import Measure
 from ofmp_core.measures.naming import noun
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.views import palette
 from ofmp_core.views.picture import lettering
-from ofmp_core.views.wording import length
+from ofmp_core.views.wording import FATE_NAMES, length
 
 _MOST_LABELS = 12
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+_OUTWARDS = {"west": (-1, 0), "east": (1, 0), "south": (0, -1), "north": (0, 1)}
+_ARROWS = {"west": "<", "east": ">", "south": "v", "north": "^"}
+_EDGE_WORDS: dict[object, str] = {
+    "closed": "closed",
+    "open": "open",
+    "critical": "free outfall (critical)",
+}
 
 
 class Overlays:
-    """Draws on a map that shows `grid`, and collects the entries of its legend."""
+    """Draws on a map that shows `grid`, and collects the entries of its legend.
 
-    def __init__(self, axes: Axes, grid: Grid) -> None:
+    `inches` is the map's longer side.
+    """
+
+    def __init__(self, axes: Axes, grid: Grid, inches: float) -> None:
         self.axes, self.grid = axes, grid
         self.legend: list[Artist] = []
+        self._view = shapely.box(*grid.bounds)
+        self._point = max(grid.east - grid.west, grid.north - grid.south) / (72 * inches)  # m
         self._taken: list[BaseGeometry] = []
 
-    def site(self, scenario: Scenario, design: Sequence[Measure]) -> None:
-        self._site(scenario)
+    def site(
+        self, scenario: Scenario, design: Sequence[Measure], fates: NDArray[np.int8] | None = None
+    ) -> None:
+        """With `fates`, each asset has the colour of what the design does for it."""
+        self.areas("No building", scenario.no_build, palette.NO_BUILD, 0, hatch="xxx", lw=0.6)
+        self._assets(scenario, fates)
+        self._ground(scenario)
         self._design(design)
         assets = scenario.assets if len(scenario.assets) <= _MOST_LABELS else ()
-        measures = design if len(design) <= 2 * _MOST_LABELS else ()
-        self._taken += [asset.geometry for asset in assets] + [m.polygon for m in measures]
-        for k, measure in enumerate(measures, 1):
-            roomy = measure.reach > 18 * self._point
-            place = shapely.Point(measure.x, measure.y) if roomy else measure.polygon
-            self._label(str(k), place, palette.MEASURE_EDGE)
+        numbered = [(k, m) for k, m in enumerate(design, 1) if not m.protects]
+        numbered = numbered if len(numbered) <= 2 * _MOST_LABELS else []
+        self._taken += [asset.geometry for asset in assets] + [m.polygon for _, m in numbered]
+        for k, measure in numbered:
+            middle = shapely.Point(measure.x, measure.y)
+            beside = middle.buffer(3 * self._point) if measure.crests else measure.polygon
+            roomy = not measure.crests and measure.reach > 18 * self._point
+            self._label(str(k), middle if roomy else beside, palette.MEASURE_EDGE, ringed=True)
+        ink = palette.ASSET if fates is None else palette.INK
         for k, asset in enumerate(assets, 1):
-            self._label(lettering(asset.name, 22, f"asset {k}"), asset.geometry, palette.ASSET)
+            self._label(lettering(asset.name, 22, f"asset {k}"), asset.geometry, ink)
 
-    def _site(self, scenario: Scenario) -> None:
-        self.areas("No building", scenario.no_build, palette.NO_BUILD, 0, hatch="xxx", lw=0.6)
-        self.areas("Existing", [m.polygon for m in scenario.existing], palette.EXISTING, 0.7)
-        shapes = [asset.geometry for asset in scenario.assets]
+    def _assets(self, scenario: Scenario, fates: NDArray[np.int8] | None) -> None:
+        shapes = np.array([asset.geometry for asset in scenario.assets], dtype=object)
         few = len(shapes) <= _MOST_LABELS
-        self.areas("Asset", shapes, palette.ASSET, 0.12, hatch="////", lw=1.4 if few else 0.5)
+        if fates is not None:
+            for fate, name in FATE_NAMES.items():
+                own, label = shapes[fates == fate], name.capitalize()
+                style = {"edgecolor": palette.INK, "lw": 0.9 if few else 0.25}
+                self.areas(f"{label} ({len(own):,})", own, palette.FATES[name], 0.9, **style)
+            worse = shapely.point_on_surface(shapes[fates == Fate.WORSE_OFF])
+            self._marks("", worse, "x", palette.INK, ms=3.5, mec=palette.INK, mew=0.8)
+        elif few:
+            self.areas("Asset", shapes, palette.ASSET, 0.12, hatch="////", lw=1.4)
+        else:  # so many would hide the flood if they stood out
+            self.areas("Asset", shapes, palette.BUILDING, 0.7, lw=0.2)
+
+    def _ground(self, scenario: Scenario) -> None:
+        existing = scenario.existing
+        self.areas("Existing", [m.polygon for m in existing if not m.crests], palette.EXISTING, 0.7)
+        crests = [*scenario.defences, *(crest for m in existing for crest in m.crests)]
+        self.lines("Defence", crests, palette.DEFENCE, 1.6)
+        pipes = [*scenario.culverts, *(pipe for m in existing for pipe in m.culverts)]
+        self._marks("Culvert", [pipe.line.centroid for pipe in pipes], "s", palette.CULVERT, ms=5)
+        gauges = [gauge.where for gauge in scenario.gauges]
+        self.lines("", [line for line in gauges if line.length], palette.GAUGE, 0.8)
+        self._marks("Gauge", shapely.centroid(gauges), "D", palette.GAUGE, ms=5)
         places = {i.where for case in scenario.cases.values() for i in case.inflows}
-        if places:
-            x, y = np.array([place.representative_point().coords[0] for place in places]).T
-            style: dict[str, Any] = {"ls": "", "marker": "v", "ms": 8, "mec": "white"}
-            self.legend += self.axes.plot(x, y, color=palette.INFLOW, label="Inflow", **style)
+        self._marks("Inflow", shapely.point_on_surface(list(places)), "v", palette.INFLOW, ms=9)
 
     def _design(self, design: Sequence[Measure]) -> None:
         for kind in dict.fromkeys(m.kind for m in sorted(design, key=lambda m: m.rise)):
             members = [measure for measure in design if measure.kind == kind]
-            shapes, solid = [measure.polygon for measure in members], members[0].rise > 0
-            if solid:  # a wall may be thinner than a pixel
-                shapes = [_widened(shape, 3 * self._point) for shape in shapes]
-            style = {"edgecolor": palette.MEASURE_EDGE, "lw": 0.8, "hatch": None if solid else ".."}
-            label = noun(kind).capitalize()
-            self.areas(label, shapes, palette.MEASURE, 1 if solid else 0.5, **style)
+            label, first = noun(kind).capitalize(), members[0]
+            if first.protects:
+                places = [measure.geometry for measure in members]
+                self._marks(label, places, "o", "white", ms=3, mec=palette.INK, mew=0.6)
+            elif first.crests:
+                crests = [crest for measure in members for crest in measure.crests]
+                self.lines(label, crests, palette.LEVEE, 2.4, ls=":" if first.culverts else "-")
+            else:
+                shapes, solid = [measure.polygon for measure in members], first.rise > 0
+                if solid:  # a wall may be thinner than a pixel
+                    shapes = [_widened(shape, 3 * self._point) for shape in shapes]
+                style = {"edgecolor": palette.MEASURE_EDGE, "hatch": None if solid else ".."}
+                self.areas(label, shapes, palette.MEASURE, 1 if solid else 0.5, lw=0.8, **style)
+        outlets = [pipe.line.centroid for measure in design for pipe in measure.culverts]
+        self._marks("Outlet", outlets, "s", palette.MEASURE, ms=5)
+
+    def outflows(self, found: Sequence[NewOutflow]) -> None:
+        """A bar along each stretch of an edge, and an arrow that points off the map."""
+        stretches = [new.line for new in found]
+        self.lines("Water newly leaves here", stretches, palette.OUTFLOW, 7)
+        for new in found:
+            east, north = _OUTWARDS[new.side]
+            x, y, inset = new.line.centroid.x, new.line.centroid.y, 10 * self._point
+            place = shapely.Point(x - east * inset, y - north * inset)
+            self._marks("", [place], _ARROWS[new.side], palette.OUTFLOW, ms=10)
+
+    def edges(self, scenario: Scenario) -> None:
+        """Writes along each side what it does with water."""
+        for side, (east, north) in _OUTWARDS.items():
+            edges = (case.boundary[side] for case in scenario.cases.values())
+            kinds = dict.fromkeys(_EDGE_WORDS.get(edge, "a given level") for edge in edges)
+            self.axes.annotate(
+                f"{side}: {' or '.join(kinds)}",
+                (0.5 + east / 2, 0.5 + north / 2),
+                (7 * east, 7 * north),
+                xycoords="axes fraction",
+                textcoords="offset points",
+                rotation=90 * bool(east),
+                size=8,
+                ha="center",
+                va="center",
+            )
+
+    def lines(
+        self, label: str, lines: Sequence[BaseGeometry], colour: str, width: float, **style: Any
+    ) -> None:
+        if shown := [shapely.get_coordinates(line) for line in lines if self._shows(line)]:
+            for ink, extra, own in (("white", 1.4, {}), (colour, 0, style)):
+                drawn = LineCollection(shown, colors=ink, linewidths=width + extra, **own)
+                self.axes.add_collection(drawn, autolim=False)
+            if label:
+                sample = Line2D([], [], color=colour, lw=min(width, 4), label=label, **style)
+                self.legend.append(sample)
+
+    def _marks(
+        self, label: str, points: Iterable[BaseGeometry], marker: str, colour: str, **style: Any
+    ) -> None:
+        if shown := [point for point in points if self._shows(point)]:
+            style = {"ls": "", "marker": marker, "mec": "white", "clip_on": False} | style
+            (drawn,) = self.axes.plot(*shapely.get_coordinates(shown).T, color=colour, **style)
+            drawn.set(label=label, in_layout=False)
+            self.legend += [drawn] * bool(label)
+
+    def _shows(self, shape: BaseGeometry) -> bool:
+        return bool(self._view.intersects(shape))
 
     def pathlines(self, lines: Sequence[NDArray[Any]]) -> None:
         if len(lines):
@@ -105,16 +202,10 @@ class Overlays:
         text = f"{length(size)}   ↑ N"
         self.axes.text(x, y + 4 * step, text, size=8, color=palette.INK, path_effects=_HALO)
 
-    @property
-    def _point(self) -> float:
-        """About how many metres one typographic point covers."""
-        grid = self.grid
-        return max(grid.east - grid.west, grid.north - grid.south) / 330
-
-    def _label(self, text: str, shape: BaseGeometry, colour: str) -> None:
+    def _label(self, text: str, shape: BaseGeometry, colour: str, ringed: bool = False) -> None:
         """Set `text` within the map: on a point, or beside an area where it hides the least."""
         grid, step = self.grid, self._point
-        if not shape.intersects(shapely.box(*grid.bounds)):
+        if not self._shows(shape):
             return
         half_width, half_height = (2.6 * len(text) + 2) * step, 6 * step
         west, south, east, north = shape.bounds
@@ -137,8 +228,9 @@ class Overlays:
         )
         self._taken.append(box)
         style: dict[str, Any] = {"size": 8, "weight": "bold", "ha": "center", "va": "center"}
-        centre = box.centroid
-        label = self.axes.text(centre.x, centre.y, text, color=colour, path_effects=_HALO, **style)
+        ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": colour, "lw": 0.6}
+        style |= {"bbox": ring} if ringed else {"path_effects": _HALO}
+        label = self.axes.text(box.centroid.x, box.centroid.y, text, color=colour, **style)
         label.set_in_layout(False)
 
 

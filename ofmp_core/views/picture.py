@@ -7,9 +7,12 @@ from html import escape
 from io import BytesIO
 from threading import Lock
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.ticker import FuncFormatter
 
+from ofmp_core.views import palette
 from ofmp_core.views.wording import printable
 
 _DPI = 150
@@ -43,6 +46,16 @@ def render(description: str, size: tuple[float, float], draw: Callable[[Figure],
         png = BytesIO()
         figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
     return Picture(png.getvalue(), description, round(size[0] * 96))
+
+
+def label_axes(axes: Axes, across: str, up: str) -> None:
+    """The look that all plots share."""
+    axes.set_xlabel(lettering(across, 60, ""), size=9)
+    axes.set_ylabel(lettering(up, 60, ""), size=9)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 9) + 0:,.10g}"))
+    axes.tick_params(labelsize=8)
+    axes.grid(axis="y", color=palette.BEFORE, alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
 
 
 def lettering(text: str, most: int, otherwise: str) -> str:

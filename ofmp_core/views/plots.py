@@ -1,4 +1,4 @@
-"""Static plots of how searches converged."""
+"""Static plots of what searches found, and how they converged."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,10 +9,12 @@ from matplotlib.ticker import FuncFormatter
 from numpy.typing import NDArray
 
 from ofmp_core.search.run import Run
+from ofmp_core.site.scenario import Scenario
 from ofmp_core.views import palette
-from ofmp_core.views.picture import Picture, lettering, render
-from ofmp_core.views.wording import objective_name
+from ofmp_core.views.picture import Picture, label_axes, lettering, render
+from ofmp_core.views.wording import harm_unit, money, objective_name
 
+_BUDGET_IN_VIEW = 2  # times the dearest scheme: a larger one would squeeze the plot
 _DASHES = ("-", "--", "-.", ":")
 
 Curves = Mapping[str, tuple[NDArray[np.float64], NDArray[np.float64]]]
@@ -37,10 +39,38 @@ def convergence_plot(run: Run) -> Picture:
         axes.step(spent, best, where="post", color=palette.AFTER, lw=2, label="Best so far")
         axes.locator_params("x", integer=True)
         axes.set_title("How the search went", loc="left", size=11, weight="bold")
-        _finish(axes, "Simulations", f"{objective_name(run.scenario).capitalize()}, m³", start)
+        _finish(axes, "Simulations", _harm_axis(run.scenario), start)
         figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)
 
     return render("Plot of the best objective against simulations", (5.6, 3.6), draw)
+
+
+def frontier_plot(run: Run) -> Picture:
+    """The harm that is left against the cost. A sum buys the last scheme to its left."""
+    start, currency, budget = (
+        run.baseline_objective,
+        run.scenario.costs.currency,
+        run.settings.budget,
+    )
+    costs = [0, *(scheme.cost for scheme in run.frontier)]
+    left = [start, *(scheme.objective for scheme in run.frontier)]
+
+    def draw(figure: Figure) -> None:
+        axes = figure.add_subplot()
+        axes.axhline(start, color=palette.MUTED, lw=1, ls="--", label="No measures")
+        axes.step(costs, left, where="post", color=palette.AFTER, lw=1, alpha=0.5)
+        axes.plot(costs[1:], left[1:], "o", color=palette.AFTER, ms=4, label="A scheme")
+        if budget and budget < _BUDGET_IN_VIEW * costs[-1]:
+            axes.axvline(budget, color=palette.MUTED, lw=1, ls=":", label="Budget")
+        if run.design:
+            star = {"ms": 16, "mec": palette.INK, "color": palette.RESTRICTION, "clip_on": False}
+            axes.plot(run.cost, run.objective, "*", label="Chosen", **star)
+        _finish(axes, "Cost", _harm_axis(run.scenario), start)
+        sums = FuncFormatter(lambda value, _: lettering(money(value, currency), 24, f"{value:,g}"))
+        axes.xaxis.set_major_formatter(sums)
+        figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=8)
+
+    return render("Plot of the harm left against the cost", (10.4, 3.6), draw)
 
 
 def comparison_plot(panels: Mapping[str, Curves], spent: str, start: float, unit: str) -> Picture:
@@ -59,7 +89,7 @@ def comparison_plot(panels: Mapping[str, Curves], spent: str, start: float, unit
                 axes.fill_between(x, best.min(0), best.max(0), color=colour, alpha=0.12, lw=0)
                 (lines[solver],) = axes.plot(x, best.mean(0), color=colour, ls=dash, lw=1.8)
             axes.set_title(title, loc="left", size=11, weight="bold")
-            _finish(axes, spent, f"Best objective so far, {lettering(unit, 24, 'money')}", start)
+            _finish(axes, spent, f"Best objective so far, {unit}", start)
         title = "Mean over the seeds, with their range shaded"
         figure.legend(
             lines.values(),
@@ -77,10 +107,9 @@ def comparison_plot(panels: Mapping[str, Curves], spent: str, start: float, unit
 
 
 def _finish(axes: Axes, across: str, up: str, start: float) -> None:
-    axes.set_xlabel(across, size=9)
-    axes.set_ylabel(up, size=9)
     axes.set(xlim=(0, None), ylim=(0, 1.12 * start or 1))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axes.tick_params(labelsize=8)
-    axes.grid(axis="y", color=palette.BEFORE, alpha=0.3)
-    axes.spines[["top", "right"]].set_visible(False)
+    label_axes(axes, across, up)
+
+
+def _harm_axis(scenario: Scenario) -> str:
+    return f"{objective_name(scenario).capitalize()}, {harm_unit(scenario)}"

@@ -1,24 +1,26 @@
 """A result as one HTML page, with no script and nothing to fetch."""
 
-from collections import Counter
 from importlib.metadata import version
 
-import numpy as np
-
-from ofmp_core.assessment.checks import deepening
+from ofmp_core.assessment.outflows import new_outflows
+from ofmp_core.measures import Levee
+from ofmp_core.measures.naming import measure_names
+from ofmp_core.scoring.feasibility import conflicts
+from ofmp_core.scoring.problem import works
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
-from ofmp_core.site.scenario import DEEPER
-from ofmp_core.views import palette, wording
-from ofmp_core.views.assessment import assessment_section
-from ofmp_core.views.cost_tables import placing_table
-from ofmp_core.views.maps import close_up, depth_map, difference_map
-from ofmp_core.views.markup import STYLE, bullets, columns, element
-from ofmp_core.views.plots import convergence_plot
+from ofmp_core.views import cost_tables, palette, tables, wording
+from ofmp_core.views.assessment import check_section
+from ofmp_core.views.inputs import inputs_section
+from ofmp_core.views.maps import depth_label, depth_map, difference_map, scheme_map
+from ofmp_core.views.markup import STYLE, bullets, columns, element, titled
+from ofmp_core.views.plots import convergence_plot, frontier_plot
+from ofmp_core.views.sections import long_section
 from ofmp_core.views.shading import scale_limit
-from ofmp_core.views.tables import result_tables
+from ofmp_core.views.water_plots import gauge_plot, section_plot
 
 _MOST_FLOOD_MAPS = 6
+_MOST_GAUGE_PLOTS = 12
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _PAGE_STYLE = f"""
 body {{ margin: 0; background: #EEF1F4; color: {palette.INK}; }}
@@ -28,18 +30,18 @@ main.ofmp {{ max-width: 1080px; margin: 24px auto; padding: 32px 40px; backgroun
 .ofmp h2 {{ margin: 1.3em 0 .5em; padding-top: .7em; border-top: 1px solid #8884; }}
 .ofmp .kicker {{ text-transform: uppercase; letter-spacing: .08em; font-size: .78em;
   color: {palette.MUTED}; }}
-.ofmp .verdict {{ margin: 1.1em 0; padding: .8em 1.2em; background: {palette.AFTER}12;
-  border-left: 5px solid {palette.AFTER}; }}
-.ofmp .headline {{ font-size: 1.9em; font-weight: 700; color: {palette.AFTER}; margin: 0; }}
-.ofmp section, .ofmp img, .ofmp li {{ break-inside: avoid; }}
+main.ofmp > img {{ display: block; margin: .6em auto; }}
+.ofmp img, .ofmp li, .ofmp tr, .ofmp figure {{ break-inside: avoid; }}
 .ofmp h2, .ofmp h3 {{ break-after: avoid; }}
 @media (max-width: 700px) {{ main.ofmp {{ margin: 0; padding: 16px; }} }}
 @media print {{ body {{ background: none; }}
-  main.ofmp {{ margin: 0; padding: 0; box-shadow: none; font-size: 10.5px; }} }}
+  main.ofmp {{ margin: 0; padding: 0; box-shadow: none; font-size: 10.5px; }}
+  details::details-content {{ content-visibility: visible; }} }}
 """
 _LIMITS = (
     "This is a screening study, not an engineering design. The flood is simulated with the 2-D "
-    "shallow-water equations, with no infiltration, drains or culverts, and walls never fail."
+    "shallow-water equations. Sewers, bridge decks, seepage and erosion are left out, and no wall, "
+    "levee or barrier ever fails. What happens beyond the edges of the map is not counted."
 )
 _METHOD = (
     "The problem is that of Tasseff, Bent and Van Hentenryck (2019), Optimization of Structural "
@@ -49,15 +51,22 @@ _METHOD = (
 
 def report_html(result: Result) -> str:
     scenario = result.scenario
+    chapters = {
+        "What money buys": _frontier(result),
+        "What to build": _works(result),
+        "What it does for the assets" if result.design else "The assets": _assets(result),
+        "Where the water goes": _water(result),
+        "Gauges": _gauges(result),
+        "Is it real?": check_section(result),
+        "What went in": inputs_section(result),
+        "How this was made": _background(result),
+    }
     parts = [
         element("p", "Flood mitigation report", "kicker"),
         element("h1", scenario.name),
         element("p", scenario.description),
-        _verdict(result),
-        _effects(result),
-        _each_flood(result),
-        _checks(result),
-        _background(result),
+        opening(result),
+        *(element("h2", title) + body for title, body in chapters.items() if body),
     ]
     return (
         '<!DOCTYPE html>\n<html lang="en-GB"><head><meta charset="utf-8">'
@@ -69,104 +78,111 @@ def report_html(result: Result) -> str:
     )
 
 
-def before_and_after_maps(result: Result) -> list[str]:
-    """Maps of the greatest depth without and with the design, on one scale, as HTML."""
-    scenario, design = result.scenario, result.outcome.design
-    before, after = result.baseline.max_depth, result.outcome.max_depth
-    limit = scale_limit(before)
-    label = f"Greatest depth{' in any flood' * (len(scenario.cases) > 1)}, m"
-    maps = [depth_map(scenario, before, title="Without measures", limit=limit, label=label)]
-    if design:
-        region = result.restriction if isinstance(result, Run) else None
-        title = "With the design"
-        maps.append(
-            depth_map(
-                scenario, after, design, restriction=region, title=title, limit=limit, label=label
-            )
-        )
-    return [picture.html() for picture in maps]
-
-
-def _verdict(result: Result) -> str:
-    scenario, design = result.scenario, result.outcome.design
-    before, after = result.baseline.objective, result.outcome.objective
-    if design:
-        measures = wording.describe_measures(Counter(measure.kind for measure in design))
-        headline = wording.gain(scenario, before, after)
-        detail = f"From {wording.volume(before)} to {wording.volume(after)}, with {measures}."
-    else:
-        headline, detail = f"{wording.volume(before)} of water on assets", "With no new measures."
-    if result.assessment is None:
-        detail += " The benefit has not been verified." * bool(design)
-    elif count := len(result.assessment.warnings):
-        detail += f" The checks under “Is it real?” raise {wording.counted(count, 'warning')}."
-    else:
-        detail += " The checks under “Is it real?” raise no warning."
-    body = element("p", headline, "headline") + element("p", detail)
-    return f'<div class="verdict">{body}</div>'
-
-
-def _effects(result: Result) -> str:
-    scenario, design = result.scenario, result.outcome.design
-    tables = "".join(table.html() for table in result_tables(result))
-    maps = before_and_after_maps(result)
-    if not design:
-        return columns(*maps, tables)
-    # Where any flood gets deeper the map says so, even if another flood gets shallower there.
-    deeper = deepening(result.baseline, result.outcome)
-    change = np.where(deeper > DEEPER, deeper, result.outcome.max_depth - result.baseline.max_depth)
-    wetter = result.assessment.wetter if result.assessment else None
-    picture = difference_map(scenario, change, design, wetter=wetter, title="Where the water goes")
-    detail = close_up(scenario, result.outcome.max_depth, design)
-    placing = placing_table(result).html()
+def opening(result: Result) -> str:
+    """The headline with its verdict, every warning, and the map."""
+    kind = result.confirmation.verdict if result.design and result.confirmation else "not checked"
+    lines = "".join(element("p", line) for line in wording.explanation(result))
+    verdict = element("p", wording.full_headline(result), "headline") + lines
+    unbuildable = conflicts(result.scenario, result.design) if result.design else []
     return (
-        columns(*maps)
-        + element("h2", "What the design does")
-        + columns(picture.html(), tables)
-        + (columns(detail.html(), placing) if detail else placing)
+        f'<div class="verdict {kind.replace(" ", "-")}">{verdict}</div>'
+        + bullets([*result.warnings, *unbuildable], "warnings")
+        + scheme_map(result).html()
     )
 
 
-def _each_flood(result: Result) -> str:
-    scenario, design = result.scenario, result.outcome.design
-    if len(scenario.cases) == 1:
+def _frontier(result: Result) -> str:
+    if not isinstance(result, Run) or not result.frontier:
         return ""
-    limit = scale_limit(result.baseline.max_depth)
-    floods = list(zip(scenario.cases.items(), result.outcome.floods, strict=True))
-    shown = sorted(floods, key=lambda entry: -entry[1].objective)[:_MOST_FLOOD_MAPS]
-    maps = [
-        element("h3", name) + depth_map(case, flood.max_depth, design, limit=limit).html()
-        for (name, case), flood in (floods if len(shown) == len(floods) else shown)
+    return frontier_plot(result).html() + cost_tables.frontier_table(result).html()
+
+
+def _works(result: Result) -> str:
+    scenario, design = result.scenario, result.design
+    if not design:
+        return ""
+    sections = [
+        titled(
+            f"Long section of {name}",
+            section_plot(name, measure, long_section(scenario, result.outcome, measure)).html(),
+        )
+        for name, measure in zip(measure_names(design), design, strict=True)
+        if isinstance(measure, Levee)
     ]
-    which = "Each flood" if len(shown) == len(floods) else f"The {len(shown)} worst floods"
-    return element("h2", which + ", with the design" * bool(design)) + columns(*maps)
+    return (
+        cost_tables.measure_table(result).html()
+        + cost_tables.bill_table(result).html()
+        + columns(*sections)
+        + cost_tables.placing_table(result).html()
+        + cost_tables.protection_table(result).html()
+    )
 
 
-def _checks(result: Result) -> str:
-    if result.assessment is None:
+def _assets(result: Result) -> str:
+    if not result.scenario.assets:
         return ""
-    return element("h2", "Is it real?") + assessment_section(result.assessment, result.scenario)
+    worse = tables.worse_off_table(result).html()
+    return (
+        (worse or element("p", "No asset is worse off with the design." * bool(result.design)))
+        + tables.asset_table(result).html()
+        + tables.flood_table(result).html()
+    )
+
+
+def _water(result: Result) -> str:
+    scenario, design = result.scenario, works(result.design) and result.design
+    limit, label = scale_limit(result.baseline.max_depth), depth_label(scenario)
+    maps = []
+    if design:
+        before, after = result.baseline.max_depth, result.outcome.max_depth
+        built = depth_map(
+            scenario,
+            after,
+            design,
+            restriction=result.restriction if isinstance(result, Run) else None,
+            outflows=new_outflows(result.baseline, result.outcome),
+            title="With the design",
+            limit=limit,
+            label=label,
+        )
+        without = depth_map(scenario, before, title="Without measures", limit=limit, label=label)
+        maps = [picture.html() for picture in (without, built, difference_map(result))]
+    parts = [*maps, tables.outflow_table(result).html(), *_each_flood(result, limit)]
+    return columns(*parts) if any(parts) else ""
+
+
+def _each_flood(result: Result, limit: float) -> list[str]:
+    """Of many floods, those that do most harm."""
+    design, cases = works(result.design) and result.design, result.scenario.cases
+    floods = list(zip(cases.items(), result.outcome.floods, strict=True))
+    if len(floods) > _MOST_FLOOD_MAPS:
+        floods = sorted(floods, key=lambda entry: -entry[1].objective)[:_MOST_FLOOD_MAPS]
+    return [
+        titled(
+            name + ", with the design" * bool(design),
+            depth_map(case, flood.max_depth, design, limit=limit).html(),
+        )
+        for (name, case), flood in floods
+        if len(cases) > 1
+    ]
+
+
+def _gauges(result: Result) -> str:
+    names = list(result.outcome.floods[0].gauges or ())[:_MOST_GAUGE_PLOTS]
+    plots = [titled(name, gauge_plot(result, name).html()) for name in names]
+    return columns(*plots) + tables.gauge_table(result).html() if plots else ""
 
 
 def _background(result: Result) -> str:
-    scenario = result.scenario
-    facts = [f"Site: {wording.describe_site(scenario)}."]
-    plot = ""
+    facts, plot = [], ""
     if isinstance(result, Run):
         settings = result.settings
         alpha = f" Alpha: {wording.length(settings.alpha)}." if settings.alpha else ""
-        facts.append(f"Search: {wording.describe_search(result)}.")
         budget = wording.describe_budget(settings.seconds, settings.simulations)
-        facts.append(f"Budget: {budget}.{alpha}")
-        if result.restriction is not None and result.design:
-            facts.append(
-                "The dashed restriction is where the search looked: near the water's paths."
-            )
+        facts += [f"Search: {wording.describe_search(result)}.", f"Allowed: {budget}.{alpha}"]
         plot = convergence_plot(result).html() if result.simulations else ""
-    facts += [*scenario.notes, *result.notes]
-    text = bullets(facts) + element("h3", "Limits") + element("p", _LIMITS)
-    return (
-        element("h2", "How this was made")
-        + columns(text, plot)
-        + element("p", f"Made with OFMP {version('ofmp')}. {_METHOD}", "note")
-    )
+    elif result.design:
+        facts.append("The design was simulated as it was given, with no search.")
+    text = bullets([*facts, *result.notes]) + element("h3", "Limits") + element("p", _LIMITS)
+    credit = element("p", f"Made with OFMP {version('ofmp')}. {_METHOD}", "note")
+    return (columns(text, plot) if plot else text) + credit

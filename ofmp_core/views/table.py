@@ -8,6 +8,7 @@ from html import escape
 from ofmp_core.views.wording import printable
 
 MOST_ROWS = 15
+MOST_FOLDED_ROWS = 1000
 
 
 def and_more(count: int, shown: int) -> str:
@@ -19,6 +20,7 @@ class Table:
     """The first `labels` columns are words, set left. The others are figures, set right.
 
     With `total` the last row is a sum. The row numbered `marked` stands out on a page.
+    If it `folds`, a page shows its first rows, and the rest on a click.
     """
 
     title: str
@@ -28,6 +30,7 @@ class Table:
     labels: int = 1
     total: bool = False
     marked: int | None = None
+    folds: bool = False
 
     def html(self) -> str:
         """Nothing when there are no rows."""
@@ -40,13 +43,17 @@ class Table:
         if not self.rows:
             return ""
         special = {self.marked: "marked", len(self.rows) - 1 if self.total else -1: "total"}
-        body = "".join(line("td", row, special.get(k, "")) for k, row in enumerate(self.rows))
+        lines = [line("td", row, special.get(k, "")) for k, row in enumerate(self.rows)]
         head = f"<thead>{line('th', self.header)}</thead>" if any(self.header) else ""
+
+        def table(part: Sequence[str]) -> str:
+            return f'<div class="scroll"><table>{head}<tbody>{"".join(part)}</tbody></table></div>'
+
+        body = table(lines[:MOST_ROWS] if self.folds else lines)
+        if self.folds and (rest := lines[MOST_ROWS:]):
+            body += f"<details><summary>The next {len(rest):,}</summary>{table(rest)}</details>"
         note = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
-        return (
-            f'<section><h3>{escape(self.title)}</h3><div class="scroll"><table>'
-            f"{head}<tbody>{body}</tbody></table></div>{note}</section>"
-        )
+        return f"<section><h3>{escape(self.title)}</h3>{body}{note}</section>"
 
     def text(self) -> str:
         lines = self._aligned([[printable(c) for c in row] for row in (self.header, *self.rows)])

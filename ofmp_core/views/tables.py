@@ -1,23 +1,26 @@
 """The tables that say what a design does to the assets and to the water."""
 
 import math
+from itertools import chain
 
+import numpy as np
+
+from ofmp_core.flood.results import GaugeRecord
 from ofmp_core.search.result import Result
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.views.cost_tables import frontier_table, measure_table
 from ofmp_core.views.rows import asset_rows, outflow_rows
-from ofmp_core.views.table import MOST_ROWS, Table, and_more
+from ofmp_core.views.table import MOST_FOLDED_ROWS, MOST_ROWS, Table, and_more
 from ofmp_core.views.wording import (
     change,
     counted,
     duration,
     figure,
     harm_unit,
+    is_trace,
     objective_name,
     percent,
 )
-
-MOST_WORSE_OFF = 100
 
 
 def result_tables(result: Result) -> list[Table]:
@@ -39,19 +42,21 @@ def flood_unit(scenario: Scenario) -> str:
 
 
 def asset_table(result: Result) -> Table:
-    scenario, assets = result.scenario, asset_rows(result)
+    scenario, assets, all_trace = result.scenario, asset_rows(result), is_trace(result)
     if len(assets) > MOST_ROWS:
         assets.sort(key=lambda row: -max(row.harm_before, row.harm_after))
 
-    def harm(before: float, after: float) -> list[str]:
-        both = [figure(before), figure(after), change(before, after)]
+    def harm(before: float, after: float, trace: bool = all_trace) -> list[str]:
+        both = [figure(before), figure(after), _change(before, after, trace)]
         return both if result.design else [figure(after)]
 
-    rows = []
+    rows, protected = [], result.design.protects
     for row in assets[:MOST_ROWS]:
         water = [f"{row.depth_before:.2f}", f"{row.depth_after:.2f}"]
         water = water if result.design else [water[1], _time(row.arrival_after)]
-        rows.append([row.name, *harm(row.harm_before, row.harm_after), *water])
+        trace = row.fate == "never wet" or all_trace
+        name = row.name + " (protected)" * (row.name in protected)
+        rows.append([name, *harm(row.harm_before, row.harm_after, trace), *water])
     if rest := assets[MOST_ROWS:]:
         sums = sum(row.harm_before for row in rest), sum(row.harm_after for row in rest)
         rows.append([counted(len(rest), "other"), *harm(*sums), "", ""])
@@ -68,6 +73,10 @@ def asset_table(result: Result) -> Table:
     return Table(title, header, rows, _harm_note(scenario), total=total)
 
 
+def _change(before: float, after: float, trace: bool) -> str:
+    return "a trace" if trace and (before or after) else change(before, after)
+
+
 def _harm_note(scenario: Scenario) -> str:
     note = "Water is the greatest depth on each part of an asset, times its area."
     if scenario.damage:
@@ -81,7 +90,7 @@ def _time(seconds: float) -> str:
     return "never" if math.isnan(seconds) else duration(seconds) if seconds else "the start"
 
 
-def worse_off_table(result: Result, most: int = MOST_WORSE_OFF) -> Table:
+def worse_off_table(result: Result, most: int = MOST_FOLDED_ROWS) -> Table:
     """Each asset once, in the flood that the design deepens most there."""
     cases = result.scenario.cases
     found = [
@@ -100,23 +109,23 @@ def worse_off_table(result: Result, most: int = MOST_WORSE_OFF) -> Table:
     header = ["Asset", *["Flood"] * several, "Depth without, m", "With"]
     header += [f"Harm without, {flood_unit(result.scenario)}", "With"]
     listed, note = list(rows.values())[:most], and_more(len(rows), most)
-    return Table("Worse off with the design", header, listed, note, labels=1 + several)
+    return Table("Worse off with the design", header, listed, note, labels=1 + several, folds=True)
 
 
 def flood_table(result: Result) -> Table:
     scenario, rows = result.scenario, []
-    worst, unit = scenario.combine == "worst", flood_unit(scenario)
+    worst, unit, trace = scenario.combine == "worst", flood_unit(scenario), is_trace(result)
     floods = scenario.floods, scenario.flood_weights, result.baseline.floods, result.outcome.floods
     for event, weight, before, after in zip(*floods, strict=False):  # a lone flood has no event
         counts = f"{event.return_period:g} years" if scenario.annual else percent(weight)
         a, b = before.objective, after.objective
-        harm = [figure(a), figure(b), change(a, b)] if result.design else [figure(b)]
+        harm = [figure(a), figure(b), _change(a, b, trace)] if result.design else [figure(b)]
         rows.append([event.name, *[counts] * (not worst), *harm])
     header = ["Flood", *["Return period" if scenario.annual else "Weight"] * (not worst)]
     header += [f"Without, {unit}", "With", "Change"] if result.design else [unit]
     note = f"The overall figures are {'those of the worst' if worst else 'the weighted mean'}."
     if scenario.annual and not worst:
-        note = "The overall figures are what is expected in a year. Commoner floods do no harm."
+        note = "The overall figures are what is expected in a year, if commoner floods do no harm."
     return Table("Each flood", header, rows if len(rows) > 1 else [], note)
 
 
@@ -131,6 +140,28 @@ def outflow_table(result: Result) -> Table:
             rows.append([*[named] * several, label, *values])
     header = [*["Flood"] * several, "", *(["Without", "With"] if result.design else ["Amount"])]
     return Table("Water that leaves the map", header, rows, labels=1 + several)
+
+
+def gauge_table(result: Result) -> Table:
+    """The highest reading of each gauge in each flood, and when it came."""
+    several, rows = len(result.scenario.cases) > 1, []
+    outcomes = [result.baseline] * bool(result.design) + [result.outcome]
+    for name, first in (result.outcome.floods[0].gauges or {}).items():
+        for k, flood in enumerate(result.scenario.cases):
+            label = f"{name}, {'level in m' if first.quantity == 'level' else 'discharge in m³/s'}"
+            peaks = [_peak((outcome.floods[k].gauges or {}).get(name)) for outcome in outcomes]
+            rows.append([label * (k == 0), *[flood] * several, *chain(*peaks)])
+    peaks_header = ["Peak without", "Time", "With", "Time"] if result.design else ["Peak", "Time"]
+    header = ["Gauge", *["Flood"] * several, *peaks_header]
+    return Table("The peaks", header, rows, labels=1 + several)
+
+
+def _peak(record: GaugeRecord | None) -> tuple[str, str]:
+    if record is None or np.isnan(record.values).all():
+        return "", ""
+    level = record.quantity == "level"
+    k = np.nanargmax(record.values if level else np.abs(record.values))
+    return f"{record.values[k]:.2f}" if level else figure(record.values[k]), _time(record.times[k])
 
 
 def ledger_table(result: Result) -> Table:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from ofmp_core.assessment.fates import Fate, fates
 from ofmp_core.measures.naming import noun
+from ofmp_core.search.advice import only_a_trace
 from ofmp_core.search.frontier import Scheme
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
@@ -16,6 +17,7 @@ from ofmp_core.views.money import read_money as read_money
 
 FATE_NAMES = {fate: fate.name.lower().replace("_", " ") for fate in Fate}
 TRACE = 0.0005  # the least that `figure` tells from zero
+LEAST_SHARE = 0.005  # and the least that `percent` does
 
 
 def figure(value: float) -> str:
@@ -62,7 +64,7 @@ def change(before: float, after: float) -> str:
     if before < TRACE:
         return "newly wet" if after >= TRACE else "dry"
     share = 1 - after / before
-    if abs(share) < 0.005:
+    if abs(share) < LEAST_SHARE:
         return "no change"
     return f"{percent(abs(share))} {'less' if share > 0 else 'more'}"
 
@@ -108,17 +110,57 @@ def is_plan(result: Result) -> bool:
 def headline(result: Result) -> str:
     """The gain; for a plan that keeps any dry, "131 of 164 flooded buildings stay dry · €3.0 M"."""
     scenario, before = result.scenario, result.baseline_objective
-    if not result.design:
-        if not scenario.assets:
-            return f"Water up to {result.outcome.max_depth.max():.2f} m deep"
-        if before >= TRACE:
-            return f"{objective_name(scenario).capitalize()}: {harm_text(scenario, before)}"
+    if not scenario.assets:
+        return f"Water up to {result.outcome.max_depth.max():.2f} m deep"
+    if is_trace(result):
+        return "Only a trace of water reaches the assets"
+    if not result.design and before >= TRACE:
+        return f"{objective_name(scenario).capitalize()}: {harm_text(scenario, before)}"
+    if before < TRACE or only_a_trace(scenario, result.baseline):
+        return gain(scenario, 0, result.objective)
     if not is_plan(result):
         return gain(scenario, before, result.objective)
     saved, flooded = kept_dry(result)
     dry = f"{saved:,} of {counted(flooded, 'flooded building')} {'stays' if saved == 1 else 'stay'}"
     benefit = f"{dry} dry" if saved else gain(scenario, before, result.objective)
     return f"{benefit} · {money(result.cost, scenario.costs.currency)}"
+
+
+def is_trace(result: Result) -> bool:
+    """Whether the harm is from so little water, with and without, that no share of it is told."""
+    outcomes = result.baseline, result.outcome
+    harmed = any(outcome.objective for outcome in outcomes)
+    return harmed and all(only_a_trace(result.scenario, outcome) for outcome in outcomes)
+
+
+def claims_a_benefit(result: Result) -> bool:
+    """Whether there is a design, and harm for it to lessen."""
+    harmed = result.baseline_objective >= TRACE
+    return bool(result.design) and harmed and not only_a_trace(result.scenario, result.baseline)
+
+
+def full_headline(result: Result) -> str:
+    """The headline with its verdict: confirmed, not checked, or the lower figure and its reason."""
+    found, verdict = result.confirmation, verdict_word(result)
+    if not claims_a_benefit(result):
+        return headline(result)
+    if found and found.verdict == "lower":
+        what = f" less {objective_name(result.scenario)}" * is_plan(result)
+        lower = f"only {percent(found.share)}{what}" if found.share >= LEAST_SHARE else verdict
+        verdict = f"{lower} {found.reason}"
+    return f"{headline(result)} · {verdict}"
+
+
+def explanation(result: Result) -> list[str]:
+    """The sentences that stand under the headline."""
+    worse = int((fates(result.scenario, result.baseline, result.outcome) == Fate.WORSE_OFF).sum())
+    sentences = [
+        describe_benefit(result),
+        verdict_text(result) * claims_a_benefit(result),
+        f"{counted(worse, 'asset')} {'is' if worse == 1 else 'are'} worse off." * bool(worse),
+        result.recommendation if isinstance(result, Run) else None,
+    ]
+    return list(filter(None, sentences))
 
 
 def kept_dry(result: Result) -> tuple[int, int]:
@@ -134,8 +176,10 @@ def describe_benefit(result: Result) -> str:
     if not result.design:
         return "With no new measures."
     means = describe_measures(Counter(measure.kind for measure in result.design))
-    if max(before, after) < TRACE:
-        return f"The assets take no harm, with or without {means}."
+    if not scenario.assets:
+        return f"With {means}."
+    if max(before, after) < TRACE or is_trace(result):
+        return f"The assets take no harm to speak of, with or without {means}."
     amounts = f"{harm_text(scenario, before)} to {harm_text(scenario, after)}"
     amounts = amounts.replace(" a year to ", " to ")
     start = f"{gain(scenario, before, after)}, from" if is_plan(result) else "From"
@@ -147,7 +191,7 @@ def verdict_word(result: Result | Scheme) -> str:
     found = result.confirmation
     if found is None or found.verdict != "lower":
         return found.verdict if found else "not checked"
-    return f"only {percent(found.share)} holds" if found.share >= 0.005 else "does not hold"
+    return f"only {percent(found.share)} holds" if found.share >= LEAST_SHARE else "does not hold"
 
 
 def verdict_text(result: Result | Scheme) -> str:
@@ -161,9 +205,9 @@ def verdict_text(result: Result | Scheme) -> str:
         return f"Confirmed {found.reason}."
     if found.verdict == "not checked":
         return f"Not checked: {found.reason}."
-    if found.share >= 0.005:
+    if found.share >= LEAST_SHARE:
         return f"Only {percent(found.share)} holds {found.reason}. Rely on that figure."
-    effect = "does nothing" if found.share > -0.005 else "makes things worse"
+    effect = "does nothing" if found.share > -LEAST_SHARE else "makes things worse"
     return f"The benefit does not hold: {found.reason}, the design {effect}."
 
 

@@ -33,7 +33,7 @@ def summary(result: Result) -> dict[str, Any]:
         "format": FORMAT,
         "version": version("ofmp"),
         "scenario": scenario.name,
-        "headline": wording.headline(result),
+        "headline": wording.full_headline(result),
         "confirmation": _confirmation(result.confirmation or unchecked) if design else None,
         "warnings": list(result.warnings),
         "cost": result.cost,
