@@ -97,9 +97,10 @@ def rasters() -> dict[str, Field]:
     terrain -= 0.45 * bump(
         shapely.distance(curve((1120, 470), (1245, 478), (1320, 420)), points), 14
     )
-    rails = plain(1250) + 5 + 0.045 * ramp(np.abs(y - 400) - 200, 30)
+    rails = plain(1250) + 5 + 0.02 * ramp(np.abs(y - 400) - 200, 30)
     sides = 0.25 * ramp(to_railway - 8, 1)
-    terrain = np.clip(terrain, rails - sides - 0.6 * ramp(54 - to_river, 2), rails + sides)
+    bridge = 0.6 * ramp(54 - to_river, 2)
+    terrain = np.clip(terrain, rails - sides - bridge, rails + sides)  # an embankment, and cuttings
     channel = np.exp(-((to_river / 21) ** 4))
     terrain -= 1.5 * channel
 

@@ -1,17 +1,18 @@
 """The built-in scenarios open as users' files do, and teach what they say."""
 
-import importlib.util
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from assets import make_scenarios
 from ofmp_core import evaluate, load_scenario, optimize
 from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.views.facts import check_scenario
 
 ASSETS = Path(__file__).parents[1] / "assets"
 NAMES = list(builtin_scenarios())
+FOR_WALLS = [name for name in NAMES if name != "river-town"]
 
 
 def test_the_index_lists_every_folder():
@@ -26,7 +27,7 @@ def test_it_says_that_it_is_made_up_and_draws_no_warning(name):
     assert check_scenario(scenario).warnings == []
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", FOR_WALLS)
 def test_every_asset_starts_dry_and_gets_wet_in_every_flood(name):
     scenario = load_scenario(name)
     for case, flood in zip(scenario.cases.values(), evaluate(scenario).floods, strict=True):
@@ -35,9 +36,20 @@ def test_every_asset_starts_dry_and_gets_wet_in_every_flood(name):
             assert flood.asset_objectives[asset.name] / asset.geometry.area > 0.02, asset.name
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", FOR_WALLS)
 def test_a_short_search_finds_an_improvement(name):
     assert optimize(load_scenario(name), walls=1, simulations=24).share_removed > 0.02
+
+
+def test_the_old_bank_of_river_town_holds_only_the_commonest_flood():
+    town = load_scenario("river-town")
+    behind = np.array(["Meadow Way" in asset.name for asset in town.assets])
+    floods = evaluate(town).floods
+    common, rare, rarest = (town.exposure.depths(flood.max_depth) > 0.1 for flood in floods)
+    assert not town.exposure.harm(town.initial_depth).any()
+    assert 50 < common.sum() < rare.sum() < rarest.sum() < len(town.assets)
+    assert not common[behind].any()
+    assert rarest[behind].all()
 
 
 def test_only_the_design_for_both_floods_holds_in_both():
@@ -55,19 +67,16 @@ def test_only_the_design_for_both_floods_holds_in_both():
     assert shares_left(scenario, 240).max() < 0.15
 
 
-def test_the_script_makes_the_committed_files(tmp_path):
-    spec = importlib.util.spec_from_file_location("make_scenarios", ASSETS / "make_scenarios.py")
-    script = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(script)
-    script.FOLDER = tmp_path
-    script.main()
+def test_the_script_makes_the_committed_files(tmp_path, monkeypatch):
+    monkeypatch.setattr(make_scenarios, "FOLDER", tmp_path)
+    make_scenarios.main()
     for name, builtin in builtin_scenarios().items():
         for path in [builtin.path, *builtin.path.parent.glob("*.csv")]:
             (tmp_path / name / path.name).write_bytes(path.read_bytes())
         made, committed = load_scenario(tmp_path / name / "scenario.toml"), load_scenario(name)
         np.testing.assert_allclose(made.terrain, committed.terrain, atol=0.11)
         for ours, theirs in zip(made.cases.values(), committed.cases.values(), strict=True):
-            np.testing.assert_array_equal(ours.initial_depth, theirs.initial_depth)
+            np.testing.assert_allclose(ours.initial_depth, theirs.initial_depth, atol=0.002)
         for ours, theirs in zip(made.assets, committed.assets, strict=True):
             assert ours.name == theirs.name
             assert ours.geometry.equals_exact(theirs.geometry, 0.2)

@@ -48,7 +48,7 @@ class Damage:
                 for use, value in self.values.items()
             },
             uses={_word(word): self._known(use) for word, use in self.uses.items()},
-            use=self.use and self._known(self.use),
+            use=None if self.use is None else self._known(self.use),
             floor_height=number("floor_height", self.floor_height, at_least=0),
         )
 
@@ -79,11 +79,15 @@ class Damage:
             )
         return use
 
+    def rate(self, use: str) -> float | None:
+        """The value of a square metre."""
+        return self.values.get(use, jrc.VALUES.get(use))
+
     def value_of(self, asset: Asset) -> float:
         if asset.value is not None:
             return asset.value
         use = self.use_of(asset)
-        if (rate := self.values.get(use, jrc.VALUES.get(use))) is None:
+        if (rate := self.rate(use)) is None:
             raise InputError(
                 f"Asset {asset.name!r} has no value, and its use has none for a square metre. "
                 f"Give the asset a value, or add values = {{ {use!r} = 1000 }} under [damage]."

@@ -1,16 +1,28 @@
 """What was understood of a scenario, and what looks wrong with it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from ofmp_core.measures import KINDS, template
-from ofmp_core.site.doubts import doubts
+from ofmp_core.site.buildings import BUILDING_MANNING
 from ofmp_core.site.forcing import Series
+from ofmp_core.site.prices import Costs
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.site.terrain import crs_title
+from ofmp_core.views.money import money
+from ofmp_core.views.wording import bore, counted
+
+Facts = Iterator[tuple[str, str]]
+MOST_LISTED = 20  # assets, culverts or gauges that each get a row
+_BUILDINGS = {
+    "open": "open to the water",
+    "block": "solid, with their depth read from the water against them",
+    "rough": f"rough, with a Manning's n of {BUILDING_MANNING:g}",
+}
 
 
 @dataclass(frozen=True)
@@ -23,8 +35,12 @@ class Check:
 
 def check_scenario(scenario: Scenario) -> Check:
     """Describes a scenario without simulating it. What was converted counts as a warning."""
-    facts = [*_ground(scenario), *_water(scenario), *_assets(scenario), *_measures(scenario)]
-    return Check(facts, [*scenario.notes, *doubts(scenario)])
+    return Check(scenario_facts(scenario), [*scenario.notes, *scenario.warnings])
+
+
+def scenario_facts(scenario: Scenario) -> list[tuple[str, str]]:
+    parts = (_ground, _structures, _water, _assets, _damage, _measures, _prices)
+    return [fact for part in parts for fact in part(scenario)]
 
 
 def amount(value: float) -> str:
@@ -37,7 +53,7 @@ def _span(values: np.ndarray) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _ground(scenario: Scenario) -> Iterator[tuple[str, str]]:
+def _ground(scenario: Scenario) -> Facts:
     grid, ground = scenario.grid, ~np.isnan(scenario.terrain)
     cell = f"{grid.dx:g}" if grid.dx == grid.dy else f"{grid.dx:g} × {grid.dy:g}"
     yield "Name", scenario.name
@@ -48,20 +64,67 @@ def _ground(scenario: Scenario) -> Iterator[tuple[str, str]]:
     solid = "" if ground.all() else f"; {(~ground).sum():,} cells are no-data, and so solid"
     yield "Ground", f"{_span(scenario.terrain[ground])} m{solid}"
     yield "Manning's n", _span(scenario.manning[ground])
+    if scenario.infiltration.any():
+        yield "Infiltration", f"{_span(scenario.infiltration[ground])} mm/h"
 
 
-def _water(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    cases = zip(scenario.cases.items(), scenario.flood_weights, strict=True)
-    for (name, case), weight in cases:
-        if scenario.floods:
-            yield f"Flood {name}", f"weight {weight:.0%}"
-        yield from _flood(case)
-    if scenario.floods:
+def _structures(scenario: Scenario) -> Facts:
+    if lines := scenario.defences:
+        yield "Defences", f"{counted(len(lines), 'line')}, {_crests(scenario, lines)}"
+    if scenario.banks:
+        yield "Kept banks", _crests(scenario, scenario.banks)
+    for position, culvert in enumerate(scenario.culverts[:MOST_LISTED], 1):
+        levels = culvert.inverts or scenario.level_at(*np.transpose(culvert.ends))
+        inverts = " and ".join(f"{level:.2f}" for level in levels)
+        yield (
+            _labelled("Culvert", culvert.name or str(position)),
+            f"{bore(culvert)}, {amount(culvert.line.length)} m long, inverts {inverts} m"
+            + " (the ground's)" * (culvert.inverts is None)
+            + ", with a flap" * culvert.flap,
+        )
+    yield from _unlisted("culverts", scenario.culverts)
+    for gauge in scenario.gauges[:MOST_LISTED]:
+        (x, y), across = gauge.where.centroid.coords[0], gauge.where.length
+        what = f"discharge across {amount(across)} m around" if across else "level at"
+        yield _labelled("Gauge", gauge.name), f"{what} x = {x:.9g}, y = {y:.9g}"
+    yield from _unlisted("gauges", scenario.gauges)
+
+
+def _crests(scenario: Scenario, lines: Sequence[shapely.LineString]) -> str:
+    x, y, crest = shapely.get_coordinates(lines, include_z=True).T
+    highest = np.fmax.reduce(crest - scenario.level_at(x, y), initial=0)
+    return (
+        f"{amount(shapely.length(lines).sum())} m long, with the crest at {_span(crest)} m, "
+        f"up to {highest:.1f} m above the ground"
+    )
+
+
+def _labelled(noun: str, name: str) -> str:
+    return name if name.startswith(f"{noun} ") else f"{noun} {name}"
+
+
+def _unlisted(nouns: str, things: Sequence[object]) -> Facts:
+    if len(things) > MOST_LISTED:
+        yield f"Other {nouns}", f"{len(things) - MOST_LISTED:,} more"
+
+
+def _water(scenario: Scenario) -> Facts:
+    if not scenario.floods:
+        yield from _flood(scenario)
+        return
+    for event, weight in zip(scenario.floods, scenario.flood_weights, strict=True):
+        years = event.return_period
+        share = f"return period {years:g} years" if years else f"weight {weight:.0%}"
+        yield f"Flood {event.name}", share
+        yield from _flood(scenario.cases[event.name])
+    if scenario.annual:
+        yield "Objective", "the harm expected in a year"
+    else:
         worst = scenario.combine == "worst"
         yield "Objective", "the worst flood" if worst else "the weighted mean of the floods"
 
 
-def _flood(case: Scenario) -> Iterator[tuple[str, str]]:
+def _flood(case: Scenario) -> Facts:
     duration, grid = case.duration, case.grid
     yield "Duration", f"{amount(duration)} s" + f" ({duration / 3600:.3g} h)" * (duration >= 3600)
     volumes = [inflow.hydrograph.total(duration) for inflow in case.inflows]
@@ -93,18 +156,39 @@ def _flood(case: Scenario) -> Iterator[tuple[str, str]]:
     yield "Edges", f"all {edges['west']}" if len(set(edges.values())) == 1 else by_side
 
 
-def _assets(scenario: Scenario) -> Iterator[tuple[str, str]]:
+def _assets(scenario: Scenario) -> Facts:
     assets = scenario.assets
     total = shapely.area([asset.geometry for asset in assets]).sum()
     yield "Assets", f"{len(assets):,}, with {amount(total)} m² in all" if assets else "none"
-    for asset in assets:
+    if assets:
+        yield "Buildings", _BUILDINGS[scenario.buildings]
+    for asset in assets[:MOST_LISTED]:
         weight = f", weight {asset.weight:g}" * (asset.weight != 1)
         harmless = f", harmless to {asset.harmless_depth:g} m" * (asset.harmless_depth > 0)
-        label = asset.name if asset.name.startswith("Asset ") else f"Asset {asset.name}"
-        yield label, f"{amount(asset.geometry.area)} m²{weight}{harmless}"
+        text = f"{amount(asset.geometry.area)} m²{weight}{harmless}"
+        if damage := scenario.damage:
+            value = money(damage.value_of(asset), scenario.costs.currency)
+            text += f", {damage.use_of(asset)}, {value}, floor {damage.floor_of(asset):g} m up"
+        yield _labelled("Asset", asset.name), text
+    yield from _unlisted("assets", assets)
 
 
-def _measures(scenario: Scenario) -> Iterator[tuple[str, str]]:
+def _damage(scenario: Scenario) -> Facts:
+    if not (damage := scenario.damage):
+        return
+    source = "the scenario's own"
+    if isinstance(damage.curves, str):
+        source = f"{damage.curves}, from the JRC (Huizinga, de Moel and Szewczyk 2017)"
+    yield "Damage curves", source
+    for use, count in Counter(map(damage.use_of, scenario.assets)).items():
+        assets = [asset for asset in scenario.assets if damage.use_of(asset) == use]
+        total = money(sum(map(damage.value_of, assets)), scenario.costs.currency)
+        by_area = sum(asset.value is None for asset in assets)
+        rate = f"; {by_area:,} valued at {amount(damage.rate(use) or 0)} a m²" * (by_area > 0)
+        yield f"Use {use}", f"{counted(count, 'asset')}, worth {total}{rate}"
+
+
+def _measures(scenario: Scenario) -> Facts:
     for kind, measure in KINDS.items():
         sizes = template(scenario, kind).properties()
         listed = [
@@ -116,7 +200,29 @@ def _measures(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if zones := scenario.no_build:
         yield "No-build zones", f"{len(zones):,}, with {amount(shapely.area(zones).sum())} m²"
     if scenario.existing:
-        yield "Existing measures", f"{len(scenario.existing)}"
+        kinds = Counter(measure.kind for measure in scenario.existing)
+        yield "Existing measures", ", ".join(f"{kind} × {n}" for kind, n in kinds.items())
     if scenario.overtopping_penalty or scenario.deepening_penalty:
         overtopping, deepening = scenario.overtopping_penalty, scenario.deepening_penalty
         yield "Penalties", f"overtopping {overtopping:g}, deepening {deepening:g}"
+
+
+def _prices(scenario: Scenario) -> Facts:
+    costs, rules = scenario.costs, scenario.levee
+    yield "New levees", f"freeboard {rules.freeboard:g} m, at most {rules.max_height:g} m high"
+    yield "Protected buildings", f"keep out up to {scenario.protection_depth:g} m"
+    usual = replace(costs, currency=Costs().currency) == Costs()
+    yield "Currency", costs.currency + ", with placeholder prices: set yours under [costs]" * usual
+    for item, fixed, per_area in (
+        ("levees", f"{amount(costs.levee_per_metre)} a metre", costs.levee_per_square_metre),
+        ("outlets", f"{amount(costs.outlet_each)} each", costs.outlet_per_square_metre),
+        ("protection", f"{amount(costs.property_each)} each", costs.property_per_square_metre),
+    ):
+        yield f"Price of {item}", f"{fixed}, and {amount(per_area)} a m²"
+    yield "Price of planting", f"{amount(costs.revegetation_per_square_metre)} a m²"
+    if scenario.annual and scenario.damage:
+        rate, upkeep = 100 * costs.discount_rate, 100 * costs.upkeep
+        yield (
+            "Appraisal",
+            f"{costs.years} years, discounted at {rate:g}%, upkeep {upkeep:g}% a year",
+        )

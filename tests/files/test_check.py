@@ -1,12 +1,13 @@
+from pathlib import Path
+
 import numpy as np
-import pytest
-import shapely
 
-from ofmp_core import Asset, Event, Inflow, Scenario, Series
+from ofmp_core import Asset, Event, Inflow, Scenario, Series, load_scenario
 from ofmp_core.views.facts import check_scenario
-from tests.files.sites import CRS, EAST, GROUND, INFLOW, MILL, NORTH, SOUTH, WEST
+from tests.files.sites import CRS, GROUND, MILL, SOUTH, WEST
 
-SOURCE = tuple(INFLOW.values())
+FORMAT_2 = Path(__file__).parents[1] / "fixtures" / "format-2" / "scenario"
+SOURCE = (WEST + 205, SOUTH + 155)
 WAVE = Series([0, 600, 3000], [0, 40, 0])
 SITE = Scenario(
     GROUND,
@@ -37,35 +38,32 @@ def test_each_flood_is_described():
     assert chosen == ["weight 75%", "60,000 m³", "weight 25%", "120,000 m³"]
 
 
-def fed(series, where=SOURCE):
-    return {"inflows": [Inflow(where, series)]}
+def test_warnings_follow_what_was_converted():
+    found = check_scenario(SITE.replace(notes=["Converted."], inflows=[])).warnings
+    assert [text[:10] for text in found] == ["Converted.", "No water e"]
 
 
-@pytest.mark.parametrize(
-    ("changes", "warning"),
-    [
-        ({"notes": ["Converted."]}, "Converted."),
-        ({"inflows": []}, "No water enters"),
-        ({"assets": []}, "There are no assets"),
-        (fed(Series([0, 1, 3], [0, 9, 0])), "Inflow 1 ends at 3 s of 3600 s. Check its unit"),
-        (fed(Series([4000, 5000], [9, 0])), "Inflow 1 brings no water"),
-        (fed(Series([0, 3600, 7200], [0, 9, 0])), "with 50% of it to come"),
-        (fed(Series([0, 1800], [9, 9])), "drops to zero after its last row"),
-        (fed(WAVE, shapely.LineString([SOURCE, (EAST + 90, NORTH)])), "Part of inflow 1 is off"),
-        (fed(WAVE, MILL.centroid), "Right under an inflow"),
-        ({"rain": 900}, "Check its unit"),
-        ({"manning": 3}, "Manning's n is up to 3"),
-        ({"initial_depth": 0.5}, "Under water from the start"),
-        ({"boundary": {"east": Series([0, 60], [0, 2])}}, "never reaches the ground"),
-        ({"terrain": GROUND - 2000}, "marks missing data"),
-        ({"terrain": GROUND * 30}, "steeper than"),
-        ({"terrain": np.where(GROUND > 115, 0, GROUND)}, "exactly 0 m"),
-        ({"terrain": np.where(np.arange(40) == 0, np.nan, GROUND)}, "Most of the west edge"),
-        ({"terrain": np.where(np.arange(40) == 11, np.nan, GROUND)}, "On no-data"),
-        ({"assets": [Asset("A", shapely.box(WEST - 9, SOUTH, WEST + 9, SOUTH + 9))]}, "Partly off"),
-        ({"floods": [Event("Dry", inflows=[])]}, "Flood Dry: No water enters"),
-    ],
-)
-def test_each_sign_gives_one_warning(changes, warning):
-    (found,) = check_scenario(SITE.replace(**changes)).warnings
-    assert warning in found
+def test_structures_soil_and_money_are_described():
+    site = load_scenario(FORMAT_2)
+    facts = dict(check_scenario(site).facts)
+    assert facts["Infiltration"] == "10 mm/h"
+    assert facts["Defences"].startswith("3 lines, 60 m long, with the crest at 2.5 to 4 m")
+    assert facts["Culvert Pipe"] == "0.9 m across, 20 m long, inverts 2.50 and 1.50 m, with a flap"
+    assert facts["Culvert 2"].endswith("inverts 2.00 and 1.00 m (the ground's)")
+    assert facts["Gauge Bridge"] == "level at x = 480035, y = 482015"
+    assert facts["Gauge Reach"].startswith("discharge across 40 m")
+    assert facts["Flood 1 in 100"] == "return period 100 years"
+    assert facts["Buildings"].startswith("solid")
+    assert "Huizinga" in facts["Damage curves"]
+    assert facts["Asset Mill"] == "100 m², industrial, £250,000, floor 0.4 m up"
+    assert facts["Use residential"] == "1 asset, worth £90,000; 1 valued at 900 a m²"
+    assert facts["New levees"] == "freeboard 0.5 m, at most 2.5 m high"
+    assert (facts["Currency"], facts["Price of levees"]) == ("GBP", "800 a metre, and 1,500 a m²")
+    assert "placeholder" in dict(check_scenario(SITE).facts)["Currency"]
+
+
+def test_a_town_is_not_listed_house_by_house():
+    facts = dict(check_scenario(load_scenario("river-town")).facts)
+    listed = sum(label.startswith("Asset ") for label in facts)
+    assert listed == 20
+    assert facts["Other assets"] == f"{int(facts['Assets'].split(',')[0]) - listed} more"

@@ -1,14 +1,39 @@
 import json
 
+import numpy as np
 import pyogrio
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ofmp_core import InputError, Revegetation, Scenario, Wall, limits, load_design, save_design
+from ofmp_core import (
+    Asset,
+    Culvert,
+    InputError,
+    Levee,
+    Protection,
+    Revegetation,
+    Scenario,
+    Storage,
+    Wall,
+    limits,
+    load_design,
+    save_design,
+)
 from ofmp_core.site.resample import coarsened
-from tests.files.sites import CRS, EAST, GROUND, NORTH, SOUTH, WEST, load, moved
+from tests.files.sites import (
+    CRS,
+    EAST,
+    GROUND,
+    MILL,
+    NORTH,
+    SOUTH,
+    WEST,
+    load,
+    moved,
+    write_geojson,
+)
 
 SITE = Scenario(GROUND, 60, cell_size=10, origin=(WEST, SOUTH), crs=CRS)
 LOCAL = SITE.replace(crs=None)
@@ -128,3 +153,85 @@ def test_existing_measures(tmp_path):
     cropped = load(tmp_path, existing="d.geojson", crop=[WEST, SOUTH, WEST + 100, NORTH])
     assert cropped.existing == DESIGN[:1]
     assert "feature 2 lies outside crop" in cropped.notes[0]
+
+
+CREST = [(WEST + 100 / 3, SOUTH + 50, 40.125), (WEST + 150, SOUTH + 400 / 3, 65 + 1 / 3)]
+OUTLET = Culvert(
+    [(WEST + 90, SOUTH + 110), (WEST + 90, SOUTH + 70)], None, 2, 1 / 3, (51, 43), True
+)
+TOWN = SITE.replace(assets=[Asset("12", MILL)])
+SCHEME = (
+    Levee(CREST),
+    Storage(CREST, OUTLET),
+    Protection.of(TOWN.assets[0], 0.75),
+    Wall(WEST + 99, SOUTH + 99, 0, 50, 4, 1.5, stacks=False),
+)
+
+
+@given(
+    st.lists(
+        st.tuples(st.floats(WEST, EAST), st.floats(SOUTH, NORTH), st.floats(-9, 200)),
+        min_size=2,
+        max_size=6,
+        unique_by=lambda point: (round(point[0]), round(point[1])),
+    )
+)
+def test_every_digit_of_a_scheme_comes_back(tmp_path_factory, vertices):
+    path = tmp_path_factory.getbasetemp() / "scheme.geojson"
+    for site in (TOWN, TOWN.replace(crs=None)):
+        save_design((Levee(vertices), *SCHEME), site, path)
+        assert load_design(path, site) == (Levee(vertices), *SCHEME)
+
+
+def test_a_levee_is_a_line_whose_z_is_its_crest_and_can_be_reshaped(tmp_path):
+    path = tmp_path / "d.geojson"
+    save_design(SCHEME, TOWN, path)
+    saved = json.loads(path.read_text())
+    levee, *_, wall = saved["features"]
+    assert saved["format"] == 2
+    assert (levee["properties"]["kind"], levee["geometry"]["type"]) == ("levee", "LineString")
+    assert [z for *_, z in levee["geometry"]["coordinates"]] == [z for *_, z in CREST]
+    assert wall["properties"]["stacks"] is False
+    added = moved(shapely.Point(WEST + 300, SOUTH + 200), CRS, "EPSG:4326")
+    levee["geometry"]["coordinates"].append([added.x, added.y, 91])
+    path.write_text(json.dumps(saved))
+    vertices = load_design(path, TOWN)[0].vertices
+    np.testing.assert_allclose(vertices, [*CREST, (WEST + 300, SOUTH + 200, 91)], 0, 0.02)
+
+
+def test_a_scheme_saved_again_by_a_gis(tmp_path):
+    save_design(SCHEME, TOWN, tmp_path / "d.geojson")
+    details, _, geometry, columns = pyogrio.raw.read(tmp_path / "d.geojson")
+    options = {"crs": details["crs"], "geometry_type": "Unknown"}
+    pyogrio.raw.write(tmp_path / "d.gpkg", geometry, columns, details["fields"], **options)
+    levee, storage, *others = load_design(tmp_path / "d.gpkg", TOWN)
+    np.testing.assert_allclose(levee.vertices, CREST, 0, 0.01)
+    assert (storage.outlet, *others) == (OUTLET, *SCHEME[2:])
+
+
+def drawn(folder, shape, **properties):
+    return folder / write_geojson(folder / "d.geojson", [(shape, properties)])
+
+
+def test_a_levee_drawn_flat_takes_a_crest_or_a_height(tmp_path):
+    line = shapely.force_2d(shapely.LineString(CREST))
+    (level,) = load_design(drawn(tmp_path, line, kind="levee", crest=70), SITE)
+    (following,) = load_design(drawn(tmp_path, line, kind="levee", height=1.25), SITE)
+    assert level.vertices[:, 2].tolist() == [70, 70]
+    np.testing.assert_allclose(following.section(SITE).height, 1.25, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("shape", "properties", "message"),
+    [
+        (MILL, {"kind": "levee", "crest": 9}, "must be drawn as one line"),
+        (MILL.boundary, {"kind": "levee"}, "has no crest"),
+        (MILL.boundary, {"kind": "storage", "crest": 9}, "has no outlet"),
+        (MILL.boundary, {"kind": "storage", "crest": 9, "outlet": "pipe"}, "outlet must be a line"),
+        (MILL, SCHEME[2].record() | {"asset": "13"}, "no asset named '13'"),
+        (MILL, SCHEME[3].record() | {"stacks": "maybe"}, "stacks must be true or false"),
+    ],
+)
+def test_wrong_schemes(tmp_path, shape, properties, message):
+    with pytest.raises(InputError, match=f"d.geojson, feature 1.*{message}"):
+        load_design(drawn(tmp_path, shape, **properties), TOWN)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ofmp_core.site.doubts.assets import asset_doubts
+from ofmp_core.site.doubts.assets import asset_doubts, value_doubts
 from ofmp_core.site.doubts.ground import ground_doubts, structure_doubts
 from ofmp_core.site.doubts.ponds import pond_doubts
 from ofmp_core.site.doubts.water import inflows_beside_open_edges, water_doubts
@@ -13,13 +13,13 @@ from ofmp_core.site.doubts.water import inflows_beside_open_edges, water_doubts
 if TYPE_CHECKING:
     from ofmp_core.site.scenario import Scenario
 
-__all__ = ["doubts", "inflows_beside_open_edges", "pond_doubts"]
+__all__ = ["doubts", "inflows_beside_open_edges"]
 
 
 def doubts(scenario: Scenario) -> Iterator[str]:
-    """Those that are quick to find, which leaves out `pond_doubts`."""
     yield from ground_doubts(scenario)
     yield from structure_doubts(scenario)
+    yield from pond_doubts(scenario)
     by_flood = {name: list(water_doubts(case)) for name, case in scenario.cases.items()}
     shared = [t for t in next(iter(by_flood.values())) if all(t in ts for ts in by_flood.values())]
     yield from shared
@@ -31,3 +31,4 @@ def doubts(scenario: Scenario) -> Iterator[str]:
             "Add one or two, down to a flood that does little harm."
         )
     yield from asset_doubts(scenario)
+    yield from value_doubts(scenario)

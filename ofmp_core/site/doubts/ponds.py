@@ -31,16 +31,18 @@ def pond_doubts(scenario: Scenario) -> Iterator[str]:
     Hollows are filled to their brims twice: as they are, and with every narrow ridge shaved off.
     The difference is the water that embankments hold.
     """
-    from scipy import ndimage
-
     from ofmp_core.site.resample import coarsened
 
-    if (factor := math.ceil(math.sqrt(scenario.grid.size / LARGEST_GRID))) > 1:
-        scenario = coarsened(scenario, factor)
-    grid = scenario.grid
-    # On cells this large, a narrow gorge looks just like an embankment.
-    if (cells := round(WIDEST_EMBANKMENT / grid.spacing)) < 3:
+    factor = math.ceil(math.sqrt(scenario.grid.size / LARGEST_GRID))
+    # On large cells, a narrow gorge looks just like an embankment.
+    cells = round(WIDEST_EMBANKMENT / scenario.grid.spacing / factor)
+    if cells < 3 or _drains_freely(scenario):
         return
+
+    from scipy import ndimage
+
+    scenario = coarsened(scenario, factor) if factor > 1 else scenario
+    grid = scenario.grid
     bare = scenario.footprints.bare_ground
     ground = np.nan_to_num(bare, nan=_SOLID)
     shaved = ndimage.grey_opening(ground, size=cells | 1, mode="nearest")
@@ -55,13 +57,30 @@ def pond_doubts(scenario: Scenario) -> Iterator[str]:
     for pond in np.argsort(-volumes)[: np.count_nonzero(volumes >= much)]:
         depth = np.where(ponds == pond, brim - ground, 0)
         deepest = np.unravel_index(depth.argmax(), grid.shape)
-        if held[deepest] >= SHALLOWEST_POND and not wet[deepest]:  # a wet one is a reservoir
+        # A wet one is a reservoir, and one that is deepest at the edge is a valley cut off there.
+        inland = all(0 < k < size - 1 for k, size in zip(deepest, grid.shape, strict=True))
+        if held[deepest] >= SHALLOWEST_POND and inland and not wet[deepest]:
             found.append(
                 f"An embankment near x = {grid.x(deepest[1]):.0f}, y = {grid.y(deepest[0]):.0f} "
                 f"can pond {float(f'{volumes[pond]:.2g}'):,.0f} m³, {depth.max():.1f} m deep, and "
                 "has no culvert. If a pipe or bridge passes through it, add a [[culvert]]."
             )
     yield from found[:MOST_NAMED]
+
+
+def _open_sides(scenario: Scenario) -> set[str]:
+    edges = (case.boundary.items() for case in scenario.cases.values())
+    return {side for boundary in edges for side, edge in boundary if edge != "closed"}
+
+
+def _drains_freely(scenario: Scenario) -> bool:
+    """Whether a straight path off the map drains every cell, which spares most sites the search."""
+    ground, brim = np.nan_to_num(scenario.terrain, nan=_SOLID), np.inf
+    for side in _open_sides(scenario):
+        inwards = np.s_[:: -1 if side == "south" else 1, :: -1 if side == "east" else 1]
+        ridge = np.maximum.accumulate(ground[inwards], axis=int(side in ("west", "east")))
+        brim = np.minimum(brim, ridge[inwards])
+    return not scenario.banks and bool((brim - ground < SHALLOWEST_POND).all())
 
 
 def _brims(scenario: Scenario, ground: Raster, banks: Sequence[shapely.LineString]) -> Raster:
@@ -104,8 +123,7 @@ def _steps(
     for culvert in scenario.culverts:
         ends = np.sort(index[grid.locate(*np.transpose(culvert.ends))])
         sills[*ends] = levels[ends].max()
-    edges = (case.boundary.items() for case in scenario.cases.values())
-    sides = {side for boundary in edges for side, edge in boundary if edge != "closed"}
+    sides = _open_sides(scenario)
     exits = np.unique(np.concatenate([index[EDGE_CELLS[side]] for side in sides or EDGE_CELLS]))
     exits = exits if sides else exits[[levels[exits].argmin()]]
     pipes = np.array(list(sills), np.intp).reshape(-1, 2)
