@@ -21,6 +21,21 @@ def anchors(inflows: Iterable[Inflow], culverts: Iterable[Culvert]) -> list[tupl
     return points + [end for culvert in culverts for end in culvert.ends]
 
 
+def with_mouths(fine: Raster, coarse: Raster, grid: Grid, culverts: Iterable[Culvert]) -> Raster:
+    """`coarse`, no higher at the ends of culverts than `fine` is, so that the mean buries none."""
+    levels, fine_grid = coarse.copy(), _divided(grid, fine)
+    for end in (end for culvert in culverts for end in culvert.ends):
+        cell, level = grid.locate(*end), fine[fine_grid.locate(*end)]
+        levels[cell] = level if level < levels[cell] else levels[cell]
+    return levels
+
+
+def _divided(grid: Grid, fine: Raster) -> Grid:
+    factor = fine.shape[0] // grid.rows
+    sizes = grid.dx / factor, grid.dy / factor
+    return Grid(fine.shape[0], fine.shape[1], *sizes, grid.west, grid.south)
+
+
 def kept_banks(
     fine: Raster, coarse: Raster, grid: Grid, anchors: Iterable[tuple[float, float]] = ()
 ) -> tuple[shapely.LineString, ...]:
@@ -35,8 +50,7 @@ def kept_banks(
     levels = np.where(np.isnan(fine), np.inf, fine)
     blocks = levels.reshape(grid.rows, factor, grid.columns, factor).swapaxes(1, 2)
     homes = np.array([row.reshape(grid.columns, -1).argmin(axis=1) for row in blocks])
-    sizes = grid.dx / factor, grid.dy / factor
-    fine_grid = Grid(fine.shape[0], fine.shape[1], *sizes, grid.west, grid.south)
+    fine_grid = _divided(grid, fine)
     for x, y in anchors:
         j, i = fine_grid.locate(x, y)
         if levels[j, i] < np.inf:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ofmp_core.site.banks import anchors, kept_banks
+from ofmp_core.site.banks import anchors, kept_banks, with_mouths
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
@@ -50,13 +50,15 @@ def coarsened(scenario: Scenario, factor: int) -> Scenario:
     terrain = scenario.footprints.bare_ground if scenario.buildings == "block" else scenario.terrain
     levels, origin = mean(terrain), (grid.west, grid.south - extra[0][1] * grid.dy)
     coarse = Grid(levels.shape[0], levels.shape[1], grid.dx * factor, grid.dy * factor, *origin)
+    fine = np.pad(terrain, extra, "edge")
+    levels = with_mouths(fine, levels, coarse, scenario.culverts)
     inflows = [inflow for case in scenario.cases.values() for inflow in case.inflows]
     fixed = anchors(inflows, scenario.culverts)
     return _regridded(
         scenario,
         depth,
         terrain=levels,
-        banks=scenario.banks + kept_banks(np.pad(terrain, extra, "edge"), levels, coarse, fixed),
+        banks=scenario.banks + kept_banks(fine, levels, coarse, fixed),
         manning=mean(scenario.manning),
         infiltration=mean(scenario.infiltration),
         cell_size=(coarse.dx, coarse.dy),

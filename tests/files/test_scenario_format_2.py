@@ -252,3 +252,11 @@ def test_larger_cells_keep_a_bank_from_format_2_on(tmp_path, keys, kept):
     scenario = load(tmp_path, inflow=[inflow], boundary="closed", **keys)
     assert any("kept as crests" in note for note in scenario.notes) == kept
     assert simulate(scenario).max_depth[:, -4].any() != kept
+
+
+def test_larger_cells_do_not_bury_a_culvert(tmp_path):
+    levels = np.tile(np.where(abs(np.arange(200) - 99.5) < 3, 3.0, 0.0), (150, 1))
+    pipe = {"line": [[WEST + 191, SOUTH + 150], [WEST + 209, SOUTH + 150]], "diameter": 1}
+    terrain = write_tiff(tmp_path / "road.tif", levels, FINE)
+    scenario = load(tmp_path, terrain=terrain, cell_size=20, culvert=[pipe])
+    np.testing.assert_allclose(scenario.terrain[6:8, 9:11], [[0.9, 0.9], [0, 0]], 1e-6)

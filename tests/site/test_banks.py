@@ -40,10 +40,11 @@ def test_water_passes_where_it_did(changes):
     assert simulate(coarsened(field(20, **changes), 5)).max_depth[0, -1] > 0.05
 
 
-def test_a_short_culvert_still_passes_through_the_bank():
-    pipe = Culvert([(26.5, 30.5), (32.5, 30.5)], diameter=1)
-    coarse = coarsened(field(0).replace(culverts=[pipe]), 6)
-    assert simulate(coarse).max_depth[0, -1] > 0.05
+@pytest.mark.parametrize("factor", [3, 5, 6, 10])
+def test_a_short_culvert_still_passes_through_the_bank(factor):
+    site = field(0).replace(culverts=[Culvert([(26.5, 30.5), (32.5, 30.5)], diameter=1)])
+    fine, coarse = (simulate(s).max_depth[0, -1] for s in (site, coarsened(site, factor)))
+    assert coarse == pytest.approx(fine, rel=0.5)  # the bank moves to a face, and the head with it
 
 
 @pytest.mark.parametrize("slope", [0, 0.02, 0.5])

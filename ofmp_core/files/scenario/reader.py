@@ -13,11 +13,10 @@ from ofmp_core.files.keys import prefixed
 from ofmp_core.files.scenario import schema
 from ofmp_core.files.scenario.builtin import builtin_scenarios
 from ofmp_core.files.scenario.site_reader import SiteReader
-from ofmp_core.files.scenario.structures import read_banks, read_culverts, read_gauges
+from ofmp_core.files.scenario.structures import read_culverts, read_gauges, read_terrain_and_banks
 from ofmp_core.files.scenario.toml_file import checked_keys, read_toml
 from ofmp_core.files.scenario.water import read_water
 from ofmp_core.measures import template
-from ofmp_core.site.banks import anchors
 from ofmp_core.site.damage import Damage
 from ofmp_core.site.forcing import Event, Inflow
 from ofmp_core.site.prices import Costs, LeveeRules
@@ -101,10 +100,10 @@ def build_scenario(given: dict[str, Any], folder: Folder) -> Scenario:
         with prefixed(f"Flood {flood.name!r}"):
             water = read_water(site, flood, keys) | {"return_period": flood.return_period}
         floods.append(Event(flood.name, flood.weight, flood.scale, **water))
-    fields |= _ground(site, keys, fields.get("inflows", ()))
+    inflows = [*fields.get("inflows", ()), *(i for event in floods for i in event.inflows or ())]
+    fields |= _ground(site, keys, inflows)
     grid = site.grid
     scenario = Scenario(
-        site.terrain.levels,
         cell_size=(grid.dx, grid.dy),
         origin=(grid.west, grid.south),
         crs=grid.crs,
@@ -153,4 +152,5 @@ def _ground(
     if keys.defences:
         fields["defences"] = site.crests("defences", keys.defences)
     fields["culverts"] = culverts = read_culverts(site, keys.culvert)
-    return fields | {"banks": read_banks(site, keys, anchors(inflows, culverts))}
+    fields["terrain"], fields["banks"] = read_terrain_and_banks(site, keys, inflows, culverts)
+    return fields

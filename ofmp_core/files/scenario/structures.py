@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ofmp_core.files.keys import prefixed
 from ofmp_core.files.rasters.terrain import Terrain
 from ofmp_core.files.scenario import schema
 from ofmp_core.files.scenario.site_reader import SiteReader
-from ofmp_core.site.banks import kept_banks
+from ofmp_core.site.banks import anchors, kept_banks, with_mouths
+from ofmp_core.site.forcing import Inflow
 from ofmp_core.site.structures import Culvert, Gauge, checked_line
 
 
@@ -34,21 +36,25 @@ def read_gauges(site: SiteReader, listed: Sequence[schema.GaugeKeys]) -> list[Ga
     return gauges
 
 
-def read_banks(
-    site: SiteReader, keys: schema.ScenarioKeys, anchors: Sequence[tuple[float, float]]
-) -> Sequence[shapely.LineString]:
+def read_terrain_and_banks(
+    site: SiteReader, keys: schema.ScenarioKeys, inflows: Sequence[Inflow], pipes: Sequence[Culvert]
+) -> tuple[NDArray[np.float64], Sequence[shapely.LineString]]:
+    """The terrain, with what a larger cell_size would lose of its banks and culverts' mouths."""
+    levels = site.terrain.levels
     if not isinstance(keys.banks, bool | None):
-        return site.crests("banks", keys.banks)
+        return levels, site.crests("banks", keys.banks)
     wanted = keys.format > 1 if keys.banks is None else keys.banks
     if not wanted or (survey := site.survey()) is None:
-        return ()
-    banks = kept_banks(_divided(survey, site.terrain), site.terrain.levels, site.grid, anchors)
+        return levels, ()
+    fine = _divided(survey, site.terrain)
+    levels = with_mouths(fine, levels, site.grid, pipes)
+    banks = kept_banks(fine, levels, site.grid, anchors(inflows, pipes))
     if banks:
         site.notes.append(
             f"{shapely.length(banks).sum():,.0f} m of banks that are too narrow for cells of "
             f"{site.grid.spacing:g} m were kept as crests. banks = false leaves them out."
         )
-    return banks
+    return levels, banks
 
 
 def _divided(survey: Terrain, terrain: Terrain) -> np.ndarray:
