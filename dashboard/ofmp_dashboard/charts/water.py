@@ -22,29 +22,30 @@ def hydrograph(data: Hydrograph) -> Any:
     )
     time = hv.Dimension("time", label="Time", unit=unit)
     value = hv.Dimension("value", label=data.quantity, unit=data.unit)
+    times, values = map(np.asarray, data.after or data.before)
+    figures = {"time": times / seconds, "value": values, "without": np.interp(times, *data.before)}
+    tips = [("Without", "@without{0,0.00}"), ("With measures", "@value{0,0.00}")]
     alone = data.after is None
-    looks = (
-        (
-            "Without",
-            _NOTHING if alone else data.before,
-            {"color": palette.MUTED, "line_dash": "dashed"},
-        ),
-        ("With measures", data.after or data.before, {"color": palette.AFTER, "line_width": 2.5}),
-    )
-    curves = [
+    before = _NOTHING if alone else (np.divide(data.before[0], seconds), data.before[1])
+    return layers(
         layer(
-            hv.Curve((np.divide(times, seconds), np.asarray(values)), time, value, label=name),
+            hv.Curve(before, time, value, label="Without"), color=palette.MUTED, line_dash="dashed"
+        ),
+        layer(
+            hv.Curve(figures, time, [value, "without"], label="With measures"),
+            color=palette.AFTER,
+            line_width=2.5,
             hover_tooltips=[
-                (data.quantity if alone else name, "@value{0,0.00}"),
+                *([(data.quantity, tips[1][1])] if alone else tips),
                 ("Time", "@time{0,0.[0]}"),
             ],
             hover_mode="vline",
-            **look,
-        )
-        for name, (times, values), look in looks
-    ]
-    labels = {"xlabel": time.pprint_label, "ylabel": value.pprint_label}
-    return layers(*curves, legend_position="top", show_legend=not alone, **labels)
+        ),
+        legend_position="top",
+        show_legend=not alone,
+        xlabel=time.pprint_label,
+        ylabel=value.pprint_label,
+    )
 
 
 def long_section(data: LongSection) -> Any:

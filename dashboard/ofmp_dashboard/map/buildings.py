@@ -26,10 +26,14 @@ _LETTERS = {
 }
 
 
+def in_flood(outcome: Outcome, flood: int) -> Outcome:
+    """With just one of its floods, to tell fates by; or for -1 with all."""
+    return outcome if flood < 0 else replace(outcome, floods=(outcome.floods[flood],))
+
+
 def fate_letters(scenario: Scenario, baseline: Outcome, outcome: Outcome, flood: int) -> str:
     """In one of the floods, or for -1 in all."""
-    if flood >= 0:
-        baseline, outcome = (replace(o, floods=(o.floods[flood],)) for o in (baseline, outcome))
+    baseline, outcome = in_flood(baseline, flood), in_flood(outcome, flood)
     return "".join(map(_LETTERS.__getitem__, fates(scenario, baseline, outcome).tolist()))
 
 

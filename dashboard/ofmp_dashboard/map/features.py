@@ -69,12 +69,16 @@ class Features:
             hits = self._tree.query_nearest(point, reach)
         return min(map(int, hits), key=lambda k: self.assets[k].geometry.area, default=None)
 
+    def crossed_by(self, shape: BaseGeometry) -> list[BaseGeometry]:
+        """The outlines of the assets that a shape touches."""
+        return [self.assets[k].geometry for k in self._tree.query(shape, "intersects")]
+
     @property
     def keys(self) -> list[tuple[str, str]]:
         """Their entries in the legend."""
         listed = [
             ("existing", "Existing", any(m.geometry.area for m in self.existing)),
-            ("defence", "Old bank", self.defences or any(m.crests for m in self.existing)),
+            ("defence", "Defence", self.defences or any(m.crests for m in self.existing)),
             ("culvert", "Culvert", self.culverts),
             ("zone", "No building", self.zones),
         ]

@@ -74,8 +74,8 @@ class Layer:
         return next(((n, size) for n, size in _TIME_UNITS.items() if limit >= 3 * size), ("s", 1.0))
 
 
-_SPEEDS = ("#EFE6F5", "#CDB4E0", "#A57CC9", "#7A47AB", "#4F1F80", "#2A0A4D")
-_HAZARDS = ("#FFF6C9", "#FCE083", "#EDB445", "#C4821F", "#8A5410", "#47290A")
+_SPEEDS = ("#E9E6F7", "#C2BAE6", "#9789D1", "#6C58B5", "#452C8A", "#220F55")
+_HAZARDS = ("#FCE9F1", "#F3BFD8", "#DF8AB8", "#B85594", "#812C6B", "#43113B")
 _ARRIVALS = ("#053B47", "#0E6673", "#2F949A", "#6BBDB5", "#A9DDCD", "#E0F4E6")
 LAYERS = {
     DEPTH: Layer("max_depth", "depth", "Greatest depth", "m", palette.DEPTH, "drier", "wetter"),

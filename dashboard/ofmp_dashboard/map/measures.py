@@ -120,15 +120,18 @@ class Measures:
             site_map.canvas.measures = "[]"
             return
         refused = bench.sketch.problems if bench.display.mode == YOURS else {}
+        frame, features = site_map.frame, site_map.features
         shown: list[int | dict[str, Any]] = []
         keys = {}
         for index, measure in enumerate(() if bench.display.view == WITHOUT else design):
             if isinstance(measure, Protection):  # there may be thousands, and their shapes are sent
-                shown.append(site_map.features.positions[measure.asset])
+                shown.append(features.positions[measure.asset])
                 keys["house"] = "Protected"
             else:
-                shown.append(one := drawn(site_map.frame, measure))
+                shown.append(one := drawn(frame, measure))
                 one["allowed"] = index not in refused
+                if index in refused:
+                    one["clash"] = frame.areas(features.crossed_by(measure.geometry))
                 keys[one["look"]] = one["name"].capitalize()
         if "solid" in keys:
             keys["cells"] = "As simulated"

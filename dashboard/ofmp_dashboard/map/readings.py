@@ -54,7 +54,7 @@ def measure_facts(scenario: Scenario, measure: Measure) -> str:
     elif math.isnan(long):
         size = f"{length(2 * measure.reach)} across"
     else:
-        size = f"{length(long)} long, {'up to ' * isinstance(measure, Levee)}{high:.1f} m high"
+        size = f"{length(round(long, 1 if long < 20 else 0))} long, {'up to ' * isinstance(measure, Levee)}{high:.1f} m high"
     return f"{size} · {money(measure.cost(scenario), scenario.costs.currency)}"
 
 
@@ -92,7 +92,7 @@ class Floods:
         harms = [harm_text(scenario, each.asset_objectives[name]) for each in self._both]
         first = self._both[depths[0] <= 0].floods[flood]
         arrival = exposure.arrivals(first.arrival_time, first.max_depth)[k]
-        facts += f" · Harm {' → '.join(harms)}"
+        facts += f" · Harm {' → '.join(harms).replace(' a year →', ' →')}"
         if np.isfinite(arrival):
             facts += f" · Wet after {clock(arrival, scenario.duration)}"
 
@@ -136,7 +136,7 @@ class Floods:
         scenario, shown = self.scenario, self._both[-1]
         floods = shown.floods if self.flood < 0 else (shown.floods[self.flood],)
         floods = floods if levee in shown.design or not new else ()
-        facts = measure_facts(scenario, levee) if new else f"{length(levee.line.length)} long"
+        facts = measure_facts(scenario, levee) if new else f"{length(round(levee.line.length))} long"
         spare = [f for flood in floods for f in freeboards(Design([levee]), flood) if f is not None]
         if spare:
             facts += f" · {'Freeboard' if min(spare) >= 0 else 'Overtopped by'}"

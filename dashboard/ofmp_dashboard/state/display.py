@@ -31,7 +31,8 @@ class Display(param.Parameterized):
     overlays: Any = param.ListSelector([], objects=[PATHLINES, RESTRICTION])
     chosen = param.Parameter(None, doc="A `Choice`, which the map and the tables both show.")
     tab = param.String(RESULTS)
-    opening = param.Parameter(None, doc="While the site editor is open: 'new' or 'edit'.")
+    opening = param.Parameter(None, doc="While the editor is open: 'new', 'edit' or 'resume'.")
+    draft = param.String("", doc="The key of the draft to resume, unless it is this tab's own.")
 
     def position(self, kind: str) -> int:
         """That of what is chosen, or -1 unless it is of this kind."""

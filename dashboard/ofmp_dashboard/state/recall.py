@@ -54,7 +54,7 @@ class Recall(param.Parameterized):
             bench.display.mode = YOURS if entry.kind == DESIGN else OPTIMISER
 
         if entry.kind == DRAFT:
-            bench.display.opening = "resume"
+            bench.display.param.update(draft=entry.key, opening="resume")
         else:
             bench.tasks.submit(RECALL, find, show)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ofmp_core import Scenario
 
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)  # in each power of ten
-_USUAL_HEIGHT = 1.5  # m
+_USUAL_HEIGHT = 2  # m
 _BELOW, _ABOVE = 30, 10  # how many times the usual budget the slider reaches either way
 _LEAST_DIGITS, _MOST_DIGITS = 3, 15
 

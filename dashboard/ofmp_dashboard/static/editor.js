@@ -71,7 +71,7 @@ class Editor {
       measure.node = svg("g", {
         class: `measure ${measure.look} ${measure.allowed ? "" : "refused"}`,
         "aria-label": `${measure.name} ${index + 1}`, "data-measure": index,
-      }, measure.body, svg("path", {class: "cells", d: measure.cells ?? ""}), svg("path", {class: "outlet", d: measure.outlet ?? ""}))
+      }, measure.body, ...["cells", "outlet", "clash"].map((name) => svg("path", {class: name, d: measure[name] ?? ""})))
       this.shape(measure)
       return measure.node
     }))
@@ -117,6 +117,18 @@ class Editor {
       const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2]
       return {x, y, turn: Math.atan2(y1 - y0, x1 - x0), rank: this.camera.sees(x, y) * Math.hypot(x1 - x0, y1 - y0)}
     }).reduce((best, other) => other.rank > best.rank ? other : best)
+  }
+
+  // Small boxes on the screen along every levee.
+  get crossed() {
+    return this.measures.flatMap(({points = []}) => points.slice(1).flatMap((point, k) => {
+      const [[x0, y0], [x1, y1]] = [this.camera.toScreen(...points[k]), this.camera.toScreen(...point)]
+      const steps = clamp(Math.ceil(Math.hypot(x1 - x0, y1 - y0) / BADGE), 1, 100)
+      return Array.from({length: steps}, (_, step) => {
+        const [x, y] = [x0 + (x1 - x0) * step / steps, y0 + (y1 - y0) * step / steps]
+        return [x - 3, y - 3, x + 3, y + 3]
+      })
+    }))
   }
 
   number() {

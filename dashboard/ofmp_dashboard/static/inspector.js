@@ -1,8 +1,11 @@
 // The card that tells of whatever was picked. It keeps to the corner farthest from that.
 
 class Inspector {
-  constructor(model, camera) {
+  constructor(model, camera, view) {
     Object.assign(this, {model, camera})
+    // Bokeh does not lay out a plot that is nested this deeply in a component with no layout of its own.
+    const finish = view.after_layout.bind(view)
+    view.after_layout = () => { view._compute_layout(); finish() }
     this.title = html("b")
     this.facts = html("p", {class: "facts"})
     this.note = html("p", {class: "note"})

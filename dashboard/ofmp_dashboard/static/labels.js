@@ -8,8 +8,8 @@ const SYMBOLS = {
 }
 const CLEARANCE = {inflow: [8, 15, 8, 0], outflow: [11, 11, 11, 11], gauge: [6, 6, 6, 6], culvert: [6, 6, 6, 6]}
 
-// `taken` holds the boxes on the screen that no name may cover.
-function drawLabels(layer, camera, labels = camera.site.labels, taken = []) {
+// `taken` holds the boxes on the screen that no name may cover, and `busy` those that it had better not.
+function drawLabels(layer, camera, labels = camera.site.labels, taken = [], busy = []) {
   const size = parseFloat(getComputedStyle(layer).fontSize)
   const boxes = labels.map(({box}) => [...camera.toScreen(box[0], box[1]), ...camera.toScreen(box[2], box[3])])
   layer.replaceChildren()
@@ -33,7 +33,7 @@ function drawLabels(layer, camera, labels = camera.site.labels, taken = []) {
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h])
       .filter((box) => camera.sees(box[0], box[1]) && camera.sees(box[2], box[3]))
       .filter((box) => !taken.some((other) => overlaps(box, other)))
-    const place = free.find((box) => !boxes.some((other, k) => k !== index && overlaps(box, other))) ?? free[0]
+    const place = free.find((box) => ![...boxes, ...busy].some((other, k) => k !== index && overlaps(box, other))) ?? free[0]
     if (!place) return
     taken.push(place)
     layer.append(svg("text", {class: kind, x: place[0] + w, y: place[1] + h}, text))

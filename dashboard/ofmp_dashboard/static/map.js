@@ -43,7 +43,7 @@ function reporter(model, camera) {
   }
 }
 
-export function render({model, el}) {
+export function render({model, el, view}) {
   const image = (name) => svg("image", {class: name, preserveAspectRatio: "none"})
   const path = (name) => svg("path", {class: name})
   const [overview, ground, water, wetter] = ["overview", "ground", "water", "wetter"].map(image)
@@ -80,7 +80,7 @@ export function render({model, el}) {
     halo.style.display = chosen.style.display = glows ? "none" : ""
     if (!camera.ready) return
     const marks = [...(model.outflows.labels ?? []), ...(model.features.labels ?? []), ...buildings.labels]
-    drawLabels(labels, camera, marks, [...editor.taken, ...[prompt, zoom, scale].map(covered)])
+    drawLabels(labels, camera, marks, [...editor.taken, ...[prompt, zoom, scale].map(covered)], editor.crossed)
     drawEdges(edges, camera, model.features.edges ?? [])
     pins.replaceChildren(...(model.chosen.points ?? []).map((point) => {
       const [cx, cy] = camera.toScreen(...point)
@@ -99,7 +99,7 @@ export function render({model, el}) {
   const editor = new Editor(model, camera, surface, buildings, annotate)
   const player = new Player((frame) => showPicture(water, frame))
   const backdrop = new Backdrop(model)
-  const inspector = new Inspector(model, camera)
+  const inspector = new Inspector(model, camera, view)
 
   const world = svg("g", {class: "world"}, overview, ground, backdrop.layer, water, hatched, fixed.zones, restriction, pathlines)
   const lines = svg("g", {class: "world"}, fixed.inlets, fixed.existing, fixed.defences, fixed.culverts, fixed.gauges, outflows)

@@ -11,10 +11,10 @@ from ofmp_dashboard.state.sketch import LEVEE
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, box, follow, widget
 
-_RULES = {"Chosen for you": CHOSEN, "At a level": LEVEL, "At a height": HEIGHT}
+_RULES = {"Automatic": CHOSEN, "At a level": LEVEL, "At a height": HEIGHT}
 _FIRST_HEIGHT = 1.0  # m, offered until another is typed
 _HELP = {
-    CHOSEN: "{freeboard:g} m above the highest water, and at most {most:g} m high.",
+    CHOSEN: "Chosen for you: {freeboard:g} m above the water, and at most {most:g} m high.",
     LEVEL: "The ground {where} is at {low:.1f} to {high:.1f} m.",
     HEIGHT: "It follows the ground, and may be {most:g} m high.",
     KEPT: "It keeps the levels that it came with.",

@@ -87,7 +87,7 @@ class Details(Viewer):
         return floods_html(site.scenario, site.baseline, bench.outcome, bench.display.flood)
 
     def _assessment(self) -> str:
-        assessment = self._bench.assessment
+        assessment, scenario = self._bench.assessment, self._bench.site.scenario
         if assessment is None:
             waiting = "<progress></progress>" if VERIFY in self._bench.tasks.busy else ""
             return waiting + element("p", _WHAT_VERIFY_DOES)
@@ -96,7 +96,7 @@ class Details(Viewer):
             if assessment.wetter_area
             else "No land is over 10 cm deeper."
         )
-        return f"<h2>Who gets wetter</h2><p>{wetter}</p>{assessment_html(assessment)}"
+        return f"<h2>Who gets wetter</h2><p>{wetter}</p>{assessment_html(assessment, scenario)}"
 
     def _site(self) -> str:
         site = self._bench.site

@@ -1,12 +1,14 @@
 """Before and after for each flood: the harm, and where the water leaves the map."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 
 from ofmp_core import Flood, Scenario
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.views.markup import element
-from ofmp_core.views.wording import figure, harm_text
+from ofmp_core.views.wording import figure, harm_text, money
+from ofmp_dashboard.map.buildings import STILL_WET, WORSE_OFF, fate_letters
 
 _TRACE = 1e-4  # of a flood's outflow: an edge that passes less is left out
 _WORSE = 1.005  # times the figure before
@@ -18,9 +20,21 @@ def floods_html(scenario: Scenario, baseline: Outcome, outcome: Outcome | None, 
     """The outflows are those of the chosen `flood`, or else of the largest."""
     afters = outcome.floods if outcome else [None] * len(baseline.floods)
     pairs = list(zip(baseline.floods, afters, strict=True))
-    unit = "m³ of water" if scenario.damage is None else scenario.costs.currency
+
+    def wet(shown: Outcome, k: int) -> int:
+        letters = fate_letters(scenario, baseline, shown, k)
+        return letters.count(STILL_WET) + letters.count(WORSE_OFF)
+
+    counts = [
+        (one.name, wet(baseline, k), outcome and wet(outcome, k))
+        for k, one in enumerate(baseline.floods)
+    ]
     harm = [(old.name, old.objective, new and new.objective) for old, new in pairs]
-    parts = [_bars("Harm", unit, harm)] if len(pairs) > 1 else []
+    parts = [_bars("Assets wet", "", counts, "{:,}".format)]
+    if scenario.damage is None:
+        parts.append(_bars("Water", "m³ on assets", harm))
+    else:
+        parts.append(_bars("Damage", "", harm, partial(money, currency=scenario.costs.currency)))
     parts += [
         element("p", f"Penalty for {name}: {harm_text(scenario, penalty)}", "help")
         for name, penalty in (outcome.penalties.items() if outcome else ())
@@ -42,21 +56,22 @@ def _outflows(before: Flood, after: Flood | None, one_of_several: bool) -> str:
     rows = [row for row in rows if max(row[1], row[2] or 0) > max(least, 0)]
     if not rows:
         return element("p", "No water leaves the map.", "help")
-    peak = f"Peak outflow{f' in {before.name}' * one_of_several}: {figure(old.peak)} m³/s"
+    peak = f"The outflow peaks at {figure(old.peak)} m³/s"
     peak += f" without the measures, {figure(new.peak)} with them." if new else "."
-    return _bars("Outflow", "m³ by edge", rows) + element("p", peak, "help")
+    named = f"Flood: {before.name}. " * one_of_several
+    return _bars("Outflow", "m³ by edge", rows) + element("p", named + peak, "help")
 
 
-def _bars(title: str, unit: str, rows: Sequence[Row]) -> str:
+def _bars(title: str, unit: str, rows: Sequence[Row], text: Callable[[float], str] = figure) -> str:
     top = max(max(old, new or 0) for _, old, new in rows) or 1
     lines = []
     for name, old, new in rows:
         bars = f'<i class="before" style="width:{max(old, 0) / top:.1%}"></i>'
-        figures = f"<td>{figure(old)}</td>"
+        figures = f"<td>{escape(text(old))}</td>"
         if new is not None:
-            worse = new > _WORSE * old and figure(new) != figure(old)
+            worse = new > _WORSE * old and text(new) != text(old)
             bars += f'<i class="after" style="width:{max(new, 0) / top:.1%}"></i>'
-            figures += f'<td><b class="{"worse" * worse}">{"▲ " * worse}{figure(new)}</b></td>'
+            figures += f"<td>{element('b', '▲ ' * worse + text(new), 'worse' * worse)}</td>"
         lines.append(f'<tr><th>{escape(name)}</th><td class="bars">{bars}</td>{figures}</tr>')
     heads = '<td><i class="before"></i>before</td><td><i class="after"></i>after</td>'
     return (

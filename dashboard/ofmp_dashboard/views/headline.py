@@ -1,12 +1,12 @@
 """The one figure that a room reads first, how far to trust it, and what produced it."""
 
-import re
 from html import escape
 
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.search.result import Appraisal, Result
+from ofmp_core import Outcome
+from ofmp_core.search.result import Result
 from ofmp_core.views.markup import bullets, element
 from ofmp_core.views.wording import (
     TRACE,
@@ -14,13 +14,11 @@ from ofmp_core.views.wording import (
     counted,
     gain,
     harm_text,
-    headline,
-    is_plan,
-    kept_dry,
     money,
     verdict_text,
     verdict_word,
 )
+from ofmp_dashboard.map.buildings import SAVED, STILL_WET, fate_letters
 from ofmp_dashboard.state.checker import CONFIRM
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.searches import Attempt
@@ -31,7 +29,6 @@ from ofmp_dashboard.views.scores import scores_html
 from ofmp_dashboard.words import describe_design, on_assets, time_left
 
 _MARKS = {"confirmed": "✓", "lower": "!", "not checked": "?"}
-_LEADING_COUNT = re.compile(r"^[\d,]+ of [\d,]+|^[\d.]+% less")
 
 
 class Headline(Viewer):
@@ -45,7 +42,7 @@ class Headline(Viewer):
             *(site.param.baseline, site.param.check, site.param.progress),
             *(bench.searches.param.changed, bench.display.param.mode, bench.param.result),
             *(sketch.param.design, sketch.param.outcome, bench.tasks.param.busy),
-            bench.controls.param.question,
+            *(bench.controls.param.question, bench.display.param.flood),
         )
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -62,6 +59,12 @@ class Headline(Viewer):
             f"{scores_html(bench)}{bar}</div>"
         )
 
+    @property
+    def _flood(self) -> int:
+        """The one in view, if that is one of several, or else -1."""
+        flood, count = self._bench.display.flood, len(self._bench.site.baseline.floods)
+        return flood if count > 1 and flood < count else -1
+
     def _figure(self) -> str:
         bench, site = self._bench, self._bench.site
         if bench.display.mode == YOURS and bench.sketch.problems:
@@ -72,11 +75,19 @@ class Headline(Viewer):
         if not site.scenario.assets:
             return "This site has no assets to protect yet"
         # Counting a town's buildings is too slow to repeat for every change on the page.
-        key = site.baseline, bench.outcome, bench.shows_plan
+        key = site.baseline, bench.outcome, bench.shows_plan, self._flood
         if key != self._said[0]:
             result = bench.result if bench.outcome else None
             self._said = key, self._benefit(result) if result else self._threat()
         return self._said[1]
+
+    def _letters(self, outcome: Outcome) -> str:
+        site = self._bench.site
+        return fate_letters(site.scenario, site.baseline, outcome, self._flood)
+
+    def _in_flood(self) -> str:
+        floods = self._bench.site.baseline.floods
+        return f" ({escape(floods[self._flood].name)})" * (self._flood >= 0)
 
     def _threat(self) -> str:
         scenario, baseline = self._bench.site.scenario, self._bench.site.baseline
@@ -86,14 +97,18 @@ class Headline(Viewer):
         harm += " of flood water on assets" if scenario.damage is None else " in damage"
         if not self._bench.shows_plan:
             return harm
-        _, wet = kept_dry(Appraisal(scenario, baseline, baseline, 0.0))
-        return f"<b>{wet:,} of {len(scenario.assets):,}</b> buildings flood · {harm}"
+        wet = self._letters(baseline).count(STILL_WET)
+        count = f"<b>{wet:,} of {len(scenario.assets):,}</b> buildings flood"
+        return count + (self._in_flood() or f" · {harm}")
 
     def _benefit(self, result: Result) -> str:
-        if is_plan(result):
-            count, _, cost = escape(headline(result)).rpartition(" · ")
-            count = _LEADING_COUNT.sub(r'<b class="better">\g<0></b>', count)
-            return f"{count} · <b>{cost}</b>"
+        if self._bench.shows_plan and (saved := self._letters(result.outcome).count(SAVED)):
+            wet = self._letters(result.baseline).count(STILL_WET)
+            cost = escape(money(result.cost, result.scenario.costs.currency))
+            return (
+                f'<b class="better">{saved:,} of {wet:,}</b> flooded building{"s" * (wet > 1)} '
+                f"stay{'s' * (saved == 1)} dry{self._in_flood()} · <b>{cost}</b>"
+            )
         before, after = on_assets(result.baseline), on_assets(result.outcome)
         if before < TRACE:
             return escape(gain(result.scenario, before, after))
@@ -120,27 +135,29 @@ class Headline(Viewer):
 
     def _source(self) -> str:
         bench, site = self._bench, self._bench.site
-        sketch, attempt, run = bench.sketch, bench.searches.shown, bench.run
+        sketch, attempt = bench.sketch, bench.searches.shown
         if bench.display.mode == YOURS:
             if sketch.problems:
                 return escape(" ".join(sketch.problems.values()))
             if not sketch.design:
                 return "Draw on the map to try your own design."
             waiting = " · simulating…" if "sketch" in bench.tasks.busy else ""
-            return (
-                f'Your design: {describe_design(sketch.design)}<span class="live">{waiting}</span>'
-            )
+            mine = f"Your design: {describe_design(sketch.design)}"
+            return f'{self._gain()}{mine}<span class="live">{waiting}</span>'
         if attempt is not None:
-            label = escape(attempt.label)
-            if run and run.settings.plans and run.design:
-                benefit = gain(run.scenario, run.baseline_objective, run.objective)
-                return f"{escape(benefit)} · {attempt.name}: {label} · {_progress(attempt)}"
-            return f"{attempt.name}: {label} · {_progress(attempt)}"
+            return f"{self._gain()}{attempt.name}: {escape(attempt.label)} · {_progress(attempt)}"
         if site.progress is not None:
             return f"{site.progress.share:.0%} done · {time_left(site.progress.seconds_left)}"
         if "baseline" in bench.tasks.busy and not any_simulated():
             return "The first flood after installing takes longer, while the solver compiles."
         return escape(site.scenario.description or "Press Start to find what to build, and where.")
+
+    def _gain(self) -> str:
+        """For a headline that counts buildings, and so leaves this out."""
+        result = self._bench.result
+        if result is None or not result.design or " dry" not in self._said[1]:
+            return ""
+        return escape(gain(result.scenario, result.baseline_objective, result.objective)) + " · "
 
     def _caveats(self) -> str:
         """One line, which opens over the map, so that the map never moves for a warning."""
