@@ -79,6 +79,7 @@ FORMS = {
     "dotted": timed("01.03.2024 23:30", "01.03.2024 24:00", "02.03.2024 01:00"),
     "month names": timed("1-Mar-2024 23:30", "2-Mar-2024 00:00", "2-Mar-2024 01:00"),
     "one day": timed("01/02/2024 09:00", "01/02/2024 09:30", "01/02/2024 10:30"),
+    "past midnight": timed("23:30", "00:00", "01:00"),
     "clock": timed("9:00", "9:30", "10:30"),
     "minutes and seconds": timed("00:00", "30:00", "90:00", heading="Time (mm:ss)"),
     "date and time apart": timed(
@@ -153,17 +154,14 @@ TWO_DAYS = timed("01/02/2024 23:30", "02/02/2024 00:00", "02/02/2024 01:00")
 @pytest.mark.parametrize(
     ("content", "option", "answer"),
     [
-        (CLEAN.replace("discharge_m3s", "Q (gpm)"), "unit", "m3/s"),
+        (CLEAN.replace("discharge_m3s", "Q (buckets)"), "unit", "m3/s"),
         (CLEAN.replace("time_s", "t (ticks)"), "time_unit", "s"),
         (TWO_DAYS, "date_order", "day-first"),
         ("t_s,Q10,Q100\n0,0,0\n1800,5,1250.5\n5400,1,2.25\n", "column", "q100"),
         ("a,b,q_m3s\n9,0,0\n8,1800,1250.5\n7,5400,2.25\n", "time_column", "b"),
-        (CLEAN.replace("1800", "900,n/a\n1800"), "gaps", "interpolate"),
-        (CLEAN.replace("1800", "900,-9999\n1800"), "gaps", "interpolate"),
-        (CLEAN.replace("discharge_m3s", "Water level"), "unit", "m3/s"),
         ({"A": [[0, 1], [5, 1]], "B": SHEET}, "sheet", "b"),
     ],
-    ids=range(9),
+    ids=range(6),
 )
 def test_an_ambiguity_names_the_key_that_settles_it(tmp_path, content, option, answer):
     with pytest.raises(Ambiguity) as caught:
@@ -186,14 +184,13 @@ def test_a_comma_before_three_digits_is_not_guessed(tmp_path, decimal, peak):
     ("content", "message"),
     [
         (CLEAN.replace("5400", "900"), "line 4: time runs backwards, from 1800 to 900"),
-        (timed("23:30", "00:00", "01:00"), "line 3: time runs backwards.*midnight"),
+        (CLEAN.replace("discharge_m3s", "Water level"), "'Water level' is not a discharge"),
         (CLEAN.replace("2.25", "-2"), "line 4: the discharge is -2"),
         (CLEAN.replace("1250.5", "high"), "line 3: discharge_m3s holds 'high'"),
-        (CLEAN.replace(".", ","), "line 3 has 3 cells where 2 are expected"),
+        (CLEAN.replace(".", ","), "line 3: it has 3 cells where 2 are expected"),
         (CLEAN.replace("\n0,0", "\nn/a,0"), "line 2: time_s holds 'n/a'"),
         (CLEAN.replace("\n0,0", "\n#REF!,0"), "line 2: time_s holds '#REF!'"),
         (CLEAN.replace("\n0,0", "\n,0"), "line 2: time_s holds nothing"),
-        (CLEAN.replace("\n0,0", "\n0,"), "line 2: the discharge is missing"),
         (CLEAN.replace("5400", "later"), "line 4: time_s holds 'later'"),
         (TWO_DAYS.replace("02/02/2024 01", "31/02/2024 01"), "line 4: '31/02/2024 01:00' is not"),
         ("time,flow\n0,5\n", "at least two rows"),
@@ -201,7 +198,7 @@ def test_a_comma_before_three_digits_is_not_guessed(tmp_path, decimal, peak):
         (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
         (b"PK\x03\x04 cut", "cut short"),
     ],
-    ids=range(15),
+    ids=range(14),
 )
 def test_wrong_series(tmp_path, content, message):
     with pytest.raises(InputError, match=f"h.csv.*{message}"):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -135,9 +136,11 @@ class SiteReader:
         with self._raster(key, source) as raster:
             return read_layer(raster, self.terrain, source.fill, key != "manning", self.notes)
 
-    def series(self, key: str, source: schema.SeriesKeys, quantity: Quantity) -> Recording:
+    def series(
+        self, key: str, source: schema.SeriesKeys, quantity: Quantity, start: datetime | None
+    ) -> Recording:
         with self._file(key, source.file) as path:
-            return read_series(path, source, quantity, self.notes)
+            return read_series(path, source, quantity, self.notes, start)
 
     def assets(self, source: schema.AssetKeys, valued: bool) -> list[Asset]:
         if self.cropped and source.off_map is None:

@@ -7,17 +7,23 @@ from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
 from ofmp_core.files.scenario import schema
-from ofmp_core.files.scenario.clock import Clock
+from ofmp_core.files.scenario.clock import Clock, File
 from ofmp_core.files.scenario.site_reader import SiteReader
-from ofmp_core.files.series.units import DISCHARGE, RAIN
-from ofmp_core.site.forcing import SIDES, Inflow
+from ofmp_core.site.forcing import SIDES, Edge, Inflow
+
+_PARTS = ("inflow", "rain", "boundary")  # the keys that can name a series
 
 
 def read_water(
     site: SiteReader, keys: schema.WaterKeys, scenario: schema.ScenarioKeys
 ) -> dict[str, Any]:
     """The fields of a `Scenario` or an `Event` that `keys` sets."""
-    clock = Clock(site, keys.start or scenario.start)
+    own = [file for part in _PARTS for file in _files(keys, part)]
+    shared = [part for part in _PARTS if getattr(keys, part) is None and (own or keys.start)]
+    inherited = [file for part in shared for file in _files(scenario, part)]
+    clock = Clock(site, keys.start or scenario.start, own, inherited)
+    retimed = [part for part in shared if any(map(clock.has, _files(scenario, part)))]
+    keys = keys.model_copy(update={part: getattr(scenario, part) for part in retimed})
     fields: dict[str, Any] = {}
     if keys.duration is not None:
         fields["duration"] = keys.duration
@@ -27,17 +33,31 @@ def read_water(
         fields["inflows"] = [
             Inflow(
                 _place(site, f"Inflow {position}", inflow),
-                clock.series("hydrograph", inflow.hydrograph, DISCHARGE),
+                clock.series("hydrograph", inflow.hydrograph),
             )
             for position, inflow in enumerate(keys.inflow, 1)
         ]
     if keys.rain is not None:
-        fields["rain"] = clock.series("rain", keys.rain, RAIN)
+        fields["rain"] = clock.series("rain", keys.rain)
     if isinstance(keys.boundary, schema.SideKeys):
-        fields["boundary"] = {side: clock.edge(getattr(keys.boundary, side)) for side in SIDES}
+        fields["boundary"] = {side: _edge(clock, getattr(keys.boundary, side)) for side in SIDES}
     elif keys.boundary is not None:
         fields["boundary"] = keys.boundary
     return fields
+
+
+def _files(keys: schema.WaterKeys, part: str) -> list[File]:
+    sources: list[tuple[str, object]] = [("rain", keys.rain)] if part == "rain" else []
+    if part == "inflow":
+        sources = [("hydrograph", inflow.hydrograph) for inflow in keys.inflow or ()]
+    elif part == "boundary" and isinstance(keys.boundary, schema.SideKeys):
+        edges = (getattr(keys.boundary, side) for side in SIDES)
+        sources = [("level", edge.level) for edge in edges if not isinstance(edge, str)]
+    return [(key, source) for key, source in sources if isinstance(source, schema.SeriesKeys)]
+
+
+def _edge(clock: Clock, side: str | schema.LevelKeys) -> Edge:
+    return side if isinstance(side, str) else clock.series("level", side.level)
 
 
 def _place(site: SiteReader, label: str, keys: schema.InflowKeys) -> BaseGeometry:

@@ -74,17 +74,25 @@ class Recording:
         return option in self.settings and self.settings[option].assumed
 
     def anchor_before(self, moment: datetime) -> Anchor:
-        """The anchor whose clock was in force when the file's own clock showed `moment`."""
-        shown = moment.replace(tzinfo=None)
-        passed = [anchor for anchor in self.anchors if anchor[0].replace(tzinfo=None) <= shown]
+        """The anchor whose clock was in force at `moment`."""
+        passed = [anchor for anchor in self.anchors if _seconds_from(anchor[0], moment) >= 0]
         return passed[-1] if passed else self.anchors[0]
 
+    def covers(self, moment: datetime) -> bool:
+        times = self.series.times
+        return bool(self.anchors) and bool(times[0] <= self.seconds_at(moment) < times[-1])
+
     def seconds_at(self, moment: datetime) -> float:
-        """Where `moment` falls in the series. A time without a zone is in the other's."""
+        """Where `moment` falls in the series."""
         anchor, seconds = self.anchor_before(moment)
-        if anchor.tzinfo is None or moment.tzinfo is None:
-            anchor, moment = anchor.replace(tzinfo=None), moment.replace(tzinfo=None)
-        return seconds + (moment - anchor).total_seconds()
+        return seconds + _seconds_from(anchor, moment)
+
+
+def _seconds_from(earlier: datetime, later: datetime) -> float:
+    """A time without a zone is taken to be in the other's."""
+    if earlier.tzinfo is None or later.tzinfo is None:
+        earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
+    return (later - earlier).total_seconds()
 
 
 def counted(count: int, noun: str) -> str:

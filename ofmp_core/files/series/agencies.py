@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 from ofmp_core.files.series.columns import Body, Column
-from ofmp_core.files.series.stamps import Cell
+from ofmp_core.files.series.stamps import Cell, is_clock, is_date
 from ofmp_core.files.series.table import Table, is_comment
 
 # USGS parameter codes. Any other is explained by the comments of its own file.
@@ -19,6 +20,12 @@ _USGS_HEADING = re.compile(
     r"(?:X_|\d+_(?!000[0-3]\d$|00000)|\d+_(?=00010$))?(\d{5})(?:_\d{5}|_[A-Z]\w+)?"
 )
 _EA_MEASURE = re.compile(r"-([a-z]+)-(?:.*-)?(?:\d+(?:_[a-z]+)?)-(\w+?)(?:-qualified)?$", re.I)
+_BODC_LEVEL = re.compile(r"ASLV\w{4}")
+# Climate Data Online gives inches or millimetres as ordered, and does not say which.
+_NOAA_RAIN = {
+    **dict.fromkeys(("PRCP", "HPCP", "QPCP", "HOURLYPRECIPITATION"), "rain depth per interval"),
+    **{"P01I": "rain per interval (in)", "P01M": "rain per interval (mm)"},
+}
 _RDB_WIDTH = re.compile(r"\d*[sdn]")
 ZERO_CODES = {"discharge": ("zfl", "dry"), "rain": ("t", "tr", "trace")}
 GAP_CODES = ("eqp", "ice", "ssn", "bkw", "dis", "rat", "mnt", "fld", "dry", "pr", "tst", "zfl")
@@ -31,9 +38,11 @@ def explained(code: str, remarks: Iterable[str] = ()) -> str:
     if usgs := _USGS_HEADING.fullmatch(code):
         legend = re.compile(rf"\s{usgs[1]}\s+(?:\d{{5}}\s+)?([A-Za-z].*)")
         return _USGS.get(usgs[1]) or next((m[1] for m in map(legend.search, remarks) if m), "")
-    if re.match(r"ASLV\w{4}$", code):  # BODC
+    if _BODC_LEVEL.fullmatch(code):
         return "level (m)"
-    if is_ea_measure(code):
+    if code.upper() in _NOAA_RAIN:
+        return _NOAA_RAIN[code.upper()]
+    if _is_ea_measure(code):
         kind = re.search(r"-(flow|level|rainfall)-", code)
         unit = _EA_MEASURE.search(code[-300:])
         if not (kind and unit):
@@ -42,9 +51,14 @@ def explained(code: str, remarks: Iterable[str] = ()) -> str:
     return ""
 
 
-def is_ea_measure(cell: Cell) -> bool:
-    """The Environment Agency names a series by an address. Its times are always in UTC."""
+def _is_ea_measure(cell: Cell) -> bool:
+    """The Environment Agency names a series by an address."""
     return isinstance(cell, str) and "/measures/" in cell
+
+
+def is_in_utc(body: Body) -> bool:
+    """The Environment Agency and BODC always publish in UTC."""
+    return any(_is_ea_measure(c.cells[0]) or _BODC_LEVEL.fullmatch(c.label) for c in body.columns)
 
 
 def is_from_tuflow(name: str, body: Body) -> bool:
@@ -94,8 +108,17 @@ def _rdb(table: Table) -> tuple[list[Record], dict[str, str]]:
                 headings = [str(cell) for cell in cells]
                 widths |= zip(headings, map(str, rows[k + 1][1]), strict=False)
             elif not is_widths(k):
+                cells = _with_whole_stamp(cells) if table.delimiter == " " else cells
                 records.append((line, dict(zip(headings, cells, strict=False))))
     return records, widths
+
+
+def _with_whole_stamp(cells: list[Cell]) -> list[Cell]:
+    """Where spaces have replaced the tabs, a date and its time of day have come apart."""
+    for k, (day, clock) in enumerate(pairwise(cells)):
+        if is_date(day) and is_clock(clock):
+            return [*cells[:k], f"{day} {clock}", *cells[k + 2 :]]
+    return cells
 
 
 def _zrxp(table: Table) -> list[Record]:

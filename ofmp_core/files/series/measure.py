@@ -60,7 +60,9 @@ def _choices(quantity: Quantity) -> list[str]:
 
 def _unknown(text: str, quantity: Quantity, account: Account, option: str) -> Ambiguity:
     cause = f"{account.name}: {excerpt(text)} names no unit of {quantity.name} that OFMP knows."
-    return Ambiguity(cause + _about_rain(quantity), option, _choices(quantity))
+    choices = _choices(quantity)
+    size = f' If it is none of those offered, give its size, as in {option} = "0.25 {choices[0]}".'
+    return Ambiguity(cause + (_about_rain(quantity) or size), option, choices)
 
 
 def _about_rain(quantity: Quantity) -> str:
@@ -82,7 +84,9 @@ def _in_remarks(body: Body, quantity: Quantity, account: Account, option: str) -
                 parts.append(clause)
             for part in parts:
                 unit = _unit_in(part.strip(' \t:=,"'), quantity, account, option)
-                is_a_figure = unit and " " not in unit.name and re.search(r"(?<![\w^])\d", part)
+                is_a_figure = (
+                    unit and not unit.name[0].isdigit() and re.search(r"(?<![\w^])\d", part)
+                )
                 if (
                     unit
                     and not is_a_figure
@@ -103,7 +107,11 @@ def _found(
 ) -> Unit | None:
     """The unit that the scenario states, or the first of `texts` that names one, or a remark."""
     if (stated := getattr(account.keys, option)) is not None:
-        if unit := _unit_in(stated, quantity, account, option):
+        if sized := re.fullmatch(r"(\d*\.?\d+(?:e[-+]?\d+)?) +(\D.*)", stated.strip()):
+            unit = _unit_in(sized[2], quantity, account, option)
+            if unit and 0 < float(sized[1]) < 1e12:
+                return unit._replace(name=stated, size=float(sized[1]) * unit.size)
+        elif unit := _unit_in(stated, quantity, account, option):
             return unit
         raise _unknown(stated, quantity, account, option)
     for text in texts:
@@ -155,7 +163,7 @@ def value_unit(column: Column, body: Body, account: Account) -> tuple[Unit, NDAr
     if len(suffixes) > 1:
         raise InputError(f"{name} writes {' and '.join(suffixes)} after its values. Use one unit.")
     texts = [own, *suffixes, in_rows, column.above]
-    unit = _found(texts, f"{column.heading} {in_rows}", body, quantity, account, "unit")
+    unit = _found(texts, f"{column.heading} {in_rows}".strip(), body, quantity, account, "unit")
     if unit is None and quantity is RAIN:
         if _ABOUT_DEPTHS.search(plain(description(column, body))) or is_from_tuflow(name, body):
             cause = f"{name} gives no unit for the rain, and seems to hold depths."
@@ -181,7 +189,7 @@ def _says_what(text: str, quantity: Quantity) -> bool:
 def _note_overruled(said: str, unit: Unit, account: Account) -> None:
     quantity = account.quantity
     own = quantity.unit_in(said) or (quantity is RAIN and DEPTH.unit_in(said))
-    if is_foreign(said, quantity) or (own and own != unit.name.split()[-1]):
+    if is_foreign(said, quantity) or (own and not unit.name.endswith(own)):
         advice = " If its rows are depths that fell, remove unit." * (
             own in DEPTH.units and quantity is RAIN
         )

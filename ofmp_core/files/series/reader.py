@@ -28,6 +28,7 @@ from ofmp_core.files.series.values import (
     Values,
     not_negative,
     note_gaps,
+    note_missing_rows,
     read_values,
     without_marks,
 )
@@ -73,6 +74,8 @@ def read_series(
         values = not_negative(values, column, body, account)
     body, seconds, values = _without_repeats(body, seconds, values, shown.origin, unit, account)
     note_gaps(values, seconds, body, account)
+    if shown.origin == "date" and unit.quantity is not DEPTH:
+        note_missing_rows(seconds, body, account)
     if unit.quantity is DEPTH:
         seconds, values = _intensities(
             seconds, values, unit, shown.origin, body, timing, label, account
@@ -120,10 +123,13 @@ def _without_repeats(
         rows = np.flatnonzero(np.append(True, ~copies))
         body, seconds, values = body.only(rows.tolist()), seconds[rows], values[rows]
     same = np.diff(seconds) == 0
+    if _is_saved_by_us(body) and unit.quantity is not DEPTH:
+        return body, seconds, values
     is_stepped = (np.diff(values)[~same] == 0).all()
     thrice = same[1:] & same[:-1]
+    all_twice = origin != "zero" or (same[:1].all() and same[-1:].all())
     too_many = thrice.sum() > len(same) / 4 or (
-        same.sum() > max(len(same) / 3, 2) and not is_stepped
+        same.sum() > max(len(same) / 3, 2) and all_twice and not is_stepped
     )
     if len(same) and (same.all() or too_many or (same.any() and unit.quantity is DEPTH)):
         raise account.fault(
@@ -132,6 +138,12 @@ def _without_repeats(
             "each series a file or a column of its own.",
         )
     return body, seconds, values
+
+
+def _is_saved_by_us(body: Body) -> bool:
+    """`save_scenario` writes any series so, and it must open again."""
+    times = body.columns[0]
+    return len(body.columns) == 2 and times.label == "time_s" and "." in str(times.cells[0])
 
 
 def _intensities(

@@ -31,7 +31,7 @@ _STATION = re.compile(
     r"( ?(no|nr|number|id|cd|code|name|ref|reference))?"
 )
 _FLAG = re.compile(
-    r"\b(cd|flags?|qual\w*|qc\w*|qa|qn|approval|status|grade|symbol|completeness|valid\w*)\b"
+    r"\b(cd|flags?|qual\w*|qc\w*|qa|qn|approval|status|grade|symbol|completeness|interpolation|attributes|valid\w*)\b"
     r"|^(o or i|[frl]$|type|remarks?|comments?)"
 )
 _PLACE = re.compile(r"[xy]|lat(itude)?|lon(g|gitude)?|easting|northing|id|index|period|ordinate")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ofmp_core.errors import excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series.account import Account, Anchor
-from ofmp_core.files.series.agencies import is_ea_measure
+from ofmp_core.files.series.agencies import is_in_utc
 from ofmp_core.files.series.columns import Body
 from ofmp_core.files.series.dates import Seconds, moment_of
 from ofmp_core.files.series.roles import with_role
@@ -91,7 +91,7 @@ def _zones(shown: Shown, body: Body, timing: Timing, account: Account) -> list[t
         return [zone for text in written if (zone := zones[text])]
     headings = " ".join(f"{body[label].above} {body[label].heading}" for label in timing.values())
     common = stated or zone_in_heading(headings) or zone_in_remarks(body.remarks)
-    if common is None and any(is_ea_measure(column.cells[0]) for column in body.columns):
+    if common is None and is_in_utc(body):
         common = "UTC"
     if written and stated is None and len(texts) > 1 and (common is None or "" not in texts):
         text = next(text for text in texts if zones[text] is None)

@@ -41,6 +41,8 @@ _STAMP = re.compile(
     r" ?(?P<zone>(?:[a-z]{1,5}(?:/\w+)?)?(?: ?[-+]\d\d?(?::?\d\d)?)?)(?:\[[\w/]+\])?",
     re.IGNORECASE,
 )
+_YEAR_LAST = re.compile(r"([A-Za-z ]{4,20}\d\d?) (\d\d:[\d:]{2,5}(?: [A-Z]{3,4})?) (\d{4})")
+_CLOCK_FIRST = re.compile(r"(\d\d?:[\d:]{2,5}(?: ?[AaPp][Mm])?),? (.{6,30})")
 _CLOCK = re.compile(
     r"(?:(\d{1,4}) days?,? )?(\d{1,5}):(\d\d)(?::(\d\d(?:[.,]\d{1,9})?))? ?(?:([ap])\.?m\.?)?", re.I
 )
@@ -62,8 +64,17 @@ def is_clock(cell: Cell) -> bool:
     return clock_seconds(cell) is not None
 
 
+def _stamp_in(text: str) -> re.Match[str] | None:
+    if (found := _STAMP.fullmatch(text)) or ":" not in text:
+        return found
+    if parts := _YEAR_LAST.fullmatch(text):
+        return _STAMP.fullmatch(f"{' '.join(parts[1].split())} {parts[3]} {parts[2]}")
+    parts = _CLOCK_FIRST.fullmatch(text)
+    return parts and _STAMP.fullmatch(f"{parts[2]} {parts[1]}")
+
+
 def is_date(cell: Cell) -> bool:
-    return isinstance(cell, date) or (isinstance(cell, str) and bool(_STAMP.fullmatch(cell)))
+    return isinstance(cell, date) or (isinstance(cell, str) and bool(_stamp_in(cell)))
 
 
 def clock_seconds(cell: Cell) -> float | None:
@@ -110,7 +121,7 @@ def stamp(cell: Cell) -> Stamp | None:
         return Stamp(cell.date(), clock_seconds(cell.time()) or 0.0)
     if isinstance(cell, date):
         return Stamp(cell, 0.0)
-    if isinstance(cell, str) and (found := _STAMP.fullmatch(cell)):
+    if isinstance(cell, str) and (found := _stamp_in(cell)):
         seconds = time_of_day(found["clock"] or "0")
         return None if seconds is None else Stamp(found["day"], seconds, found["zone"].strip())
     if found := _COMPACT.fullmatch(digits(cell)):

@@ -94,7 +94,7 @@ def _calendar(body: Body, account: Account) -> Timing:
 def _holds_dates(column: Column, account: Account) -> bool:
     if column.kind != "number" or account.keys.time_unit:
         return column.kind == "date"
-    if all(map(is_compact_date, column.distinct[:500])):
+    if all(map(is_compact_date, column.distinct[:500])) and TIME.unit_in(column.heading) != "s":
         return role_of(column) == "other" and (
             len(column.distinct) > 1 or TIME.is_named_by(column.heading)
         )

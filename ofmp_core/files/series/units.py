@@ -14,6 +14,7 @@ _HOUR = r"(?:h|hrs?|hours?|std)(?: ?-1)?"
 _DAY = r"(?:d|days?)(?: ?-1)?"
 _CUBIC_METRE = r"(?:m ?3|cubic met(?:er|re)s?|cu ?m)"
 _INCH = r"(?:in|ins|inch|inches)"
+_US_GALLON, _UK_GALLON = 0.003785411784, 0.00454609  # m³
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "'000": 1e3, "million": 1e6, "tenth": 0.1}
 _FACTOR = re.compile(
     r"(?<![\w.,/^'])(?:10 ?(?:\^|\*\*) ?(?P<power>-?\d)|1/(?P<divisor>10+)"
@@ -115,6 +116,10 @@ DISCHARGE = Quantity(
         "m³/h": (rf"{_CUBIC_METRE}{_PER}{_HOUR}", 1 / 3600),
         "m³/d": (rf"{_CUBIC_METRE}{_PER}{_DAY}", 1 / 86_400),
         "Ml/d": (rf"ml{_PER}{_DAY}", 1000 / 86_400),
+        "ac-ft/d": (rf"(?:ac(?:re)? ?f(?:ee|oo)?t|af){_PER}{_DAY}", 43_560 * FOOT**3 / 86_400),
+        "US gpm": (rf"(?<!imperial )(?<!imp )(?:us )?(?:gpm|gal{_PER}min)", _US_GALLON / 60),
+        "US mgd": ("us mgd", 1e6 * _US_GALLON / 86_400),
+        "UK mgd": ("(?:uk|imp|imperial) mgd", 1e6 * _UK_GALLON / 86_400),
     },
 )
 RAIN = Quantity(

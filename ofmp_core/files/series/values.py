@@ -25,6 +25,7 @@ _DECLARED = re.compile(
 _VOID = re.compile(r"missing|invalid|bad|rejected|void", re.IGNORECASE)
 _DOUBTED = re.compile(r".*(suspect|estimat|doubt|poor|\bice\b|forecast).*|([AP][: ,]+)?e", re.I)
 _FAR = 20  # times what its neighbours are, or for a level, how much they vary
+_LONG_GAP = 4  # times the usual step
 _FAR_LEVEL = 8.0  # m
 _TINY_SHARE, _TINY = 0.01, 1.0  # of the peak, and in m³/s or mm: a negative this small is noise
 
@@ -170,6 +171,17 @@ def note_gaps(values: Values, seconds: Values, body: Body, account: Account) -> 
         )
     else:
         account.note(f"{text} at its start or end, from line {body.lines[missing[0]]}.")
+
+
+def note_missing_rows(seconds: Values, body: Body, account: Account) -> None:
+    """A gauge that fails may leave out its rows, and often fails at the peak."""
+    steps = np.diff(seconds)
+    usual, k = np.median(steps), int(np.argmax(steps))
+    if 0 < _LONG_GAP * usual < steps[k] and (steps == usual).mean() > 0.75:
+        account.note(
+            f"{account.name} has no rows for {duration_text(steps[k])} after line "
+            f"{body.lines[k]}. The gap was bridged by a straight line."
+        )
 
 
 def duration_text(seconds: float) -> str:
