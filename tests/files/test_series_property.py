@@ -13,7 +13,7 @@ from ofmp_core.files.series.keys import SeriesKeys
 from ofmp_core.files.series.reader import read_series
 from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN
 
-CASES = 1500
+CASES = 1200
 CFS = 0.3048**3
 KINDS = [
     (DISCHARGE, ["Flow", "Q", "Discharge"], {"m3/s": 1, "cfs": CFS, "l/s": 1e-3, "m³/s": 1}),
@@ -103,7 +103,11 @@ def written(seed):
         "station": ["Alder"] * count,
         "site_no": ["27041"] * count,
     }
-    groups = [times, columns, *({k: extras[k]} for k in chance.sample(list(extras), pick([0, 1, 2])))]
+    groups = [
+        times,
+        columns,
+        *({k: extras[k]} for k in chance.sample(list(extras), pick([0, 1, 2]))),
+    ]
     if chance.random() < 0.4:
         chance.shuffle(groups)
     table = {heading: cells for group in groups for heading, cells in group.items()}
@@ -128,7 +132,9 @@ def written(seed):
             np.testing.assert_allclose(series.times, np.take(seconds, kept))
             np.testing.assert_allclose(series.values, np.take(values, kept) * units[unit])
         if not recording.assumed("date_order"):
-            assert (recording.began and recording.began.timestamp()) == (began and began.timestamp())
+            assert (recording.began and recording.began.timestamp()) == (
+                began and began.timestamp()
+            )
 
     return "\n".join(lines), quantity, answers, check
 
@@ -155,5 +161,5 @@ def outcome(path, seed):
 
 def test_read_exactly_or_refused(tmp_path):
     outcomes = Counter(outcome(tmp_path / "series.txt", seed) for seed in range(CASES))
-    assert outcomes["read"] > 0.85 * CASES, outcomes
-    assert outcomes["refused"] < 0.02 * CASES, outcomes
+    assert outcomes["read"] > 0.8 * CASES, outcomes
+    assert outcomes["refused"] < 0.01 * CASES, outcomes

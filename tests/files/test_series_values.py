@@ -110,7 +110,9 @@ def test_depths_of_rain_need_no_advice(tmp_path):
 
 
 def test_the_first_advice_for_a_design_storm_gives_its_depth(tmp_path):
-    text = "! storm\nEvent ID,71,72\nTime (hour),TP01,TP02\n0,0,0\n0.0833,5,2\n0.1667,10,8\n0.25,5,1"
+    text = (
+        "! storm\nEvent ID,71,72\nTime (hour),TP01,TP02\n0,0,0\n0.0833,5,2\n0.1667,10,8\n0.25,5,1"
+    )
     with pytest.raises(Ambiguity) as caught:
         read(tmp_path, text, RAIN, column="TP01")
     series = read(tmp_path, text, RAIN, column="TP01", unit=caught.value.choices[0])

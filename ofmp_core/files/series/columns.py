@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series.numbers import is_number, unmarked
@@ -42,13 +41,16 @@ class Column:
     @cached_property
     def distinct(self) -> list[Cell]:
         """Its different cells, but for those that say nothing."""
-        return [cell for cell in dict.fromkeys(self.cells) if not _is_blank(cell)]
+        cells = list(dict.fromkeys(self.cells))
+        filled = [cell for cell in cells if not _is_blank(cell)]
+        # Among numbers, M and MM mean missing. In a column of words, they are units.
+        is_worded = not any(kind_of(cell) != "text" for cell in filled[:_SAMPLE])
+        return filled + [cell for cell in cells if is_worded and str(cell).lower() in ("m", "mm")]
 
     @cached_property
     def kind(self) -> str:
         """'date', 'clock', 'number', 'text' or 'empty'."""
-        filled = (cell for cell in dict.fromkeys(self.cells) if not _is_blank(cell))
-        kinds = Counter(map(kind_of, islice(filled, _SAMPLE)))
+        kinds = Counter(map(kind_of, self.distinct[:_SAMPLE]))
         for kind in ("date", "clock"):
             if kinds[kind] and 2 * kinds[kind] >= kinds["number"]:
                 return kind

@@ -81,6 +81,9 @@ def _first_data_row(name: str, rows: list[Row]) -> tuple[int, int]:
     # A first row with a faulty cell is data all the same, and must not pass for a heading.
     for k in reversed([k for k in found if k < first]):
         cells = rows[k][1]
+        is_apart = rows[first][0] - rows[k][0] > 1
+        if is_apart and (lead not in found[k] or len(cells) <= max(model)):
+            break
         shared = {model[j] for j in model.keys() & found[k].keys() if model[j] == found[k][j]}
         numbers = any(is_number(cells[j]) for j in model.keys() & found[k].keys())
         if not (shared - {"number"} or (numbers and not _names_the_time(cells))):

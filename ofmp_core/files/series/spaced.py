@@ -7,14 +7,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ofmp_core.files.series.stamps import Cell, is_clock, is_date
+from ofmp_core.files.series.stamps import Cell, is_clock, is_compact_date, is_date
 from ofmp_core.files.series.table import COMMENT, WORD, Row, Table
 from ofmp_core.files.series.units import TIME, is_a_unit, names_a_unit
 from ofmp_core.files.series.zones import zone_named
 
 Span = tuple[int, int]
 _PHRASE = re.compile(r"\S+(?: \S+)*")
-_OVER_A_CLOCK = re.compile(r"hh|hour|hr|clock|hora|ora\b|^\W*(utc|gmt|[a-z]{1,2}[sd]t)\b", re.I)
+_OVER_A_CLOCK = re.compile(
+    r"^\W+$|hh|hour|hr|clock|hora|ora\b|^\W*(utc|gmt|[a-z]{1,2}[sd]t)\b", re.I
+)
 
 
 def typical_row(rows: Sequence[Row]) -> Row:
@@ -75,7 +77,9 @@ def _matched(words: list[str], model: Sequence[Cell]) -> list[str] | None:
     """The time of day and the zone after a date may go without headings of their own."""
     waiting, headings = list(words), []
     for k, cell in enumerate(model):
-        follows_a_time = k > 0 and (is_date(model[k - 1]) or is_clock(model[k - 1]))
+        follows_a_time = k > 0 and any(
+            test(model[k - 1]) for test in (is_date, is_compact_date, is_clock)
+        )
         spare = len(model) - k > len(waiting)
         if follows_a_time and is_clock(cell):
             unheaded = not (waiting and _heads_a_time(waiting[0]))

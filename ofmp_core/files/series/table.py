@@ -32,9 +32,13 @@ _LIKE_DATA = (
     re.compile(r"""^[\s"',;|]*[-+−]?[.,]?\d"""),
     re.compile(r"""\d[\s"',;|]{0,50}$"""),
     re.compile(r"""[\t,;|][ "]*[-+]?\d[^\t,;|]{0,40}[\t,;|]"""),
+    re.compile(r"(?: +[-+]?\d[\d.,:/TZ+-]{0,30}){2} "),
 )
 _SPACED_CELL = r"(?:-?\d+(?:,\d+)?|\d[-\d./:]*)"
-_SPACED_ROW = re.compile(rf"(?!\d{{8}} \d{{4,6}},){_SPACED_CELL}(?: +{_SPACED_CELL})+")
+_SPACED_ROW = re.compile(rf"{_SPACED_CELL}(?: +{_SPACED_CELL})+")
+_DATE_AND_TIME = re.compile(
+    r"(?:^|,)(?:\d{8}|\d{1,4}[-./]\d\d?[-./]\d{1,4}) [0-2]\d:?[0-5]\d(?::?[0-5]\d)?(?:,|$)"
+)
 _DELIMITERS = ("\t", ";", "|", ",")
 _SUFFIXES = (".csv", ".txt", ".tsv", ".rdb", ".dat", ".ts1", ".zrx")
 
@@ -103,8 +107,20 @@ def _delimiter(lines: list[str]) -> str:
     bare = [re.sub(r'"[^"]*"', "0", line).strip() for line in data]
     for delimiter in _DELIMITERS:
         if 2 * sum(delimiter in line for line in bare) > len(bare):
-            return " " if delimiter == "," and all(map(_SPACED_ROW.fullmatch, bare)) else delimiter
+            above = head[: head.index(data[0])][-1:]
+            return " " if delimiter == "," and _has_decimal_commas(bare, above) else delimiter
     return " "
+
+
+def _has_decimal_commas(rows: list[str], above: list[str]) -> bool:
+    """'0,5 12,5' has them. '31/12/2019 2100,2' has not, nor has a table under 'Time,Flow'."""
+    commas = {row.count(",") for row in rows}
+    if len(commas) == 1 and (
+        all(map(_DATE_AND_TIME.search, rows))
+        or any({line.count(",")} == commas and ", " not in line for line in above)
+    ):
+        return False
+    return all(map(_SPACED_ROW.fullmatch, rows))
 
 
 def _split(text: str, lines: list[str], delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
