@@ -413,7 +413,8 @@ DEPTHS = {
     "hydrology": Layout(EA, filled(EA_ROW, "rainfall-t-900-mm"), 1, RAIN, IN_UTC),
     "flood monitoring": Layout(
         "dateTime,measure,value",
-        ISO + "Z,http://example.org/id/measures/E9-rainfall-tipping_bucket_raingauge-t-15_min-mm,{v}",
+        ISO + "Z,http://example.org/id/measures/E9-rainfall-tipping_bucket_raingauge-t-15_min-mm"
+        ",{v}",
         1, RAIN, IN_UTC,
     ),
     "check for flooding": Layout("Timestamp (UTC),Rainfall (mm)", ISO + "Z,{v}", 1, RAIN, IN_UTC),

@@ -11,7 +11,8 @@ from ofmp_core.files.series.numbers import is_number, unmarked
 from ofmp_core.files.series.stamps import Cell, is_clock, is_date
 
 MISSING = re.compile(
-    r"|[-–—*?./:]+|nan|#?n/?a|n\.?d\.?|null|none|nil|missing|no ?data|gap|mm?|#[a-z/0]+[!?]|[-+]?inf",
+    r"|[-–—*?./:]+|nan|#?n/?a|n\.?d\.?|null|none|nil|missing|no ?data|gap|mm?"
+    r"|#[a-z/0]+[!?]|[-+]?inf",
     re.IGNORECASE,
 )
 _SAMPLE = 200  # different cells, by which a column's kind is judged

@@ -80,7 +80,7 @@ def _orders(days: list[str | date], account: Account) -> list[str]:
 def _chosen(
     readings: dict[str, Seconds], column: Column, line: int, account: Account
 ) -> tuple[str, bool]:
-    """The order that the heading, the rows or the flood's start shows, and whether it is a guess."""
+    """The order that the heading, the rows or the flood's start shows, and if it is a guess."""
     form = re.search(r"\b(dd|mm|yy)\W(?:dd|mm)\W(?:dd|yy)", column.heading.lower())
     stated = form and {"dd": "day-first", "mm": "month-first", "yy": "year-first"}[form[1]]
     if len(readings) == 1 or stated in readings:

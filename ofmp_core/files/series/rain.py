@@ -43,7 +43,7 @@ def is_cumulative(depths: Values, said: str, account: Account) -> bool:
 
 
 def _increments(totals: Values) -> Values:
-    """A total that falls by half has started again. A smaller fall is noise, and is not regained."""
+    """A total that falls by half has started again. A smaller fall is noise."""
     increments, level = np.zeros(len(totals) - 1), totals[0]
     for k, total in enumerate(totals[1:].tolist()):
         level = 0.0 if total < level / 2 else level

@@ -81,7 +81,8 @@ def _calendar(body: Body, account: Account) -> Timing:
     clocks = body.of_kind("clock")
     parts = _named_parts(body) or _unnamed_parts(body)
     if "hour" not in parts and ("day" in parts or "day of year" in parts):
-        parts |= {"clock": c.label for c in _times_of_day(body, list(parts.values()))[:1]}
+        for column in _times_of_day(body, list(parts.values()))[:1]:
+            parts["clock"] = column.label
     # Minutes that start again each hour are part of the time. Those that run on are all of it.
     starts_again = len(parts) > 1 and not _never_falls(body[list(parts.values())[-1]])
     if starts_again or "month" in parts or "year" in parts or {"clock"} < parts.keys():

@@ -60,10 +60,8 @@ class Quantity:
                 return _size(found), leads or bool(found["word"])
             if leads and (before[-1:] in "([," or re.search(r"\b(in|units?)\W*$", before)):
                 return _size(found), True
-            if (
-                (leads and _size(found) in (0.1, 1000))
-                or (f"({found[0]})" in text
-                and "000" in found[0])
+            if (leads and _size(found) in (0.1, 1000)) or (
+                f"({found[0]})" in text and "000" in found[0]
             ):
                 return _size(found), False
         return 1.0, True

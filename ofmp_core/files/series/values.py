@@ -85,7 +85,7 @@ def _flag_columns(column: Column, body: Body) -> list[Column]:
 
 
 def without_marks(values: Values, metres: float, body: Body, account: Account) -> Values:
-    """`values` with NaN for numbers such as -999 that stand for none. `metres` is a level's unit."""
+    """NaN for numbers such as -999 that stand for none. `metres` is the size of a level's unit."""
     if account.keys.nodata is not None:
         declared = {account.keys.nodata}
     else:
