@@ -1,4 +1,4 @@
-"""OFMP's flood solver beside Nuflood and ANUGA, on one thread each."""
+"""OFMP's flood solver beside Nuflood, ANUGA and SFINCS, on one thread each."""
 
 import argparse
 import importlib.util
@@ -7,39 +7,27 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks import cases
 from benchmarks.peers.anuga import Anuga
 from benchmarks.peers.nuflood import Nuflood
-from benchmarks.peers.peer import Peer
-from benchmarks.reporting import DATA, machine, print_table, verdict
-from ofmp_core import Scenario, load_scenario, simulate
+from benchmarks.peers.peer import Peer, unforced
+from benchmarks.peers.sfincs import Sfincs
+from benchmarks.reporting import machine, print_table
+from ofmp_core import Scenario, simulate
 from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 
 
-class Case(NamedTuple):
-    """`target` and `aim` are speed-ups over Nuflood."""
-
-    name: str
-    scenario: Scenario
-    target: int
-    aim: int
-
-
-def timed_cases() -> list[Case]:
-    found = [Case("small", cases.small(), 25, 50), Case("wet", cases.wet(), 12, 25)]
-    malpasset = DATA / "malpasset" / "scenario_60m.toml"
-    if not malpasset.exists():
-        print("Malpasset is skipped: its data belongs in ../shared/data, beside the checkout.")
-        return found
-    return [*found, Case("Malpasset, 60 m", load_scenario(malpasset), 50, 100)]
-
-
-def available_peers(nuflood: Path | None, anuga_python: Path | None) -> dict[str, Peer]:
+def available_peers(
+    nuflood: Path | None, anuga_python: Path | None, sfincs: Path | None
+) -> dict[str, Peer]:
     peers: dict[str, Peer] = {}
+    if sfincs and sfincs.is_file():
+        peers["SFINCS"] = Sfincs(sfincs.absolute())
+    else:
+        print("SFINCS is skipped: give the path of its program with --sfincs.")
     if nuflood and nuflood.is_file():
         peers["Nuflood"] = Nuflood(nuflood.absolute())
     else:
@@ -68,28 +56,29 @@ def median_seconds(run: Callable[[], float]) -> float:
     return float(np.median(times))
 
 
-def speeds(found: list[Case], peers: dict[str, Peer]) -> Iterator[list[str]]:
-    for name, scenario, target, aim in found:
+def speeds(found: dict[str, Scenario], peers: dict[str, Peer]) -> Iterator[list[str]]:
+    for name, scenario in found.items():
         own = median_seconds(partial(own_seconds, scenario))
-        theirs = {key: median_seconds(partial(p.seconds, scenario)) for key, p in peers.items()}
-        row = [name, f"{own:.3g} s", *(f"{s:.3g} s, {s / own:.0f}×" for s in theirs.values())]
-        if "Nuflood" in theirs:
-            ratio = theirs["Nuflood"] / own
-            row += [f"{goal}×: {verdict(ratio >= goal)}" for goal in (target, aim)]
-        yield row
+        theirs = [
+            median_seconds(partial(peer.seconds, scenario)) if peer.takes(scenario) else None
+            for peer in peers.values()
+        ]
+        yield [name, f"{own:.3g} s", *(f"{s:.3g} s, {s / own:.1f}×" if s else "" for s in theirs)]
 
 
-def agreement(found: list[Case], peers: dict[str, Peer]) -> Iterator[list[str]]:
-    for case in found:
-        # Later the water has drained or settled, and any two solvers would agree.
-        early = case.scenario.replace(duration=case.scenario.duration / 10)
+def agreement(found: dict[str, Scenario], peers: dict[str, Peer]) -> Iterator[list[str]]:
+    for case, scenario in found.items():
+        # Later, released water has drained or settled, and any two solvers would agree.
+        early = scenario.replace(duration=scenario.duration / (10 if unforced(scenario) else 2))
         own = simulate(early).final_depth
         moved = np.abs(own - early.initial_depth).sum()
         for name, peer in peers.items():
+            if not peer.takes(early):
+                continue
             depth = peer.final_depth(early)
             ours, theirs = own > ARRIVAL_DEPTH, depth > ARRIVAL_DEPTH
             yield [
-                case.name,
+                case,
                 name,
                 f"{depth.sum() / own.sum():.1%}",
                 f"{(ours & theirs).sum() / (ours | theirs).sum():.0%}",
@@ -101,15 +90,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nuflood", type=Path, help="Nuflood's kurganov_petrova program")
     parser.add_argument("--anuga-python", type=Path, help="a Python with ANUGA (default: this)")
+    parser.add_argument("--sfincs", type=Path, help="SFINCS's program")
+    parser.add_argument("--case", action="append", choices=cases.FLOODS, help="default: all")
     options = parser.parse_args()
-    peers, found = available_peers(options.nuflood, options.anuga_python), timed_cases()
+    peers = available_peers(options.nuflood, options.anuga_python, options.sfincs)
+    found = {name: cases.FLOODS[name]() for name in cases.available(options.case or cases.FLOODS)}
     simulate(cases.small())
 
     print(f"\n{machine()}. One thread each; after a peer's time, how much faster OFMP is.\n")
-    goals = ["target against Nuflood", "aim"] if "Nuflood" in peers else []
-    print_table(["case", "OFMP", *peers, *goals], speeds(found, peers))
+    print_table(["case", "OFMP", *peers], speeds(found, peers))
     if peers:
-        print("Against OFMP, a tenth of the way through:\n")
+        print("Against OFMP, part of the way through:\n")
         measures = ["volume", "wet area in common", "depth difference, of the change so far"]
         print_table(["case", "peer", *measures], agreement(found, peers))
 

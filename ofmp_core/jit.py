@@ -4,6 +4,7 @@ import getpass
 import hashlib
 import os
 import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -11,6 +12,14 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
+
+_config: Any = numba.config
+
+# Of the processor that numba compiles for, which its settings can make another than this one.
+_FEATURES = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
+LANES = 16 if "+avx512f" in _FEATURES else 8  # float32 values in a vector
 
 # Without its runtime, numba cannot allocate and does not count references to arrays.
 _FLAGS: dict[str, Any] = {
@@ -42,19 +51,36 @@ def brief_kernel(function: Callable[..., Any]) -> Any:
     return _cached(function, _FLAGS | {"nogil": False})
 
 
+class _Cache(FunctionCache):
+    """A damaged file or a full disk costs a compilation, and nothing else."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # it reads the index first
+            super().save_overload(sig, data)
+
+
 def _cached(function: Callable[..., Any], flags: dict[str, Any]) -> Any:
-    folder = cache_folder()
-    previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
-    try:
-        return numba.njit(cache=folder is not None, **flags)(function)
-    finally:
-        numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+    dispatcher: Any = numba.njit(**flags)(function)
+    if folder := cache_folder():
+        previous, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _Cache(function)
+        finally:
+            _config.CACHE_DIR = previous
+    return dispatcher
 
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder outside the install, named after the kernels' source.
+    """A writable folder outside the install, named after the kernels' source and `LANES`.
 
     numba itself notices edits only in the file that defines the outermost function.
     """
@@ -62,10 +88,13 @@ def cache_folder() -> Path | None:
     for source in [Path(__file__), *sorted(Path(__file__).parent.glob("flood/kernels/*.py"))]:
         digest.update(source.read_bytes())
     for root in _cache_roots():
-        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        folder = root / f"kernels-{digest.hexdigest()[:16]}-{LANES}"
+        # Not `tempfile`: where Windows denies it, it tries other names for hours.
+        probe = folder / uuid.uuid4().hex
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            probe.touch(exist_ok=False)
+            probe.unlink()
             return folder
     return None
 

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.peers.peer import run_on_one_thread, water_surface, without_holes
+from benchmarks.peers.peer import run_on_one_thread, unforced, water_surface, without_holes
 from ofmp_core.site.scenario import Scenario
 
 
@@ -16,6 +16,9 @@ class Anuga:
     """`python` is an interpreter that can import `anuga`."""
 
     python: Path
+
+    def takes(self, scenario: Scenario) -> bool:
+        return unforced(scenario)
 
     def seconds(self, scenario: Scenario) -> float:
         return float(self._run(scenario)["seconds"])
@@ -33,10 +36,24 @@ class Anuga:
                 spacing=scenario.grid.dx,
                 manning=np.nanmax(scenario.manning),
                 duration=scenario.duration,
-                closed=scenario.boundary["west"] == "closed",
+                closed=[side for side, edge in scenario.boundary.items() if edge == "closed"],
+                **_river(scenario),
             )
             # -P keeps this folder off its path, where this file would hide the real package.
             driver = Path(__file__).with_name("anuga_driver.py")
             run_on_one_thread(self.python, "-P", driver, case, result)
             with np.load(result) as arrays:
                 return dict(arrays)
+
+
+def _river(scenario: Scenario) -> dict[str, NDArray[np.float64]]:
+    """One inflow over an area and one defence, from the map's south-western corner."""
+    if not scenario.defences:
+        return {}
+    (inflow,), (defence,) = scenario.inflows, scenario.defences
+    corner = np.array([scenario.grid.west, scenario.grid.south, 0])
+    return {
+        "wall": np.array(defence.coords) - corner,
+        "source": np.array(inflow.where.exterior.coords)[:-1] - corner[:2],
+        "hydrograph": np.array([inflow.hydrograph.times, inflow.hydrograph.values]),
+    }

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.peers.peer import run_on_one_thread, water_surface, without_holes
+from benchmarks.peers.peer import run_on_one_thread, unforced, water_surface, without_holes
 from ofmp_core.site.scenario import Scenario
 
 EDGES = {"critical": "criticalDepth", "open": "open", "closed": "wall"}
@@ -20,6 +20,9 @@ class Nuflood:
     """`binary` is its `kurganov_petrova` program."""
 
     binary: Path
+
+    def takes(self, scenario: Scenario) -> bool:
+        return unforced(scenario)
 
     def seconds(self, scenario: Scenario) -> float:
         with TemporaryDirectory() as folder:

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -12,11 +13,19 @@ from ofmp_core.site.scenario import Scenario
 
 
 class Peer(Protocol):
+    def takes(self, scenario: Scenario) -> bool:
+        """Whether it is timed on such a case."""
+
     def seconds(self, scenario: Scenario) -> float:
         """The time that its stepping takes, with no start-up and no output."""
 
     def final_depth(self, scenario: Scenario) -> NDArray[np.float64]:
         """Its depth at the end, north-up on the scenario's cells."""
+
+
+def unforced(scenario: Scenario) -> bool:
+    """Whether all the water is there from the start."""
+    return not scenario.inflows and not scenario.rain
 
 
 def without_holes(scenario: Scenario) -> NDArray[np.float64]:
@@ -38,10 +47,12 @@ def water_surface(scenario: Scenario) -> NDArray[np.float64]:
     return np.where(maximum_filter(wet, size=5), shore, level - 1)
 
 
-def run_on_one_thread(*command: str | os.PathLike[str]) -> str:
+def run_on_one_thread(*command: str | os.PathLike[str], folder: Path | None = None) -> str:
     """Run a program to its end and return what it printed."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    done = subprocess.run(command, env=os.environ | threads, capture_output=True, text=True)
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | threads, capture_output=True, text=True
+    )
     if done.returncode:
         raise SystemExit(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
     return done.stdout

@@ -1,14 +1,23 @@
 """Print every figure of docs/validation.md and redraw its pictures."""
 
-import argparse
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.reporting import DATA, print_table, verdict
-from benchmarks.validation import analytic, convergence, malpasset, plots, stress
+from benchmarks import cases
+from benchmarks.peers.anuga import Anuga
+from benchmarks.reporting import DATA, print_table
+from benchmarks.validation import (
+    analytic,
+    convergence,
+    malpasset,
+    merewether,
+    plots,
+    stress,
+    structures,
+)
 from ofmp_core import simulate
-from ofmp_core.flood.results import LEDGER_TOLERANCE
 
 PICTURES = {
     "dam-breaks": ("stoker", "ritter"),
@@ -17,29 +26,29 @@ PICTURES = {
 }
 
 
-def report_analytic(out: Path) -> None:
+def report_analytic(options: Namespace) -> None:
     rows, results = [], {}
     for key, case in analytic.CASES.items():
         coarse, result = case.run(case.cells // 2), case.run(case.cells)
         results[key] = result
-        limit = f"{case.limit:.1%}: {verdict(result.error <= case.limit)}"
+        limit = f"{case.limit:.1%}"
         rows.append([case.title, case.cells, f"{result.error:.3%}", f"{coarse.error:.3%}", limit])
     print_table(["case", "cells along x", "error", "with half as many", "limit"], rows)
     for name, keys in PICTURES.items():
         shown = {analytic.CASES[key].title: results[key] for key in keys}
-        plots.profiles(shown).savefig(out / f"{name}.png")
+        plots.profiles(shown).savefig(options.out / f"{name}.png")
 
 
-def report_convergence(out: Path) -> None:
+def report_convergence(options: Namespace) -> None:
     sides = (16, 32, 64, 128, 256, 512)
     errors = convergence.errors(sides)
     orders = ["", *(f"{order:.2f}" for order in convergence.orders(errors))]
     rows = zip(sides, (f"{error:.2e}" for error in errors), orders, strict=True)
     print_table(["cells a side", "mean error (m)", "order"], rows)
-    plots.convergence(sides, errors).savefig(out / "convergence.png")
+    plots.convergence(sides, errors).savefig(options.out / "convergence.png")
 
 
-def report_malpasset(out: Path) -> None:
+def report_malpasset(options: Namespace) -> None:
     if not (DATA / "malpasset").is_dir():
         print("Malpasset is skipped: its data belongs in ../shared/data, beside the checkout.\n")
         return
@@ -49,7 +58,7 @@ def report_malpasset(out: Path) -> None:
         scores = []
         for kind, limit in malpasset.LIMITS.items():
             rmse = marks[kind].rmse(marks[kind].modelled)
-            judged = f" (limit {limit} m: {verdict(rmse <= limit)})" if cell_size == 30 else ""
+            judged = f" (limit {limit} m)" if cell_size == 30 else ""
             scores.append(f"{rmse:.2f} m{judged}")
         model = marks["scale_model"]
         late = np.sqrt(np.mean((model.modelled_arrival - model.observed_arrival) ** 2))
@@ -57,26 +66,29 @@ def report_malpasset(out: Path) -> None:
             [f"OFMP, {cell_size} m", *scores, f"{late:.0f} s", f"{flood.volumes.error:.0e}"]
         )
         if cell_size == 30:
-            plots.malpasset(marks).savefig(out / "malpasset.png")
+            plots.malpasset(marks).savefig(options.out / "malpasset.png")
     rows.append(["GeoClaw", *(f"{m.rmse(m.geoclaw):.2f} m" for m in marks.values()), "", ""])
     print_table(["RMSE", "level, survey", "level, scale model", "arrival", "ledger"], rows)
 
 
-def report_ledger(out: Path) -> None:
-    ledgers = {name: simulate(case).volumes for name, case in stress.ledger_cases().items()}
+def report_ledger(options: Namespace) -> None:
+    floods = stress.ledger_cases() | {"Everything at once": cases.everything()}
+    ledgers = {name: simulate(case).volumes for name, case in floods.items()}
     rows = (
         [
             name,
-            *(f"{term:,.3f}" for term in (v.initial, v.inflow, v.outflow, v.final)),
-            f"{v.error:.0e}: {verdict(v.error <= LEDGER_TOLERANCE)}",
+            *(f"{term:,.3f}" for term in (v.initial, v.inflow, v.outflow, v.infiltration, v.final)),
+            f"{v.error:.0e}",
         ]
         for name, v in ledgers.items()
     )
-    print_table(["m³", "initial", "inflow", "outflow", "final", "unaccounted share"], rows)
-    plots.ledger({name: v.error for name, v in ledgers.items()}).savefig(out / "ledger.png")
+    print_table(
+        ["m³", "initial", "inflow", "outflow", "soaked", "final", "unaccounted share"], rows
+    )
+    plots.ledger({name: v.error for name, v in ledgers.items()}).savefig(options.out / "ledger.png")
 
 
-def report_films(out: Path) -> None:
+def report_films(options: Namespace) -> None:
     films = {slope: stress.film(slope) for slope in (0.01, 0.1, 0.5)}
     rows = (
         [
@@ -90,17 +102,87 @@ def report_films(out: Path) -> None:
     )
     print_table(["slope", "top speed", "exact", "error of speed", "steps"], rows)
     speeds = {slope: film[:2] for slope, film in films.items()}
-    plots.films(speeds, stress.CELL).savefig(out / "films.png")
+    plots.films(speeds, stress.CELL).savefig(options.out / "films.png")
 
 
-def report_orientation(_: Path) -> None:
+def report_orientation(_: Namespace) -> None:
     print(f"Maximum depths differ by {stress.orientation_difference():.0e} between orientations.")
+
+
+def report_levees(_: Namespace) -> None:
+    speeds, leaks = zip(*map(structures.still_water, range(0, 90, 5)), strict=True)
+    print(f"Still water: at most {max(speeds):.0e} m/s, and {sum(leaks):g} m³ leak.\n")
+    angles = 0, 30, 45
+    rows = (
+        [kind, f"{cell} m", *(f"{structures.overflow(a, cell, tail) - 1:+.1%}" for a in angles)]
+        for kind, tail in (("free", 0.0), ("drowned", 0.2))
+        for cell in (2, 5)
+    )
+    print_table(["overflow", "cells", *(f"{angle}°" for angle in angles)], rows)
+
+
+def report_river_wall(options: Namespace) -> None:
+    if options.anuga_python is None:
+        print("The river wall is skipped: give a Python that has ANUGA with --anuga-python.\n")
+        return
+    rows = []
+    for cell, duration in ((5, 900), (5, 1200), (5, 1800), (2.5, 1200)):
+        site = structures.river_levee(cell, duration)
+        flood, theirs = simulate(site), Anuga(options.anuga_python.absolute()).final_depth(site)
+        own, other = (structures.polder_volume(flood, h) for h in (flood.final_depth, theirs))
+        volumes = f"{own:,.0f} m³", f"{other:,.0f} m³", f"{own / other - 1:+.1%}"
+        apart = np.abs(flood.final_depth - theirs).mean()
+        rows.append([f"{cell} m", f"{duration:,} s", *volumes, f"{apart:.3f} m"])
+    print_table(["cells", "after", "OFMP", "ANUGA", "difference", "mean depth difference"], rows)
+
+
+def report_culverts(_: Namespace) -> None:
+    rows, cells = [], (1, 2, 5, 10)
+    for crossing in structures.CROSSINGS:
+        expected = structures.hds5_headwater(crossing)
+        errors = (f"{structures.headwater(crossing, cell) / expected - 1:+.1%}" for cell in cells)
+        rows.append([crossing.title, crossing.discharge, f"{expected:.2f} m", *errors])
+    print_table(["culvert", "m³/s", "HDS-5", *(f"{cell} m" for cell in cells)], rows)
+
+
+def report_soil(_: Namespace) -> None:
+    rows = (
+        [*rates, *(f"{1e3 * flow:.3f}" for flow in structures.runoff(*rates))]
+        for rates in structures.SOILS
+    )
+    print_table(["rain (mm/h)", "infiltration (mm/h)", "runoff (l/s)", "exact"], rows)
+
+
+def report_merewether(_: Namespace) -> None:
+    folder = DATA / "merewether"
+    if not folder.is_dir():
+        print("Merewether is skipped: its data belongs in ../shared/data, beside the checkout.\n")
+        return
+    marks = merewether.survey(folder)
+    errors = {
+        **{
+            f'`buildings = "{kind}"`': merewether.errors(folder, buildings=kind)
+            for kind in ("block", "rough", "open")
+        },
+        "Houses raised by 3 m in the terrain": merewether.errors(folder, "raised_houses.toml"),
+        "TUFLOW": marks["tuflow_level_m"] - marks["surveyed_level_m"],
+    }
+    rows = (
+        [name, *(f"{error:+.2f}" for error in five), f"{merewether.rmse(five):.3f}"]
+        for name, five in errors.items()
+    )
+    print_table(["m above the mark", *(f"{k:.0f}" for k in marks["id"]), "RMSE"], rows)
 
 
 PARTS = {
     "analytic": report_analytic,
     "convergence": report_convergence,
     "malpasset": report_malpasset,
+    "merewether": report_merewether,
+    "levees": report_levees,
+    "river-wall": report_river_wall,
+    "culverts": report_culverts,
+    "soil": report_soil,
     "ledger": report_ledger,
     "films": report_films,
     "orientation": report_orientation,
@@ -108,14 +190,15 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=PARTS, help="one part (default: all)")
     pictures = Path(__file__).resolve().parents[2] / "assets" / "validation"
     parser.add_argument("--out", type=Path, default=pictures, help="the folder for the pictures")
+    parser.add_argument("--anuga-python", type=Path, help="a Python with ANUGA, for `river-wall`")
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     for part in [options.part] if options.part else PARTS:
-        PARTS[part](options.out)
+        PARTS[part](options)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import shapely
 from scipy.optimize import brentq
 from shapely import affinity
 
-from ofmp_core import Asset, Culvert, Flood, Gauge, Inflow, Levee, Scenario, Series, simulate
+from ofmp_core import Culvert, Flood, Gauge, Inflow, Levee, Scenario, Series, simulate
 
 G = 9.81
 SIDE, RING_SIDE, CREST = 120.0, 60.0, 1.5  # m
@@ -138,6 +138,9 @@ def headwater(crossing: Crossing, cell: float) -> float:
     return float(simulate(site, workers=1).final_depth[:, x < pond].mean())
 
 
+SOILS = (50, 20), (100, 90), (10, 20)  # mm/h of rain and of infiltration
+
+
 def runoff(rain: float, infiltration: float) -> tuple[float, float]:
     """The steady discharge from a sloping plane, modelled and exact, in m³/s. Rates are mm/h."""
     cell, (rows, columns) = 2.0, (6, 50)
@@ -154,46 +157,13 @@ def runoff(rain: float, infiltration: float) -> tuple[float, float]:
     return float(simulate(site, workers=1).gauges["Foot"].values[-1]), exact
 
 
-def everything(cell: float = 4.0, duration: float = 600) -> Scenario:
-    """A valley 400 m square with a river, rain, a tide, soil, solid houses, banks and culverts."""
-    rows, columns = (np.indices((round(400 / cell),) * 2) + 0.5) * cell
-    bumps = 0.1 * np.sin(rows / 7) * np.cos(columns / 11)
-    sides = np.abs(rows - 200)
-    terrain = 0.004 * (400 - columns) + 0.004 * sides - 1.0 * (sides < 12) + bumps
-    houses = [
-        Asset(f"House {x}, {y}", shapely.box(x, y, x + 14, y + 10))
-        for x in range(60, 360, 30)
-        for y in (130, 155, 240, 265)
-    ]
-    return Scenario(
-        terrain,
-        duration,
-        cell_size=cell,
-        inflows=[Inflow(shapely.box(4, 190, 16, 210), Series([0, 200, 600], [20, 90, 40]))],
-        rain=Series([0, 300, 500], [120, 120, 0]),
-        infiltration=5 + 0.1 * sides,
-        boundary={"west": "closed", "east": Series([0, 300, 600], [-1, 0.6, -0.5])},
-        assets=houses,
-        buildings="block",
-        defences=[
-            shapely.LineString([(30, 290, 2.2), (50, 222, 1.9), (370, 228, 0.7)]),
-            shapely.LineString([(200, 20, 2.0), (215, 184, 1.1)]),
-        ],
-        culverts=[
-            Culvert([(201, 175), (227, 173)], diameter=0.9),
-            Culvert([(300, 234), (300, 210)], width=1.5, height=0.6, flap=True),
-        ],
-        gauges=[Gauge("Level", (250, 200)), Gauge("Flow", [(280, 0), (290, 400)])],
-    )
-
-
-def river_levee(cell: float) -> Scenario:
+def river_levee(cell: float, duration: float = 1800) -> Scenario:
     """A river that rises over the slanting levee of a closed polder to its north."""
     y, x = (np.indices((round(200 / cell), round(400 / cell))) + 0.5) * cell
     y = 200 - y
     return Scenario(
         0.001 * (400 - x) + 1.0 * np.clip((y - 30) / 20, 0, 1),
-        1800,
+        duration,
         cell_size=cell,
         manning=0.03,
         inflows=[Inflow(shapely.box(0, 0, 20, 30), Series([0, 600, 1200, 1800], [0, 250, 250, 0]))],

@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -55,17 +51,6 @@ def test_snapshots_are_bounded_whatever_the_duration_and_grid(monkeypatch):
 def test_kernels_release_the_gil_and_cannot_allocate():
     options = stepping.advance.targetoptions
     assert options["nogil"] and not options["_nrt"]
-
-
-def test_the_cache_falls_back_when_its_folder_cannot_be_written(tmp_path):
-    (tmp_path / "file").touch()
-    env = os.environ | {
-        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "below"),
-        "XDG_CACHE_HOME": str(tmp_path / "cache"),
-    }
-    code = "from ofmp_core.jit import cache_folder; print(cache_folder())"
-    found = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
-    assert found.stdout.startswith(str(tmp_path / "cache"))
 
 
 @pytest.mark.parametrize("site", [tank(), hillside(), hillside(rain=50)])

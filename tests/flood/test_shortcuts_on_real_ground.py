@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.validation.structures import everything
+from benchmarks.cases import everything
 from ofmp_core import Culvert, Damage, Design, Levee, Protection, Storage, Wall, simulate
 from ofmp_core.flood import bands, simulation
 from ofmp_core.flood.checkpoints import Trail

@@ -8,9 +8,10 @@ from ofmp_core import Scenario, simulate
 
 
 def test_an_absent_peer_is_skipped_with_a_word(tmp_path, capsys):
-    assert speed.available_peers(tmp_path / "nuflood", tmp_path / "python") == {}
+    assert speed.available_peers(tmp_path / "nuflood", tmp_path / "python", None) == {}
     said = capsys.readouterr().out
     assert "Nuflood is skipped" in said
+    assert "SFINCS is skipped" in said
     assert "ANUGA is skipped" in said
 
 

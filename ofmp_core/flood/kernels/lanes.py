@@ -9,12 +9,12 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any, TypeAlias
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import extending
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-LANES = 16 if "+avx512f" in binding.get_host_cpu_features().flatten() else 8
+from ofmp_core.jit import LANES as LANES
 
 # In signatures: a vector of floats, and the address of a float.
 Lanes: TypeAlias = Any

@@ -1,0 +1,57 @@
+"""Quick forms of the cases on real ground in docs/validation.md."""
+
+import numpy as np
+import pytest
+
+from benchmarks import cases
+from benchmarks.validation import merewether, structures
+from ofmp_core import simulate
+
+
+@pytest.mark.parametrize("angle", [0, 17, 30, 45])
+def test_still_water_stays_still_against_a_levee_and_nothing_leaks(angle):
+    speed, leaked = structures.still_water(angle, duration=200)
+    assert speed < 1e-4
+    assert leaked == 0
+
+
+@pytest.mark.parametrize("angle", [0, 30, 45])
+@pytest.mark.parametrize("cell", [2, 5])
+@pytest.mark.parametrize("tailwater", [0, 0.2])
+def test_overflow_follows_the_weir_formula(angle, cell, tailwater):
+    assert structures.overflow(angle, cell, tailwater) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("crossing", structures.CROSSINGS, ids=lambda crossing: crossing.title)
+@pytest.mark.parametrize("cell", [2, 10])
+def test_a_culverts_headwater_follows_hds5(crossing, cell):
+    expected = structures.hds5_headwater(crossing)
+    assert structures.headwater(crossing, cell) == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize(("rain", "infiltration"), structures.SOILS)
+def test_runoff_is_rain_less_infiltration(rain, infiltration):
+    modelled, exact = structures.runoff(rain, infiltration)
+    assert modelled == pytest.approx(exact, rel=0.01)
+
+
+def test_the_ledger_closes_with_everything_at_once():
+    flood = simulate(cases.everything())
+    volumes = flood.volumes
+    assert volumes.error <= 1e-5
+    assert min(volumes.inflow, volumes.outflow, volumes.infiltration) > 100
+    assert volumes.final == pytest.approx(flood.final_depth.sum(dtype=float) * 16, rel=1e-6)
+
+
+def test_a_river_fills_a_polder_as_it_does_over_anugas_river_wall():
+    flood = simulate(structures.river_levee(5))
+    volume = structures.polder_volume(flood, flood.final_depth)
+    assert volume == pytest.approx(17_606, rel=0.1)  # from ANUGA 4.2, by the part `river-wall`
+
+
+def test_merewether_with_solid_buildings(data):
+    folder = data / "merewether"
+    assert merewether.rmse(merewether.errors(folder, buildings="block")) <= merewether.LIMIT
+    marks = merewether.survey(folder)
+    tuflow = merewether.rmse(marks["tuflow_level_m"] - marks["surveyed_level_m"])
+    assert np.round(tuflow, 2) == 0.15
