@@ -1,17 +1,78 @@
-"""Sharing this machine's cores."""
+"""How many cores and how much memory this process may use, and sharing those cores."""
 
+import math
 import os
 import threading
 import time
 from _thread import LockType
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that the process may run on, or fewer if its container has a CPU quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min([cores or 1, *_cpu_quotas()]))
+
+
+def available_memory() -> float:
+    """The bytes that the process can still take, within any limit of its container or shell."""
+    import psutil
+
+    free = [psutil.virtual_memory().available]
+    for folder in _control_groups("memory"):
+        limit = _numbers(folder / "memory.max") or _numbers(folder / "memory.limit_in_bytes")
+        used = _numbers(folder / "memory.current") or _numbers(folder / "memory.usage_in_bytes")
+        if limit:
+            words = _words(folder / "memory.stat")
+            stat = dict(zip(words[::2], words[1::2], strict=False))
+            cached = int(stat.get("total_inactive_file", stat.get("inactive_file", 0)))
+            free.append(limit[0] - sum(used) + cached)  # cached files give way when asked
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (most := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            free.append(most - process.memory_info().vms)
+    return max(min(free), 0)
+
+
+@cache
+def _cpu_quotas() -> tuple[float, ...]:
+    """In cores. A group with none has "max" or -1."""
+    quotas = []
+    for folder in _control_groups("cpu"):
+        first_version = (folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us")
+        match _numbers(folder / "cpu.max") or [n for path in first_version for n in _numbers(path)]:
+            case [quota, period] if quota and period:
+                quotas.append(quota / period)
+    return tuple(quotas)
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's Linux control groups and their parents, in either version.
+
+    A container sees its own group at the root, whatever path it is told.
+    """
+    for line in _words(MEMBERSHIP):
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if path and (not controllers or controller in controllers.split(",")):
+            group = Path(path.lstrip("/"))
+            root = CGROUPS / controller if controllers else CGROUPS
+            yield from (root / part for part in (group, *group.parents))
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text("ascii", "replace").split()
+    except OSError:
+        return []
+
+
+def _numbers(path: Path) -> list[int]:
+    return [int(word) for word in _words(path) if word.isdecimal()]
 
 
 def _closed_gate() -> LockType:

@@ -1,18 +1,24 @@
 """Running simulations on Dask workers. Needs the extra `cluster`."""
 
+import pkgutil
+import threading
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, InvalidStateError
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from ofmp_core.assessment.guards import Guards, Vetted
 from ofmp_core.errors import InputError, OfmpError
 from ofmp_core.flood.simulation import ShouldStop
-from ofmp_core.search.workers import Job
+from ofmp_core.search.workers import Job, Workers
+from ofmp_core.threads import in_background
 
 CONNECT_SECONDS = 4
-WORKER_SECONDS = 10
+WORKER_SECONDS = 10  # to wait for a first worker, or for lost ones to be started again
+POLL_SECONDS = 0.5
 
 
 @contextmanager
@@ -39,46 +45,128 @@ class Cluster:
     """The workers of a `distributed.Client`.
 
     A scenario travels as a worker plugin, which the scheduler hands to each worker once, also
-    to one that joins later. Dask repeats elsewhere what a lost worker had in hand.
+    to one that joins later. Dask repeats elsewhere what a lost worker had in hand. While there
+    is no worker at all, `local` stands in, and `tell` is told.
     """
 
-    def __init__(self, client: Any) -> None:
-        if getattr(client, "status", None) != "running":
-            raise InputError("client must be a distributed.Client that is connected.")
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                "The Dask scheduler has no workers. Start some with: dask worker ADDRESS"
-            ) from None
-        self.size = sum(client.nthreads().values())
-        self._client = client
+    def __init__(self, client: Any, local: Workers, tell: Callable[[str], None]) -> None:
+        _check(client)
+        self._client, self._local, self._tell = client, local, tell
+        self._threads = self._count_threads() or 1
         self._names: dict[Guards, str] = {}
+        self._away: dict[Future[Vetted], Callable[[], Future[Vetted]]] = {}
+        self._stranded, self._closed = False, threading.Event()
+        in_background("ofmp-cluster", self._watch, self._closed.set)
+
+    @property
+    def at_once(self) -> int:
+        return self._local.at_once if self._stranded else self._threads
 
     def submit(self, guards: Guards, job: Job, should_stop: ShouldStop) -> Future[Vetted]:
         from ofmp_core.search.cluster_worker import Resident, attempt
 
-        if guards not in self._names:
-            name = self._names[guards] = f"ofmp-{uuid.uuid4().hex}"
-            self._client.register_plugin(Resident(guards), name=name)
-        remote = self._client.submit(attempt, self._names[guards], job, pure=False)
+        here = partial(self._local.submit, guards, job, should_stop)
+        if self._stranded:
+            return here()
         result: Future[Vetted] = Future()
-        remote.add_done_callback(lambda done: _deliver(done, result))
-        result.add_done_callback(lambda done: remote.cancel() if done.cancelled() else None)
+        self._away[result] = here
+        result.add_done_callback(lambda done: self._away.pop(done, None))
+        try:
+            if guards not in self._names:
+                name = f"ofmp-{uuid.uuid4().hex}"
+                self._client.register_plugin(Resident(guards), name=name)
+                self._names[guards] = name
+            remote = self._client.submit(attempt, self._names[guards], job, pure=False)
+        except Exception:
+            if self._client.status == "running":
+                raise
+            return result  # the scheduler is gone, and `_watch` will fetch the job back
+        remote.add_done_callback(partial(self._deliver, result))
+        result.add_done_callback(lambda _: _cancel(remote))
         return result
 
+    def _deliver(self, result: Future[Vetted], remote: Any) -> None:
+        if result not in self._away:
+            return
+        with suppress(InvalidStateError):  # nobody waits for it any more
+            try:
+                result.set_result(remote.result())
+            except OfmpError as error:
+                result.set_exception(error)
+            except BaseException as error:
+                if remote.status == "error" and type(error).__name__ != "KilledWorker":
+                    message = f"A Dask worker failed: {type(error).__name__}: {error}"
+                    result.set_exception(OfmpError(message))
+                else:
+                    self._fetch_back(result)
+
+    def _fetch_back(self, result: Future[Vetted]) -> None:
+        if (here := self._away.pop(result, None)) and not self._closed.is_set():
+            with suppress(RuntimeError):  # the search has just been closed
+                local = here()
+                local.add_done_callback(partial(_copy, result))
+                result.add_done_callback(lambda _: local.cancel())
+
+    def _count_threads(self) -> int:
+        try:
+            return sum(self._client.nthreads().values())
+        except Exception:  # the scheduler is lost too
+            return 0
+
+    def _watch(self) -> None:
+        seen = time.monotonic()
+        while not self._closed.wait(POLL_SECONDS):
+            if threads := self._count_threads():
+                if self._stranded:
+                    self._tell("Dask has workers again, and the search goes on there.")
+                self._threads, self._stranded, seen = threads, False, time.monotonic()
+            elif time.monotonic() - seen > WORKER_SECONDS and not self._closed.is_set():
+                if not self._stranded:
+                    self._tell("All Dask workers were lost, so the search goes on here.")
+                self._stranded = True
+                for result in list(self._away):
+                    self._fetch_back(result)
+
     def close(self) -> None:
+        self._closed.set()
         while self._names:
             with suppress(Exception):  # the scheduler may be gone, and then so is the plugin
                 self._client.unregister_worker_plugin(self._names.popitem()[1])
 
 
-def _deliver(remote: Any, result: Future[Vetted]) -> None:
-    with suppress(InvalidStateError):  # nobody waits for it any more
+def _check(client: Any) -> None:
+    if getattr(client, "status", None) != "running":
+        raise InputError("client must be a distributed.Client that is connected.")
+    try:
+        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+    except TimeoutError:
+        raise InputError(
+            "The Dask scheduler has no workers. Start some with: dask worker ADDRESS"
+        ) from None
+    for who, run in (
+        ("The Dask scheduler", client.run_on_scheduler),
+        ("A Dask worker", client.run),
+    ):
         try:
-            result.set_result(remote.result())
-        except OfmpError as error:
+            run(pkgutil.resolve_name, "ofmp_core:__name__")
+        except ImportError:
+            raise InputError(
+                f"{who} cannot import OFMP. Install the same OFMP for the scheduler and for "
+                'every worker, with pip install ".[cluster]", and start them again.'
+            ) from None
+
+
+def _cancel(remote: Any) -> None:
+    with suppress(Exception):  # the scheduler may be gone
+        if not remote.done():
+            remote.cancel()
+
+
+def _copy(result: Future[Vetted], local: Future[Vetted]) -> None:
+    with suppress(InvalidStateError):
+        if local.cancelled():
+            result.cancel()
+        elif (error := local.exception()) is not None:
             result.set_exception(error)
-        except BaseException as error:
-            message = f"The Dask cluster lost a simulation: {type(error).__name__}: {error}"
-            result.set_exception(OfmpError(message))
+        else:
+            result.set_result(local.result())

@@ -30,7 +30,7 @@ from ofmp_core.search.settings import Settings
 from ofmp_core.search.stacking import stacking
 from ofmp_core.search.strategies import STRATEGIES, Strategy
 from ofmp_core.search.study import Resources, Study
-from ofmp_core.search.workers import Threads, Workers
+from ofmp_core.search.workers import Threads, Workers, trials_that_fit
 from ofmp_core.site.scenario import Scenario
 
 LONG_ENOUGH = 1.0  # s that a simulation must have run before its time left is worth telling
@@ -83,9 +83,11 @@ class Engine:
         scenario, settings, budget = self.scenario, self.settings, self.budget
         warm_up(say)
         say("Simulating the flood with no measures.")
-        threads = Threads(checked_workers(settings.workers))
+        threads = Threads(checked_workers(settings.workers), trials_that_fit(scenario))
         self._cleanup.callback(threads.close)
-        workers: Workers = threads if self._client is None else Cluster(self._client)
+        workers: Workers = threads
+        if self._client is not None:
+            workers = Cluster(self._client, threads, partial(self._tell, say))
         self._cleanup.callback(workers.close)
         problem = Problem(scenario)
         with budget.clock(running=True):
@@ -98,6 +100,11 @@ class Engine:
         history = History(baseline.without_snapshots())
         each = sum(flood.seconds for flood in baseline.floods)
         history.caution(too_small_a_budget(scenario, settings, each))
+        if workers is threads and threads.at_once < threads.size:
+            history.note(
+                f"Memory is short, so designs are simulated {threads.at_once} at a time and not "
+                f"{threads.size}. Close other programs, or crop or coarsen the terrain."
+            )
         resources = Resources(
             settings,
             budget,
@@ -132,6 +139,11 @@ class Engine:
             strategy.run()
 
         return search
+
+    def _tell(self, say: Callable[[str], None], news: str) -> None:
+        say(news)
+        if self._history is not None:
+            self._history.note(news)
 
     def _first_flood(self, problem: Problem, threads: Threads) -> Attempt:
         started = time.perf_counter()

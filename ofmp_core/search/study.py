@@ -209,7 +209,7 @@ class Study:
 
     @property
     def workers(self) -> int:
-        return self._shared.workers.size
+        return self._shared.workers.at_once
 
     def note(self, *notes: str) -> None:
         """Tell the user something, once."""
@@ -259,7 +259,9 @@ class Study:
         the loop abandons those. Raises Finished when the budget is spent. Without `in_order`,
         trials come as they end, which is sooner but not repeatable.
         """
+        elastic = ahead is None or (ahead > 1 and not self.repeatable)
         ahead = ahead or 3 * self.workers
+        each = ahead / self.workers
         source = iter(proposals)
         queue: deque[tuple[Proposal, Future[Vetted] | float]] = deque()
         running, abandoned = 0, False
@@ -269,6 +271,8 @@ class Study:
 
         try:
             while True:
+                if elastic:  # a cluster's workers come and go
+                    ahead = max(round(each * self.workers), 2)
                 while running < min(ahead, self._room()) and len(queue) < 20 * ahead:
                     if (proposal := next(source, None)) is None:
                         break

@@ -5,12 +5,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple, Protocol, TypeVar
 
 from ofmp_core.assessment.guards import Bar, Guards, Vetted
-from ofmp_core.cores import Share
+from ofmp_core.cores import Share, available_memory
 from ofmp_core.errors import Interrupted
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design
+from ofmp_core.site.scenario import Scenario
 
 T = TypeVar("T")
+
+# For each cell of each flood: 115 while a design is vetted, and the maps that wait to be recorded.
+TRIAL_BYTES = 200
+TRIALS_SHARE = 0.5  # of the free memory; the rest is for the baseline, snapshots and confirming
 
 
 class Job(NamedTuple):
@@ -27,24 +32,35 @@ class Job(NamedTuple):
 
 class Workers(Protocol):
     @property
-    def size(self) -> int: ...
+    def at_once(self) -> int:
+        """How many designs it can simulate together just now."""
 
     def submit(self, guards: Guards, job: Job, should_stop: ShouldStop) -> Future[Vetted]: ...
 
     def close(self) -> None: ...
 
 
-class Threads:
-    """One design a thread, on this machine's cores, in turn with other searches."""
+def trials_that_fit(scenario: Scenario) -> int:
+    """How many designs the free memory can hold at once."""
+    each = TRIAL_BYTES * scenario.grid.size * len(scenario.cases)
+    return max(int(TRIALS_SHARE * available_memory() / each), 1)
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+
+class Threads:
+    """One design a thread, on this machine's cores, in turn with other searches.
+
+    If only `most` designs may be under way at once, they share the threads among them.
+    """
+
+    def __init__(self, size: int, most: int | None = None) -> None:
+        self.size, self.at_once = size, min(size, most or size)
         self._share = Share()
-        self._pool = ThreadPoolExecutor(size, "ofmp-worker")
+        self._pool = ThreadPoolExecutor(self.at_once, "ofmp-worker")
 
     def submit(
         self, guards: Guards, job: Job, should_stop: ShouldStop, workers: int = 1
     ) -> Future[Vetted]:
+        workers = max(workers, self.size // self.at_once)
         return self.run(lambda stop: job.do(guards, workers, stop), should_stop)
 
     def run(self, task: Callable[[ShouldStop], T], should_stop: ShouldStop) -> Future[T]:

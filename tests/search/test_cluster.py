@@ -1,11 +1,12 @@
 import socket
 import subprocess
 import sys
+import time
 
 import pytest
 from distributed import Client, LocalCluster
 
-from ofmp_core import InputError, optimize
+from ofmp_core import InputError, Search, Settings, optimize
 from ofmp_core.search import cluster, cluster_worker
 from tests.sites import tank
 
@@ -48,6 +49,74 @@ def test_a_worker_lost_in_mid_run_changes_nothing(client):
     options = {"walls": 2, "solver": "de-d", "simulations": 200}
     run = optimize(tank(), client=client, progress=lose_a_worker, **options)
     assert lost[0] < 200 and story(run) == story(optimize(tank(), **options))
+
+
+@pytest.fixture
+def own(monkeypatch):
+    """A cluster of one worker in this process, to grow and to lose."""
+    monkeypatch.setattr(cluster, "POLL_SECONDS", 0.05)
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.5)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **options
+        ) as workers,
+        Client(workers.scheduler_address, timeout=2, set_as_default=False) as connected,
+    ):
+        yield workers, connected
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_workers_that_join_late_are_kept_busy(own):
+    workers, client = own
+    search = Search(tank(), Settings({"wall": 1}, seconds=600), client=client)
+    try:
+        until(lambda: search.progress.run and search.progress.run.simulations)
+        workers.scale(4)
+        # One worker is given two simulations at most.
+        until(lambda: sum(map(len, client.processing().values())) >= 4)
+    finally:
+        search.close()
+
+
+@pytest.mark.parametrize("lost", ["workers", "scheduler"])
+def test_with_everything_lost_the_search_says_so_and_ends_here(own, lost):
+    workers, client = own
+    options, done = {"walls": 2, "solver": "de-d", "simulations": 120}, []
+
+    def lose(progress):
+        if not done and progress.run and progress.run.simulations > 3:
+            done.append(progress.run.simulations)
+            workers.scale(0) if lost == "workers" else workers.close()
+
+    run = optimize(tank(), client=client, progress=lose, **options)
+    assert done[0] < 120 and story(run) == story(optimize(tank(), **options))
+    assert "All Dask workers were lost, so the search goes on here." in run.notes
+
+
+def test_a_scheduler_without_ofmp_is_named():
+    code = """
+import sys; sys.modules["ofmp_core"] = None
+from distributed import LocalCluster
+with LocalCluster(
+    n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0"
+) as bare:
+    print(bare.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with (
+        subprocess.Popen([sys.executable, "-c", code], **pipes) as bare,
+        cluster.connect(bare.stdout.readline().strip()) as client,
+        pytest.raises(InputError, match="The Dask scheduler cannot import OFMP"),
+    ):
+        optimize(tank(), 1, simulations=3, client=client)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
