@@ -16,6 +16,7 @@ from ofmp_core.files.results.folder import EARLIER_SEARCH, REPORT, save_run, wri
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
+from ofmp_core.views.wording import explanation
 
 
 def finish(
@@ -79,7 +80,7 @@ def _deliver(result: Result, folder: Path, said: Collection[str]) -> None:
     try:
         show_result(result)
     finally:
-        remark("Note", result.notes)
+        remark("Note", [note for note in result.notes if note not in explanation(result)])
         remark("Warning", [warning for warning in result.warnings if warning not in said])
         if failure:
             raise failure

@@ -6,10 +6,10 @@ from typer import Option
 
 from ofmp_core.cli import options
 from ofmp_core.cli.finish import finish
-from ofmp_core.cli.watch import warn_of_a_short_budget, watching
+from ofmp_core.cli.watch import search_in_view
 from ofmp_core.errors import InputError
 from ofmp_core.files.results.folder import check_writable
-from ofmp_core.search.optimize import optimize as run_search
+from ofmp_core.search.optimize import counts_to_place
 from ofmp_core.search.settings import DEFAULT_WALLS, Settings
 from ofmp_core.search.strategies import solver_names
 
@@ -53,26 +53,8 @@ def optimize(
         measures[kind] = numbers[0]
     scenario = options.open_scenario(source)
     first = None if start is None else options.open_design(start, scenario)
+    counts = counts_to_place(walls, revegetation, measures, first)
+    settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen, stack)
     check_writable(out)
-    if seconds or not simulations:
-        warn_of_a_short_budget(scenario, seconds, workers)
-    said: set[str] = set()
-    with options.cluster(scheduler) as client, watching("Searching", said) as follow:
-        run = run_search(
-            scenario,
-            walls,
-            revegetation,
-            measures=measures or None,
-            solver=solver,
-            alpha=alpha,
-            seconds=seconds,
-            simulations=simulations,
-            seed=seed,
-            workers=workers,
-            coarsen=coarsen,
-            stack=stack,
-            start=first,
-            client=client,
-            progress=follow,
-        )
+    run, said = search_in_view(scenario, settings, first, scheduler)
     finish(run, out, verify, workers, said)

@@ -6,9 +6,8 @@ from typer import Option
 
 from ofmp_core.cli import options
 from ofmp_core.cli.finish import finish
-from ofmp_core.cli.watch import warn_of_a_short_budget, watching
+from ofmp_core.cli.watch import search_in_view
 from ofmp_core.files.results.folder import check_writable
-from ofmp_core.search.optimize import search_to_the_end
 from ofmp_core.search.settings import PLAN_KINDS, Settings
 from ofmp_core.views.money import read_money
 
@@ -56,9 +55,5 @@ def plan(
     )
     first = None if start is None else options.open_design(start, scenario)
     check_writable(out)
-    if settings.seconds:
-        warn_of_a_short_budget(scenario, settings.seconds, workers)
-    said: set[str] = set()
-    with options.cluster(scheduler) as client, watching("Planning", said) as follow:
-        run = search_to_the_end(scenario, settings, first, client, follow)
+    run, said = search_in_view(scenario, settings, first, scheduler)
     finish(run, out, verify, workers, said)

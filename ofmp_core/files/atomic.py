@@ -53,13 +53,22 @@ def replace_files(
         for name in contents:
             move(name, scratch / "new", folder)
     except BaseException:
-        # Should even this fail, the scratch folder stays, with the earlier files in it.
-        for source, target in reversed(moved):
-            if not os.path.lexists(source):
-                target.replace(source)
-        shutil.rmtree(scratch, ignore_errors=True)
+        if _undo(moved):  # else the scratch folder stays, with earlier files in it
+            shutil.rmtree(scratch, ignore_errors=True)
         raise
     shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _undo(moves: list[tuple[Path, Path]]) -> bool:
+    """Move back all that can be. Returns whether that was everything."""
+    whole = True
+    for source, target in reversed(moves):
+        try:
+            if os.path.lexists(target) and not os.path.lexists(source):
+                shutil.move(target, source)  # which copies where it cannot rename
+        except OSError:
+            whole = False
+    return whole
 
 
 def scratch_name(folder: Path) -> Path:

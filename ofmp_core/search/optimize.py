@@ -37,12 +37,19 @@ def optimize(
     those of `start`, or else four walls. It ends at the first budget reached, by default 60 s.
     `progress` is called about ten times a second. See `Settings` and `Search` for the rest.
     """
+    counts = counts_to_place(walls, revegetation, measures, start)
+    settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen, stack)
+    return search_to_the_end(scenario, settings, start, client, progress)
+
+
+def counts_to_place(
+    walls: int | None, revegetation: int, measures: Mapping[str, int] | None, start: Design | None
+) -> dict[str, int]:
     counts = {"wall": walls or 0, "revegetation": revegetation, **checked_counts(measures or {})}
     if walls is None and not any(counts.values()):
         kinds = Counter(measure.kind for measure in Design(start or ()))
-        counts = dict(kinds) or {"wall": DEFAULT_WALLS}
-    settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen, stack)
-    return search_to_the_end(scenario, settings, start, client, progress)
+        return dict(kinds) or {"wall": DEFAULT_WALLS}
+    return counts
 
 
 def search_to_the_end(

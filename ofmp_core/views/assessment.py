@@ -1,13 +1,14 @@
 """A confirmation and an assessment as tables, for a page or a terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ofmp_core.assessment.confirmation import CLOSED, CONDITIONS, FINER, LONGER
-from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck
+from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck, WorseOff
 from ofmp_core.search.result import Result
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.views.cost_tables import crest_text
 from ofmp_core.views.markup import bullets, columns, element, fragment
+from ofmp_core.views.rows import asset_rows
 from ofmp_core.views.table import MOST_ROWS, Table, and_more
 from ofmp_core.views.tables import flood_unit
 from ofmp_core.views.wording import change, figure, harm_unit, is_trace
@@ -25,7 +26,7 @@ def assessment_html(assessment: Assessment, scenario: Scenario | None = None) ->
     tables = [
         _benefits(assessment, unit),
         _measures(assessment, unit),
-        _worse_off(assessment, f", {flood_unit(scenario)}" if scenario else ""),
+        _worse_off("Worse off with the design", assessment.worse_off, scenario),
     ]
     return fragment(_findings(assessment), columns(*(table.html() for table in tables)))
 
@@ -44,7 +45,9 @@ def check_tables(result: Result) -> list[Table]:
     unit, found = f", {harm_unit(result.scenario)}", result.assessment
     if found:
         benefits = [_benefits(found, unit)] * (not is_trace(result))
-        return [*benefits, _worse_off(found, f", {flood_unit(result.scenario)}")]
+        listed = {row.name for row in asset_rows(result) if row.fate == "worse off"}
+        slight = [entry for entry in found.worse_off if entry.asset not in listed]
+        return [*benefits, _worse_off("Slightly worse off", slight, result.scenario)]
     checks = result.confirmation.checks if result.confirmation else {}
     cases = {CONDITIONS[name].capitalize(): checks[name] for name in CONDITIONS if name in checks}
     claimed = {"As designed": Benefit(result.baseline_objective, result.objective)} if cases else {}
@@ -89,7 +92,8 @@ def _crest(check: MeasureCheck) -> str:
     return crest_text(check.freeboard)
 
 
-def _worse_off(assessment: Assessment, unit: str) -> Table:
-    rows = [(e.asset, e.flood, figure(e.before), figure(e.after)) for e in assessment.worse_off]
+def _worse_off(title: str, entries: Sequence[WorseOff], scenario: Scenario | None) -> Table:
+    unit = f", {flood_unit(scenario)}" if scenario else ""
+    rows = [(e.asset, e.flood, figure(e.before), figure(e.after)) for e in entries]
     header, note = ("Asset", "Flood", f"Without{unit}", "With"), and_more(len(rows), MOST_ROWS)
-    return Table("Assets that take any more harm", header, rows[:MOST_ROWS], note, labels=2)
+    return Table(title, header, rows[:MOST_ROWS], note, labels=2)

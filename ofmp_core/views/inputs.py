@@ -1,11 +1,10 @@
 """What a result was made from, set out so that a reviewer can find a fault in it."""
 
 from ofmp_core.search.result import Result
-from ofmp_core.site.scenario import Scenario
-from ofmp_core.views.facts import check_scenario
+from ofmp_core.views.facts import scenario_facts
 from ofmp_core.views.maps import inputs_map
 from ofmp_core.views.markup import bullets, columns, element, titled
-from ofmp_core.views.table import MOST_ROWS, Table
+from ofmp_core.views.table import Table
 from ofmp_core.views.tables import ledger_table
 from ofmp_core.views.water_plots import forcing_plots
 
@@ -21,15 +20,8 @@ def inputs_section(result: Result) -> str:
     built_in_curves = scenario.damage is not None and isinstance(scenario.damage.curves, str)
     return (
         columns(*(titled(title, picture.html()) for title, picture in pictures))
-        + _facts(scenario).html()
+        + Table("The scenario", ("", ""), scenario_facts(scenario), labels=2).html()
         + bullets(scenario.notes)
         + element("p", _JRC * built_in_curves, "note")
         + ledger_table(result).html()
     )
-
-
-def _facts(scenario: Scenario) -> Table:
-    facts = check_scenario(scenario).facts
-    if len(scenario.assets) > MOST_ROWS:
-        facts = [(label, text) for label, text in facts if not label.startswith("Asset ")]
-    return Table("The scenario", ("", ""), facts, labels=2)

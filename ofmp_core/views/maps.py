@@ -94,7 +94,7 @@ def scheme_map(result: Result) -> Picture:
     found, outflows = fates(scenario, baseline, outcome), new_outflows(baseline, outcome)
     reached = [a.geometry for a, fate in zip(scenario.assets, found, strict=True) if fate]
     shapes = [*reached, *(m.polygon for m in result.design), *(new.line for new in outflows)]
-    part, cells = _surroundings(scenario.grid, shapes)
+    part, cells = _surroundings(scenario.grid, shapes if result.design else [])
 
     def overlay(over: Overlays) -> None:
         over.site(scenario, result.design, found)
@@ -157,7 +157,7 @@ def _map(
     size = room[0] + 1.0, max(height * inches, 2.0) + 0.6 + 0.3 * bool(title)
 
     def draw(figure: Figure) -> None:
-        figure.set_layout_engine("compressed")
+        figure.set_layout_engine("compressed", h_pad=0.08)
         axes = figure.add_subplot(xticks=[], yticks=[])
         axes.spines[:].set_color(palette.BEFORE)
         axes.set_title(lettering(title, 56, ""), loc="left", size=11, weight="bold")

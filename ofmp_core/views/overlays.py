@@ -1,7 +1,7 @@
 """What is drawn over a map: the site, measures, outflows, pathlines and a scale."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ from ofmp_core.views.wording import FATE_NAMES, length
 
 _MOST_LABELS = 12
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+_WITH_NO_DESIGN = {Fate.NEVER_WET: "dry", Fate.STILL_WET: "flooded"}
 _OUTWARDS = {"west": (-1, 0), "east": (1, 0), "south": (0, -1), "north": (0, 1)}
 _ARROWS = {"west": "<", "east": ">", "south": "v", "north": "^"}
 _EDGE_WORDS: dict[object, str] = {
@@ -56,9 +57,9 @@ class Overlays:
     ) -> None:
         """With `fates`, each asset has the colour of what the design does for it."""
         self.areas("No building", scenario.no_build, palette.NO_BUILD, 0, hatch="xxx", lw=0.6)
-        self._assets(scenario, fates)
+        self._assets(scenario, fates, FATE_NAMES if design else _WITH_NO_DESIGN)
         self._ground(scenario)
-        self._design(design)
+        self._design(design, palette.MEASURE if fates is None else palette.LEVEE)
         assets = scenario.assets if len(scenario.assets) <= _MOST_LABELS else ()
         numbered = [(k, m) for k, m in enumerate(design, 1) if not m.protects]
         numbered = numbered if len(numbered) <= 2 * _MOST_LABELS else []
@@ -72,14 +73,16 @@ class Overlays:
         for k, asset in enumerate(assets, 1):
             self._label(lettering(asset.name, 22, f"asset {k}"), asset.geometry, ink)
 
-    def _assets(self, scenario: Scenario, fates: NDArray[np.int8] | None) -> None:
+    def _assets(
+        self, scenario: Scenario, fates: NDArray[np.int8] | None, names: Mapping[Fate, str]
+    ) -> None:
         shapes = np.array([asset.geometry for asset in scenario.assets], dtype=object)
         few = len(shapes) <= _MOST_LABELS
         if fates is not None:
-            for fate, name in FATE_NAMES.items():
-                own, label = shapes[fates == fate], name.capitalize()
+            for fate, name in names.items():
+                own, colour = shapes[fates == fate], palette.FATES[FATE_NAMES[fate]]
                 style = {"edgecolor": palette.INK, "lw": 0.9 if few else 0.25}
-                self.areas(f"{label} ({len(own):,})", own, palette.FATES[name], 0.9, **style)
+                self.areas(f"{name.capitalize()} ({len(own):,})", own, colour, 0.9, **style)
             worse = shapely.point_on_surface(shapes[fates == Fate.WORSE_OFF])
             self._marks("", worse, "x", palette.INK, ms=3.5, mec=palette.INK, mew=0.8)
         elif few:
@@ -100,7 +103,7 @@ class Overlays:
         places = {i.where for case in scenario.cases.values() for i in case.inflows}
         self._marks("Inflow", shapely.point_on_surface(list(places)), "v", palette.INFLOW, ms=9)
 
-    def _design(self, design: Sequence[Measure]) -> None:
+    def _design(self, design: Sequence[Measure], wall_colour: str) -> None:
         for kind in dict.fromkeys(m.kind for m in sorted(design, key=lambda m: m.rise)):
             members = [measure for measure in design if measure.kind == kind]
             label, first = noun(kind).capitalize(), members[0]
@@ -115,7 +118,8 @@ class Overlays:
                 if solid:  # a wall may be thinner than a pixel
                     shapes = [_widened(shape, 3 * self._point) for shape in shapes]
                 style = {"edgecolor": palette.MEASURE_EDGE, "hatch": None if solid else ".."}
-                self.areas(label, shapes, palette.MEASURE, 1 if solid else 0.5, lw=0.8, **style)
+                colour, fill = (wall_colour, 1.0) if solid else (palette.MEASURE, 0.5)
+                self.areas(label, shapes, colour, fill, lw=0.8, **style)
         outlets = [pipe.line.centroid for measure in design for pipe in measure.culverts]
         self._marks("Outlet", outlets, "s", palette.MEASURE, ms=5)
 
@@ -161,7 +165,14 @@ class Overlays:
         self, label: str, points: Iterable[BaseGeometry], marker: str, colour: str, **style: Any
     ) -> None:
         if shown := [point for point in points if self._shows(point)]:
-            style = {"ls": "", "marker": marker, "mec": "white", "clip_on": False} | style
+            self._taken += shown if len(shown) <= _MOST_LABELS else []
+            style = {
+                "ls": "",
+                "marker": marker,
+                "mec": "white",
+                "clip_on": False,
+                "zorder": 3,
+            } | style
             (drawn,) = self.axes.plot(*shapely.get_coordinates(shown).T, color=colour, **style)
             drawn.set(label=label, in_layout=False)
             self.legend += [drawn] * bool(label)
@@ -194,7 +205,10 @@ class Overlays:
         target = (grid.east - grid.west) / 5
         unit = 10.0 ** math.floor(math.log10(target))
         size = max(k * unit for k in (1, 2, 5) if k * unit <= target * 1.001)
-        x, y = grid.west + 8 * step, grid.south + 8 * step
+        y, room = grid.south + 8 * step, max(size, 60 * step)
+        corners = grid.west + 8 * step, grid.east - 8 * step - room
+        boxes = {x: shapely.box(x, grid.south, x + room, y + 20 * step) for x in corners}
+        x = min(corners, key=lambda x: shapely.intersects(boxes[x], self._taken).sum())
         halo = [withStroke(linewidth=4.5, foreground="white")]
         self.axes.plot(
             [x, x + size], [y, y], color=palette.INK, lw=2, solid_capstyle="butt", path_effects=halo

@@ -14,7 +14,6 @@ from ofmp_core.views.table import MOST_FOLDED_ROWS, MOST_ROWS, Table, and_more
 from ofmp_core.views.wording import (
     change,
     counted,
-    duration,
     figure,
     harm_unit,
     is_trace,
@@ -66,7 +65,7 @@ def asset_table(result: Result) -> Table:
     if total := len(rows) > 1:
         rows.append(["In all", *harm(result.baseline_objective, result.objective), "", ""])
     unit = harm_unit(scenario)
-    header = ["Asset", unit, "Depth, m", "Reached after"]
+    header = ["Asset", unit, "Depth, m", "Reached, h:m:s"]
     if result.design:
         header[1:] = f"Without, {unit}", "With", "Change", "Depth without, m", "With"
     title = objective_name(scenario).partition(",")[0].capitalize()
@@ -87,7 +86,10 @@ def _harm_note(scenario: Scenario) -> str:
 
 
 def _time(seconds: float) -> str:
-    return "never" if math.isnan(seconds) else duration(seconds) if seconds else "the start"
+    if math.isnan(seconds):
+        return "never"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def worse_off_table(result: Result, most: int = MOST_FOLDED_ROWS) -> Table:
@@ -151,7 +153,9 @@ def gauge_table(result: Result) -> Table:
             label = f"{name}, {'level in m' if first.quantity == 'level' else 'discharge in m³/s'}"
             peaks = [_peak((outcome.floods[k].gauges or {}).get(name)) for outcome in outcomes]
             rows.append([label * (k == 0), *[flood] * several, *chain(*peaks)])
-    peaks_header = ["Peak without", "Time", "With", "Time"] if result.design else ["Peak", "Time"]
+    peaks_header = (
+        ["Peak without", "At, h:m:s", "With", "At"] if result.design else ["Peak", "At, h:m:s"]
+    )
     header = ["Gauge", *["Flood"] * several, *peaks_header]
     return Table("The peaks", header, rows, labels=1 + several)
 

@@ -142,6 +142,8 @@ def claims_a_benefit(result: Result) -> bool:
 def full_headline(result: Result) -> str:
     """The headline with its verdict: confirmed, not checked, or the lower figure and its reason."""
     found, verdict = result.confirmation, verdict_word(result)
+    if isinstance(result, Run) and not result.design:
+        return "No design was found that helps"
     if not claims_a_benefit(result):
         return headline(result)
     if found and found.verdict == "lower":
@@ -154,10 +156,16 @@ def full_headline(result: Result) -> str:
 def explanation(result: Result) -> list[str]:
     """The sentences that stand under the headline."""
     worse = int((fates(result.scenario, result.baseline, result.outcome) == Fate.WORSE_OFF).sum())
+    if isinstance(result, Run) and not result.design:
+        harm = harm_text(result.scenario, result.baseline_objective)
+        stays = f"The {objective_name(result.scenario)} stays at {harm}."
+        return list(filter(None, [stays, result.recommendation or "".join(result.notes[-1:])]))
+    doubts = len(result.assessment.warnings) if result.assessment else 0
     sentences = [
         describe_benefit(result),
         verdict_text(result) * claims_a_benefit(result),
         f"{counted(worse, 'asset')} {'is' if worse == 1 else 'are'} worse off." * bool(worse),
+        f"Verify raises {counted(doubts, 'warning')}, given below." * bool(doubts),
         result.recommendation if isinstance(result, Run) else None,
     ]
     return list(filter(None, sentences))

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from ofmp_core.files.results import run_schema as schema
 from ofmp_core.files.results.run_members import damaged, read_array
 from ofmp_core.flood.results import Flood, GaugeRecord, Outflow, Volumes
+from ofmp_core.limits import MAX_MEASURES
 from ofmp_core.measures import Design, measure_from
 from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import works
 from ofmp_core.site.forcing import SIDES
 from ofmp_core.site.scenario import Scenario
 
@@ -147,7 +149,10 @@ class OutcomeReader:
 
 
 def design_from(records: Iterable[Mapping[str, Any]]) -> Design:
-    return Design(map(measure_from, records))
+    design = Design(map(measure_from, records))
+    if len(works(design)) > MAX_MEASURES:
+        raise damaged("a design has too many measures")
+    return design
 
 
 def _gauge(record: schema.GaugeRecord) -> GaugeRecord:

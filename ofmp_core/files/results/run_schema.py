@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
-from ofmp_core.limits import MAX_MEASURES
+from ofmp_core.limits import MAX_FEATURES
 from ofmp_core.search.history import Status
 
 MOST_SCHEMES = 1000
@@ -17,7 +17,7 @@ Number = Annotated[float, Field(gt=-1e100, lt=1e100)]
 Amount = Annotated[float, Field(ge=0, lt=1e100)]
 Count = Annotated[int, Field(ge=0, lt=2**63)]
 Ring = Annotated[list[tuple[Number, Number]], Field(min_length=4)]
-Measures = Annotated[list[dict[str, JsonValue]], Field(max_length=MAX_MEASURES)]
+Measures = Annotated[list[dict[str, JsonValue]], Field(max_length=MAX_FEATURES)]
 ByAsset = dict[str, Amount] | list[Amount]  # a list is in the order of the scenario's assets
 
 

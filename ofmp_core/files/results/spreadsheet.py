@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from ofmp_core.measures.measure import PLACEMENT
+from ofmp_core.scoring.problem import works
 from ofmp_core.search.history import Trial
 from ofmp_core.search.result import Result
 from ofmp_core.views.rows import asset_rows
@@ -33,8 +34,8 @@ def _inert(cell: object) -> object:
 
 
 def history_csv(history: Sequence[Trial]) -> bytes:
-    """A row for each design tried."""
-    most = max((len(trial.design) for trial in history), default=0)
+    """A row for each design tried. Protected buildings are counted, but not listed."""
+    most = max((len(works(trial.design)) for trial in history), default=0)
     header = ["trial", "simulations", "seconds", "status", "objective", "best", "coarsening"]
     header += ["measures"]
     header += [f"{name}_{k}" for k in range(1, most + 1) for name in ("kind", *PLACEMENT)]
@@ -42,7 +43,7 @@ def history_csv(history: Sequence[Trial]) -> bytes:
     def row(number: int, trial: Trial) -> list[object]:
         cells: list[object] = [number, trial.simulations, round(trial.seconds, 4), trial.status]
         cells += [trial.objective, trial.best, trial.coarsening, len(trial.design)]
-        for measure in trial.design:
+        for measure in works(trial.design):
             cells += [measure.kind, *(getattr(measure, name, None) for name in PLACEMENT)]
         return cells + [None] * (len(header) - len(cells))
 
