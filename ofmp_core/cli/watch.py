@@ -1,10 +1,14 @@
 """A search as the terminal shows it while it runs."""
 
+from collections.abc import Callable
+from functools import lru_cache
+
 from ofmp_core.cli.interrupts import echoes_ignored
 from ofmp_core.cli.options import cluster
 from ofmp_core.cli.terminal import progress_bar, remark, time_left
 from ofmp_core.flood.estimate import estimate_seconds
 from ofmp_core.measures import Design
+from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.advice import too_small_a_budget
 from ofmp_core.search.background import Progress
 from ofmp_core.search.optimize import search_to_the_end
@@ -25,6 +29,7 @@ def search_in_view(
     if slow and (advice := too_small_a_budget(scenario, settings)):
         remark("Warning", [advice])
         said.add(advice)
+    cost = lru_cache(maxsize=1)(lambda best: best.design.cost(scenario))  # slow in a large town
     title = "Planning" if settings.plans else "Searching"
     with cluster(scheduler) as client, echoes_ignored(), progress_bar(title) as show:
 
@@ -33,12 +38,12 @@ def search_in_view(
             remark("Warning", [caution for caution in cautions if caution not in said])
             said.update(cautions)
             waiting = progress.run is None  # the budget does not tell how long that takes
-            show(0.0 if waiting else progress.fraction, _state(progress))
+            show(0.0 if waiting else progress.fraction, _state(progress, cost))
 
         return search_to_the_end(scenario, settings, start, client, follow), said
 
 
-def _state(progress: Progress) -> str:
+def _state(progress: Progress, cost: Callable[[Outcome], float]) -> str:
     run, message = progress.run, progress.message.removesuffix(".")
     if progress.seconds_left is not None:
         return f"{time_left(progress.seconds_left)}, {message}"
@@ -47,6 +52,6 @@ def _state(progress: Progress) -> str:
     gain = wording.gain(run.scenario, run.baseline_objective, run.objective)
     state = gain if run.design else "nothing that helps yet"
     if run.design and run.settings.plans:
-        state += f" for {wording.money(run.cost, run.scenario.costs.currency)}"
+        state += f" for {wording.money(cost(run.outcome), run.scenario.costs.currency)}"
     state += f", {wording.counted(run.simulations, 'simulation')}"
     return state if message in ("Searching", "Finished") else f"{state}. {message}"

@@ -28,6 +28,7 @@ from ofmp_core.views.picture import lettering
 from ofmp_core.views.wording import FATE_NAMES, length
 
 _MOST_LABELS = 12
+_MOST_OUTLINES = 500  # more buildings are so small that an outline would hide their colour
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _WITH_NO_DESIGN = {Fate.NEVER_WET: "dry", Fate.STILL_WET: "flooded"}
 _OUTWARDS = {"west": (-1, 0), "east": (1, 0), "south": (0, -1), "north": (0, 1)}
@@ -79,9 +80,13 @@ class Overlays:
         shapes = np.array([asset.geometry for asset in scenario.assets], dtype=object)
         few = len(shapes) <= _MOST_LABELS
         if fates is not None:
+            outlined = len(shapes) <= _MOST_OUTLINES
             for fate, name in names.items():
                 own, colour = shapes[fates == fate], palette.FATES[FATE_NAMES[fate]]
-                style = {"edgecolor": palette.INK, "lw": 0.9 if few else 0.25}
+                style = {
+                    "edgecolor": palette.INK if outlined else colour,
+                    "lw": 0.9 if few else 0.3,
+                }
                 self.areas(f"{name.capitalize()} ({len(own):,})", own, colour, 0.9, **style)
             worse = shapely.point_on_surface(shapes[fates == Fate.WORSE_OFF])
             self._marks("", worse, "x", palette.INK, ms=3.5, mec=palette.INK, mew=0.8)

@@ -66,6 +66,8 @@ def change(before: float, after: float) -> str:
     share = 1 - after / before
     if abs(share) < LEAST_SHARE:
         return "no change"
+    if after >= 10 * before:
+        return f"{after / before:,.0f} times as much"
     return f"{percent(abs(share))} {'less' if share > 0 else 'more'}"
 
 

@@ -1,4 +1,3 @@
-import json
 import signal
 import subprocess
 import sys
@@ -7,32 +6,10 @@ from importlib.metadata import version
 from types import SimpleNamespace
 
 import pytest
-from shapely import box
 
-from ofmp_core import Asset, SimulationError, load_run, save_design, save_scenario
-from ofmp_core.cli import finish, main, optimize, simulate
-from tests.results.helpers import HOSTILE, channel, dam
-
-
-@pytest.fixture
-def ofmp(capsys, tmp_path, monkeypatch):
-    """Runs a command in this process, in a folder that holds site.zip and dam.geojson."""
-    monkeypatch.chdir(tmp_path)
-    site = channel(assets=[Asset(HOSTILE, box(32, 4, 36, 8))])
-    save_scenario(site, "site.zip")
-    save_design([dam(20.5, 0.2)], site, "dam.geojson")
-
-    def command(line):
-        with pytest.raises(SystemExit) as stop:
-            main(line.split())
-        printed = capsys.readouterr()
-        return SimpleNamespace(status=stop.value.code, out=printed.out, err=printed.err)
-
-    return command
-
-
-def summary(folder):
-    return json.loads((folder / "summary.json").read_text())
+from ofmp_core import SimulationError, load_run, save_design
+from ofmp_core.cli import finish, simulate, watch
+from tests.results.helpers import channel, dam, summary_in
 
 
 def test_simulate_reproduces_what_optimize_found(ofmp, tmp_path):
@@ -41,18 +18,20 @@ def test_simulate_reproduces_what_optimize_found(ofmp, tmp_path):
     assert "less water on assets" in done.out and "Does the benefit hold?" in done.out
     assert "Searching" in done.err and "\x1b" not in done.out
     assert ofmp("simulate a/run.ofmp --design a/design.geojson --out b").status == 0
-    found, again = summary(tmp_path / "a"), summary(tmp_path / "b")
+    found, again = summary_in(tmp_path / "a"), summary_in(tmp_path / "b")
     assert again["objective"] == found["objective"] < found["baseline_objective"]
     assert found["settings"]["measures"] == {"wall": 1, "revegetation": 1}
     assert found["assessment"]["as_designed"]["objective"] == found["objective"]
-    assert "assessment" not in again and not (tmp_path / "b" / "report.html").exists()
+    assert "assessment" not in again and again["confirmation"]["verdict"] == "not checked"
+    worth = [measure["worth"] for measure in found["measures"]]
+    assert worth == [check["loss"] for check in found["assessment"]["measures"]]
 
 
 def test_simulate_verifies_a_design_and_warns_of_its_conflicts(ofmp, tmp_path):
     save_design([dam(33.5, 0.1)], channel(), "bad.geojson")
     done = ofmp("simulate site.zip --design bad.geojson --verify --out out")
     assert done.status == 0
-    assert summary(tmp_path / "out")["conflicts"] and "Warning" in done.err
+    assert summary_in(tmp_path / "out")["conflicts"] and "Warning" in done.err
     assert "overtopped by" in done.out
     assert "Is it real?" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
@@ -60,8 +39,8 @@ def test_simulate_verifies_a_design_and_warns_of_its_conflicts(ofmp, tmp_path):
 def test_start_improves_the_given_design(ofmp, tmp_path):
     assert ofmp("simulate site.zip --design dam.geojson --out a").status == 0
     assert ofmp("optimize site.zip --start dam.geojson --simulations 5 --out b").status == 0
-    assert summary(tmp_path / "b")["objective"] <= summary(tmp_path / "a")["objective"]
-    assert summary(tmp_path / "b")["settings"]["measures"] == {"wall": 1}
+    assert summary_in(tmp_path / "b")["objective"] <= summary_in(tmp_path / "a")["objective"]
+    assert summary_in(tmp_path / "b")["settings"]["measures"] == {"wall": 1}
 
 
 @pytest.mark.parametrize(
@@ -79,6 +58,10 @@ def test_start_improves_the_given_design(ofmp, tmp_path):
         ("optimize site.zip --measure wall --out out", "KIND=N"),
         ("optimize site.zip --measure wall=1,2 --out out", "one number"),
         ("optimize site.zip --walls 1 --measure wall=2 --out out", "twice"),
+        ("plan site.zip --budget lots --out out", "--budget"),
+        ("plan site.zip --budget 0 --out out", "above zero"),
+        ("plan site.zip --budget 1,500 --out out", "1500 or 1.5"),
+        ("plan site.zip --kinds levee,moat --out out", "moat"),
         ("compare site.zip --walls 3-1 --out out", "--walls"),
         ("compare site.zip --solvers de-d,best --out out", "best"),
         ("check absent.toml", "absent.toml"),
@@ -92,8 +75,9 @@ def test_bad_input_exits_2_with_a_message_and_leaves_nothing(ofmp, tmp_path, lin
 
 
 def test_the_folder_is_tested_before_the_search(ofmp, monkeypatch):
-    monkeypatch.setattr(optimize, "run_search", lambda *_, **__: pytest.fail("It searched."))
-    assert ofmp("optimize site.zip --out site.zip/out").status == 2
+    monkeypatch.setattr(watch, "search_to_the_end", lambda *_, **__: pytest.fail("It searched."))
+    for command in ("optimize", "plan"):
+        assert ofmp(f"{command} site.zip --out site.zip/out").status == 2
 
 
 def unstable(*_, **__):
@@ -101,7 +85,7 @@ def unstable(*_, **__):
 
 
 def test_a_failed_simulation_exits_1_and_is_no_result(ofmp, monkeypatch, tmp_path):
-    monkeypatch.setattr(simulate, "evaluate", unstable)
+    monkeypatch.setattr(simulate, "appraise", unstable)
     done = ofmp("simulate site.zip --out out")
     assert (done.status, done.err) == (1, "Error: It became unstable.\n")
     assert not (tmp_path / "out" / "summary.json").exists()
@@ -110,7 +94,7 @@ def test_a_failed_simulation_exits_1_and_is_no_result(ofmp, monkeypatch, tmp_pat
 def test_a_failed_verification_does_not_lose_the_design(ofmp, monkeypatch, tmp_path):
     monkeypatch.setattr(finish, "assess", unstable)
     assert ofmp("simulate site.zip --design dam.geojson --verify --out out").status == 1
-    assert len(summary(tmp_path / "out")["design"]) == 1
+    assert len(summary_in(tmp_path / "out")["design"]) == 1
 
 
 def test_compare_prints_its_table(ofmp, tmp_path):
@@ -130,7 +114,9 @@ def test_check_and_version(ofmp):
 
 def test_dashboard_passes_its_flags_on(ofmp, monkeypatch):
     calls = []
-    server = SimpleNamespace(serve=lambda *source, **flags: calls.append((source, flags)))
+    server = SimpleNamespace(
+        serve=lambda *source, **flags: calls.append((source, flags)), forget_all=None
+    )
     monkeypatch.setitem(sys.modules, "ofmp_dashboard.server", server)
     assert ofmp("dashboard village --port 8123 --no-browser").status == 0
     assert calls == [(("village",), {"port": 8123, "address": "localhost", "show": False})]
@@ -142,7 +128,7 @@ def test_simulate_imports_nothing_slow(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "numba" in imported
     assert not imported & {"matplotlib", "pandas", "panel", "bokeh", "rbfopt", "scipy.optimize"}
-    assert summary(tmp_path)["objective"] > 0
+    assert summary_in(tmp_path)["objective"] > 0
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
@@ -160,4 +146,4 @@ def test_ctrl_c_writes_the_best_design_so_far(tmp_path):
             process.kill()
     assert process.returncode == 0
     run = load_run(tmp_path)
-    assert summary(tmp_path)["objective"] == run.objective < run.baseline_objective
+    assert summary_in(tmp_path)["objective"] == run.objective < run.baseline_objective

@@ -1,14 +1,42 @@
 """Small made-up sites whose floods can be reasoned about, and runs on them."""
 
+import csv
+import io
+import json
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from shapely import box
 
-from ofmp_core import Asset, Event, Inflow, Revegetation, Scenario, Series, Wall, assess, optimize
+from ofmp_core import (
+    Asset,
+    Costs,
+    Damage,
+    Event,
+    Gauge,
+    Inflow,
+    Levee,
+    Revegetation,
+    Scenario,
+    Series,
+    Wall,
+    assess,
+    optimize,
+    plan,
+)
+from ofmp_core.search.result import appraise
 
 HOSTILE = '=cmd|<script>alert("x")</script> $\\frac$ 河 \x1b[31m'
+BROOK = 480_000, 484_000
+
+
+def summary_in(folder):
+    return json.loads((folder / "summary.json").read_text("utf-8"))
+
+
+def rows_in(path):
+    return list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig"))))
 
 
 def channel(**changes):
@@ -53,6 +81,55 @@ def two_streams(**changes):
         "description": HOSTILE,
     }
     return Scenario(terrain, 30.0, **(fields | changes))
+
+
+def brook(**changes):
+    """A brook of 4 m³/s that runs east past a mill, with a gauge of each kind and a little soil."""
+    y, x = np.indices((20, 40)) * 2 + 1.0
+    fields = {
+        "cell_size": 2.0,
+        "origin": BROOK,
+        "crs": "EPSG:27700",
+        "inflows": [Inflow(on_brook(5, 20), Series([0, 10, 120], [0, 4, 4]))],
+        "boundary": {"west": "closed"},
+        "infiltration": 36,
+        "assets": [
+            Asset("Mill;=1+1;", box(*on_brook(60, 16), *on_brook(66, 24))),
+            Asset("Barn", box(*on_brook(26, 6), *on_brook(32, 10))),
+            Asset("Folly", box(*on_brook(2, 2), *on_brook(6, 6))),
+        ],
+        "gauges": [
+            Gauge("Ford", on_brook(55, 20)),
+            Gauge("Weir", [on_brook(20, 0), on_brook(20, 40)]),
+        ],
+        "name": "Brook",
+    }
+    return Scenario(10 - 0.01 * x + 0.03 * np.abs(y - 20), 120.0, **(fields | changes))
+
+
+def on_brook(x, y, *level):
+    return (BROOK[0] + x, BROOK[1] + y, *level)
+
+
+def bank():
+    """Right across the brook, which then spills over the north and south edges."""
+    return Levee([on_brook(40, -1, 11), on_brook(40, 41, 11)])
+
+
+@cache
+def banked_brook():
+    return appraise(brook(), [bank()], workers=1)
+
+
+def brook_town():
+    """The brook with damage, two return periods and prices at which several schemes pay."""
+    floods = [Event("Often", return_period=10, scale=0.5), Event("Seldom", return_period=100)]
+    return brook(damage=Damage(), floods=floods, costs=Costs(currency="GBP", levee_per_metre=100))
+
+
+@cache
+def planned_run():
+    return plan(brook_town(), 60_000, simulations=9, workers=1)
 
 
 @cache

@@ -1,5 +1,3 @@
-import csv
-import io
 import json
 
 import numpy as np
@@ -10,7 +8,7 @@ from shapely.geometry import shape
 from ofmp_core import InputError, evaluate, load_design, load_run, load_scenario, optimize, simulate
 from ofmp_core.files.results.folder import export
 from ofmp_core.files.results.spreadsheet import csv_bytes
-from tests.results.helpers import HOSTILE, channel
+from tests.results.helpers import HOSTILE, channel, rows_in
 
 
 @pytest.fixture(scope="module")
@@ -25,12 +23,8 @@ def summary(out):
     return json.loads((out / "summary.json").read_text())
 
 
-def rows(path):
-    return list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig"))))
-
-
 def test_the_summary_has_the_fixed_keys_and_adds_up(run, summary):
-    assert summary["format"] == 1
+    assert summary["format"] == 2
     assert summary["objective"] == run.objective < summary["baseline_objective"]
     assert (summary["simulations"], summary["seconds"]) == (8, run.seconds)
     assert summary["settings"]["solver"] == "de-pl"
@@ -71,19 +65,19 @@ def test_each_stage_is_a_design_with_its_stated_objective(run, out, summary):
         objective = evaluate(run.scenario, design).objective
         assert stage == {"measures": k, "objective": objective, "removes": previous - objective}
         previous = objective
-    assert k == 3
+    assert k == len(run.design) > 1
 
 
 def test_the_history_has_a_row_for_each_design_tried(run, out):
-    table = rows(out / "history.csv")
+    table = rows_in(out / "history.csv")
     assert [float(row["objective"]) for row in table] == [t.objective for t in run.history]
-    assert float(table[-1]["best"]) == run.objective
+    assert [float(row["best"]) for row in table] == [t.best for t in run.history]
     assert float(table[-1]["x_3"]) == run.history[-1].design[2].x
     assert (table[0]["kind_3"], table[0]["angle_3"]) == ("revegetation", "")
 
 
 def test_names_are_not_formulas_in_a_spreadsheet(out):
-    table = rows(out / "assets.csv")
+    table = rows_in(out / "assets.csv")
     assert [row["asset"] for row in table[:2]] == [f"'{HOSTILE}", "Mühle, old"]
     assert table[-1]["flood"] == f"'{HOSTILE}"
     cells = ["=1", "+1", "-1", "@a", " =1", "\t1", "a=1", -1.5]

@@ -71,6 +71,7 @@ def test_a_few_deep_cells_do_not_stretch_the_colour_scale():
         (wording.change(100, 0), "100% less"),
         (wording.change(2, 3), "50% more"),
         (wording.change(0, 3), "newly wet"),
+        (wording.change(0.1, 6.9), "69 times as much"),
         (wording.describe_measures({"wall": 4, "revegetation": 1}), "4 walls and 1 planting"),
     ],
 )
@@ -99,7 +100,7 @@ def test_the_report_is_offline_and_names_stay_text():
     run = assessed_run()
     page = Page(report_html(run))
     assert "script" not in page.tags
-    assert page.tags.count("img") == 6  # without, with, the change, two floods, the search
+    assert page.tags.count("img") == 9  # scheme, 3 of the water, 2 floods, 2 inputs, search
     assert all(link.startswith("data:") for link in page.links)
     for words in (HOSTILE, f"{run.share_removed:.0%} less", "West", *run.assessment.warnings):
         assert words in page.text
@@ -109,7 +110,7 @@ def test_a_report_says_when_the_benefit_is_unverified():
     scenario = channel()
     result = Appraisal(scenario, evaluate(scenario, [dam(20.5)]), evaluate(scenario), 1.0)
     text = Page(report_html(result)).text
-    assert "100% less water on assets" in text and "not been verified" in text
+    assert "100% less water on assets" in text and "· not checked" in text
     assert "With no new measures" in report_html(replace(result, outcome=result.baseline))
 
 
