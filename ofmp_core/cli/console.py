@@ -7,6 +7,7 @@ import unicodedata
 
 _HANDLER = "ofmp-plain"
 _PLAIN = {"−": "-", "–": "-", "×": "x", "·": "|", "€": "EUR ", "£": "GBP ", "°": " deg"}
+_PLAIN |= {"→": "->", "≥": ">=", "≤": "<=", "≈": "~"}
 _PLAIN |= dict.fromkeys("“”", '"') | dict.fromkeys("‘’", "'")
 
 

@@ -1,18 +1,22 @@
 import json
 import zipfile
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from shapely import box
 
-from ofmp_core import InputError, Revegetation, Wall, evaluate, load_run
+from ofmp_core import Asset, InputError, Protection, Revegetation, Wall, evaluate, load_run
 from ofmp_core.files.results import saved_run
 from ofmp_core.files.results.summary import summary
 from ofmp_core.flood.domain import Domain
+from ofmp_core.search.result import appraise
+from ofmp_core.views.rows import asset_rows
+from tests.results.helpers import assessed_run, banked_brook, channel, planned_run
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1" / "run.ofmp"
 
@@ -31,23 +35,51 @@ def packed(path, members):
     return path
 
 
-def test_a_run_opens_whole_without_simulating(run, tmp_path, monkeypatch):
-    run.save(tmp_path / "my run.ofmp")
-    expected = summary(run)
+def plain(value):
+    if is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.name != "grid"}
+    return {k: plain(v) for k, v in value.items()} if isinstance(value, dict) else value
+
+
+@pytest.mark.parametrize("make", [assessed_run, planned_run, banked_brook])
+def test_a_result_opens_whole_without_simulating(make, tmp_path, monkeypatch):
+    result = make()
+    result.save(tmp_path / "my run.ofmp")
+    expected = summary(result)
     with monkeypatch.context() as patch:
         patch.setattr(Domain, "__init__", lambda *_, **__: pytest.fail("It simulated."))
         loaded = load_run(tmp_path / "my run.ofmp")
-        assert summary(loaded) == expected
-        assert loaded.stages == run.stages
-    assert (loaded.history, loaded.settings, loaded.notes) == (run.history, run.settings, run.notes)
-    assert loaded.restriction.equals(run.restriction)
-    assert np.array_equal(loaded.assessment.wetter, run.assessment.wetter)
-    floods = [*run.outcome.floods, *run.baseline.floods]
-    for flood, again in zip(floods, [*loaded.outcome.floods, *loaded.baseline.floods], strict=True):
-        for field in fields(flood):
-            if field.name != "grid":
-                np.testing.assert_equal(getattr(again, field.name), getattr(flood, field.name))
-    assert evaluate(loaded.scenario, loaded.design).objective == run.objective
+        assert summary(loaded) == expected and type(loaded) is type(result)
+    for name in ("history", "settings", "notes", "cautions", "confirmation", "worth"):
+        assert getattr(loaded, name, None) == getattr(result, name, None)
+    if region := getattr(result, "restriction", None):
+        assert loaded.restriction.equals(region)
+    np.testing.assert_equal(plain(loaded.assessment), plain(result.assessment))
+    for name in ("outcome", "baseline"):
+        floods = (getattr(one, name).without_snapshots().floods for one in (loaded, result))
+        np.testing.assert_equal(*(list(map(plain, own)) for own in floods))
+    assert evaluate(loaded.scenario, loaded.design).objective == result.objective
+
+
+def test_each_scheme_keeps_its_maps_and_what_it_does_for_each_asset(tmp_path):
+    run = planned_run()
+    run.save(tmp_path / "run.ofmp")
+    loaded = load_run(tmp_path / "run.ofmp")
+    assert len(run.frontier) > 1
+    for scheme, again in zip(run.frontier, loaded.frontier, strict=True):
+        assert again.design == scheme.design
+        assert again.outcome.max_depth == pytest.approx(scheme.outcome.max_depth, rel=5e-4)
+        before, after = (run.showing(scheme), loaded.showing(again))
+        np.testing.assert_allclose(
+            *([row[2:] for row in asset_rows(r)] for r in (before, after)), 5e-4
+        )
+
+
+def test_a_scheme_may_protect_more_buildings_than_a_design_may_have_walls(tmp_path):
+    sheds = [Asset(f"Shed {k}", box(10 + k / 10, 1, 10.1 + k / 10, 2)) for k in range(250)]
+    design = [Protection.of(shed, 0.5) for shed in sheds]
+    appraise(channel(assets=sheds), design).save(tmp_path / "run.ofmp")
+    assert list(load_run(tmp_path / "run.ofmp").design) == design
 
 
 def test_a_failed_save_leaves_the_earlier_file(run, tmp_path, monkeypatch):
@@ -75,6 +107,15 @@ def test_format_1_opens_for_ever():
     for flood in (*run.outcome.floods, *run.baseline.floods):
         harm = run.scenario.exposure.harm(flood.max_depth)
         assert harm == pytest.approx(list(flood.asset_objectives.values()), abs=1e-6)
+
+
+def test_a_run_of_format_1_gives_a_folder_and_keeps_its_stacking_walls(tmp_path):
+    old = load_run(FIXTURE)
+    old.save(tmp_path)
+    again = load_run(tmp_path)
+    assert summary(again) == summary(old) and again.history == old.history
+    assert old.settings.stack and all(measure.stacks for measure in again.design)
+    assert "· not checked" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_newer_format_asks_for_an_upgrade(members, tmp_path):

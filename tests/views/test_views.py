@@ -1,12 +1,8 @@
-import io
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from matplotlib.colors import to_rgb
-from matplotlib.image import imread
 from shapely import box
 
 from ofmp_core import Asset, Scenario, evaluate, simulate
@@ -19,28 +15,9 @@ from ofmp_core.views.shading import hillshade, scale_limit
 from ofmp_core.views.table import Table
 from ofmp_core.views.tables import asset_table
 from tests.results.helpers import HOSTILE, assessed_run, channel, dam
+from tests.views.helpers import Page, where
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.links, self.text = [], [], ""
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += f"{data}\n"
-
-
-def where(picture, colour):
-    """The rows and columns of the pixels of about this colour, left of the colour bar."""
-    pixels = imread(io.BytesIO(picture.png))[..., :3]
-    return np.nonzero(np.abs(pixels[:, : pixels.shape[1] * 4 // 5] - to_rgb(colour)).max(2) < 0.09)
 
 
 def test_slopes_that_face_the_north_west_are_lit_and_solid_ground_leaves_no_fringe():
