@@ -12,6 +12,7 @@ from ofmp_core.assessment.confirmation import CLOSED, FINER, LONGER, SHIFTED, ve
 from ofmp_core.cli.interrupts import confirmed
 from ofmp_core.cli.terminal import PATIENCE, progress_bar, remark, say, show_result, warn
 from ofmp_core.errors import OfmpError
+from ofmp_core.files.design import save_design
 from ofmp_core.files.results.folder import EARLIER_SEARCH, REPORT, save_run, write_results
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.result import Result
@@ -92,7 +93,7 @@ def _deliver(result: Result, folder: Path, said: Collection[str]) -> None:
 
 
 def _rescue(result: Result, folder: Path) -> Path | None:
-    """A new folder for the result, or failing that its saved run alone."""
+    """A new folder for the result, or failing that its saved run, or else its design alone."""
     for place in _other_places(folder.resolve()):
         with suppress(Exception):
             write_results(result, place)
@@ -100,6 +101,9 @@ def _rescue(result: Result, folder: Path) -> Path | None:
         with suppress(Exception):
             save_run(result, place / "run.ofmp")
             return place / "run.ofmp"
+        with suppress(Exception):
+            save_design(result.design, result.scenario, place / "design.geojson")
+            return place / "design.geojson"
     return None
 
 

@@ -33,10 +33,11 @@ def to_dataset(flood: Flood) -> xarray.Dataset:
             variables[name] = axes, getattr(snapshots, name), {"units": unit} | placed
     for quantity, unit in _GAUGE_UNITS.items():
         if own := {name: g for name, g in (flood.gauges or {}).items() if g.quantity == quantity}:
-            axes = f"{quantity}_gauge", "gauge_time"
-            coordinates[axes[0]] = list(own)
-            coordinates[axes[1]] = axes[1], next(iter(own.values())).times, {"units": "s"}
-            variables[quantity] = axes, np.array([g.values for g in own.values()]), {"units": unit}
+            which, when = f"{quantity}_gauge", "gauge_time"
+            coordinates[which] = list(own)
+            coordinates[when] = when, next(iter(own.values())).times, {"units": "s"}
+            readings = np.array([gauge.values for gauge in own.values()])
+            variables[quantity] = (which, when), readings, {"units": unit}
     attributes = {"title": flood.name, "objective": flood.objective}
     if grid.crs:
         coordinates[GRID_MAPPING] = (), 0, _grid_mapping(grid)

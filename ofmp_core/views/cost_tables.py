@@ -108,7 +108,8 @@ def frontier_table(result: Result) -> Table:
     scenario, found = result.scenario, frontier_rows(result)
     schemes = result.frontier if isinstance(result, Run) else ()
     pays = any(not math.isnan(row.benefit_cost) for row in found)
-    rows, marked = [], None
+    rows: list[list[str]] = []
+    marked = None
     spread = np.linspace(0, len(found) - 1, min(len(found), _MOST_SCHEMES)).round().tolist()
     for k, (row, scheme) in enumerate(zip(found, schemes, strict=True)):
         if not (chosen := scheme.design == result.design) and k not in spread:

@@ -191,7 +191,7 @@ def _draw_rasters(axes: Axes, grid: Grid, ground: NDArray[Any], layer: _Layer) -
     colours = LinearSegmentedColormap.from_list("layer", layer.colours)
     image = axes.imshow(drawn, colours, extent=extent, interpolation="nearest", alpha=0.92)
     image.set_clim(*layer.span)
-    shape = {"shrink": 0.85, "aspect": 28, "pad": 0.02}
+    shape: dict[str, Any] = {"shrink": 0.85, "aspect": 28, "pad": 0.02}
     bar = axes.figure.colorbar(image, ax=axes, extend=layer.beyond, **shape)
     bar.set_label(layer.label, size=8)
     bar.ax.tick_params(labelsize=8)

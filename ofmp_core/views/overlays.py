@@ -171,15 +171,9 @@ class Overlays:
     ) -> None:
         if shown := [point for point in points if self._shows(point)]:
             self._taken += shown if len(shown) <= _MOST_LABELS else []
-            style = {
-                "ls": "",
-                "marker": marker,
-                "mec": "white",
-                "clip_on": False,
-                "zorder": 3,
-            } | style
-            (drawn,) = self.axes.plot(*shapely.get_coordinates(shown).T, color=colour, **style)
-            drawn.set(label=label, in_layout=False)
+            (drawn,) = self.axes.plot(*shapely.get_coordinates(shown).T, marker, color=colour)
+            drawn.set(label=label, in_layout=False, clip_on=False, zorder=3, mec="white")
+            drawn.set(**style)
             self.legend += [drawn] * bool(label)
 
     def _shows(self, shape: BaseGeometry) -> bool:

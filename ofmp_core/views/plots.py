@@ -1,6 +1,7 @@
 """Static plots of what searches found, and how they converged."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -63,8 +64,8 @@ def frontier_plot(run: Run) -> Picture:
         if budget and budget < _BUDGET_IN_VIEW * costs[-1]:
             axes.axvline(budget, color=palette.MUTED, lw=1, ls=":", label="Budget")
         if run.design:
-            star = {"ms": 16, "mec": palette.INK, "color": palette.RESTRICTION, "clip_on": False}
-            axes.plot(run.cost, run.objective, "*", label="Chosen", **star)
+            star: dict[str, Any] = {"ms": 16, "mec": palette.INK, "color": palette.RESTRICTION}
+            axes.plot(run.cost, run.objective, "*", label="Chosen", clip_on=False, **star)
         _finish(axes, "Cost", _harm_axis(run.scenario), start)
         sums = FuncFormatter(lambda value, _: lettering(money(value, currency), 24, f"{value:,g}"))
         axes.xaxis.set_major_formatter(sums)

@@ -133,7 +133,8 @@ def flood_table(result: Result) -> Table:
 
 def outflow_table(result: Result) -> Table:
     """The edges by which any water leaves, and the peak over all of them."""
-    several, rows = len(result.scenario.cases) > 1, []
+    several = len(result.scenario.cases) > 1
+    rows: list[list[str]] = []
     for flood, edge, before, after in outflow_rows(result):
         if figure(before) != "0" or figure(after) != "0":
             label = "Peak, m³/s" if edge == "peak" else f"{edge.capitalize()} edge, m³"

@@ -80,8 +80,8 @@ def _through_time(subject: str, quantity: str, traces: Sequence[_Trace]) -> Pict
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(xlim=(0, end / seconds))
         for label, times, values, flood, dash in traces:
-            style = {"color": _colour(flood), "ls": _DASHES[dash % len(_DASHES)], "lw": 1.5}
-            axes.plot(times / seconds, values, label=label, **style)
+            line = _DASHES[dash % len(_DASHES)]
+            axes.plot(times / seconds, values, label=label, color=_colour(flood), ls=line, lw=1.5)
         if quantity != "level":
             axes.set_ylim(min(0, *(trace.values.min() for trace in traces)), None)
         label_axes(axes, f"Time, {unit}", _AXES[quantity])

@@ -2,6 +2,7 @@ import json
 import zipfile
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,15 +17,22 @@ from ofmp_core.files.results.summary import summary
 from ofmp_core.flood.domain import Domain
 from ofmp_core.search.result import appraise
 from ofmp_core.views.rows import asset_rows
+from ofmp_core.views.tables import result_tables
 from tests.results.helpers import assessed_run, banked_brook, channel, planned_run
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1" / "run.ofmp"
+FORMAT_2 = FIXTURE.parents[1] / "format-2"
 
 
-@pytest.fixture(scope="module")
-def members():
-    with zipfile.ZipFile(FIXTURE) as archive:
+@cache
+def members_of(path):
+    with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+@pytest.fixture
+def members():
+    return members_of(FIXTURE)
 
 
 def packed(path, members):
@@ -118,6 +126,41 @@ def test_a_run_of_format_1_gives_a_folder_and_keeps_its_stacking_walls(tmp_path)
     assert "· not checked" in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_a_plan_of_format_2_opens_for_ever():
+    run = load_run(FORMAT_2 / "plan.ofmp")
+    assert (run.objective, run.baseline_objective) == (0, 449.43919217195895)
+    assert (run.settings.budget, run.settings.stack, len(run.history)) == (60_000, False, 6)
+    assert (run.confirmation.verdict, list(run.confirmation.checks)) == (
+        "confirmed",
+        ["longer", "finer"],
+    )
+    assert list(run.worth) == [check.loss for check in run.assessment.measures]
+    kinds = [[measure.kind for measure in scheme.design] for scheme in run.frontier]
+    assert kinds == [["levee"], ["property"], ["levee", "property"]]
+    assert [round(scheme.cost) for scheme in run.frontier] == [13_267, 18_400, 31_667]
+    assert run.frontier[-1].benefit_cost.ratio == 0.2811454042896872
+    for scheme in run.frontier:  # prices, curves and maps all mean what they meant
+        assert scheme.design.cost(run.scenario) == pytest.approx(scheme.cost)
+        for flood in scheme.outcome.floods:
+            harm = run.scenario.exposure.harm(flood.max_depth, flood.ground, scheme.design.protects)
+            assert harm == pytest.approx(list(flood.asset_objectives.values()), abs=1e-3)
+
+
+def test_a_design_of_format_2_opens_for_ever():
+    result = load_run(FORMAT_2 / "design.ofmp")
+    storage, wall, protection, levee = result.design
+    assert (storage.outlet.diameter, wall.stacks, protection.asset) == (0.6, False, "Mill;=1+1;")
+    assert levee.vertices.tolist() == [[480_050, 484_030, 10.2], [480_060, 484_032, 10.1]]
+    assert (result.objective, result.cost) == pytest.approx((6.559862, 244_853.17))
+    (flood,) = result.outcome.floods
+    assert flood.volumes.infiltration == 1.3058516895198409
+    assert flood.outflow.along["north"].sum() == pytest.approx(10.747290)
+    assert flood.gauges["Weir"].values[-1] == 2.9297348801052236
+    assert flood.max_speed.max() == pytest.approx(1.5393494)
+    assert flood.asset_arrivals["Barn"] == 53.007423400878906
+    assert np.isnan(flood.asset_arrivals["Folly"])
+
+
 def test_a_newer_format_asks_for_an_upgrade(members, tmp_path):
     path = packed(tmp_path / "new.ofmp", members | {"run.json": '{"format": 3, "all": "new"}'})
     with pytest.raises(InputError, match=r"new\.ofmp.*format 3.*Upgrade"):
@@ -146,8 +189,10 @@ def test_other_members_are_never_written_anywhere(members, tmp_path):
     assert [path.name for path in tmp_path.rglob("*")] == ["in", "run.ofmp"]
 
 
-@given(st.data())
-def test_any_change_to_the_record_gives_a_usable_run_or_our_error(members, tmp_path_factory, data):
+@pytest.mark.parametrize("saved", [FIXTURE, FORMAT_2 / "plan.ofmp", FORMAT_2 / "design.ofmp"])
+@given(data=st.data())
+def test_any_change_to_the_record_gives_a_usable_run_or_our_error(saved, tmp_path_factory, data):
+    members = members_of(saved)
     record = node = json.loads(members["run.json"])
     while True:
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
@@ -161,6 +206,7 @@ def test_any_change_to_the_record_gives_a_usable_run_or_our_error(members, tmp_p
     with suppress(InputError):
         run = load_run(packed(path, members | {"run.json": json.dumps(record)}))
         assert json.dumps(summary(run), allow_nan=False)
+        assert all(table.text() for table in result_tables(run))
 
 
 @given(st.integers(0, 10**6), st.integers(1, 255), st.booleans())

@@ -69,7 +69,7 @@ class OutcomeWriter:
 
     def _flood(self, flood: Flood) -> dict[str, Any]:
         maps, details = self._members[id(flood.max_depth)]
-        record = vars(flood) | {"maps": maps, "details": details}
+        record: dict[str, Any] = vars(flood) | {"maps": maps, "details": details}
         if flood.outflow:
             along = {side: cells.tolist() for side, cells in flood.outflow.along.items()}
             record["outflow"] = vars(flood.outflow) | {"along": along}

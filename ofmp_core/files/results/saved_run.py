@@ -104,7 +104,7 @@ def _read_result(archive: ZipFile) -> Result:
     record, scenario = schema.RunRecord.model_validate_json(text), _scenario(archive)
     outcomes = OutcomeReader(archive, scenario, record.baseline)
     outcome = outcomes.outcome("outcome", record.outcome)
-    for listed in (record.worth, record.assessment and record.assessment.measures):
+    for listed in (record.worth, record.assessment.measures if record.assessment else None):
         if listed is not None and len(listed) != len(outcome.design):
             raise damaged("its measures do not match its design")
     shared: dict[str, Any] = {
