@@ -1,11 +1,16 @@
+import re
 import shutil
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import pytest
+from ofmp_dashboard.state.store import Shelf
+from ofmp_dashboard.state.workbench import Workbench
 from playwright.sync_api import expect, sync_playwright
 
-from tests.dashboard.helpers import PATIENCE, dashboard_server, wait_for_map
+from ofmp_core import plan, save_scenario
+from tests.dashboard.helpers import PATIENCE, dashboard_server, settle, wait_for_map
+from tests.dashboard.sites import HAMLET, SLOPE
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
@@ -17,6 +22,30 @@ def store(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("store")
     monkeypatch.setenv("OFMP_STORE", str(folder))
     return folder
+
+
+@pytest.fixture
+def open_bench():
+    """Opens a visitor's state with no page, set for short searches."""
+    made = []
+
+    def make(source=SLOPE, shelf=None, **controls):
+        made.append(bench := Workbench())
+        bench.begin(source)
+        if shelf:
+            bench.keeper.use(Shelf(shelf))
+        bench.controls.param.update({"wall": 1, "simulations": 12, "seconds": 600} | controls)
+        settle(bench)
+        return bench
+
+    yield make
+    for bench in made:
+        bench.close()
+
+
+@pytest.fixture(scope="session")
+def hamlet_plan():
+    return plan(HAMLET, budget=50_000, kinds=["levee", "property"], simulations=10, workers=1)
 
 
 @pytest.fixture(scope="session")
@@ -44,7 +73,22 @@ def server(chromium):
 @pytest.fixture
 def url(server):
     """The address of a server that tests share. The test fails if it logs an exception."""
-    process, address = server
+    yield from _watched(*server)
+
+
+@pytest.fixture(scope="session")
+def hamlet_server(chromium, tmp_path_factory):
+    save_scenario(HAMLET, path := tmp_path_factory.mktemp("hamlet") / "hamlet.zip")
+    with dashboard_server(path) as started:
+        yield started
+
+
+@pytest.fixture
+def hamlet_url(hamlet_server):
+    yield from _watched(*hamlet_server)
+
+
+def _watched(process, address):
     seen = len(process.output)
     yield address
     logged = "".join(process.output[seen:])
@@ -67,12 +111,18 @@ def new_page(browser):
         if urlsplit(request.url).hostname not in (None, "localhost"):
             faults.append(f"request to {request.url}")
 
-    def open_page(**options):
+    def open_page(expected="$^", **options):
+        """`expected` matches the console errors that the test brings about."""
+
+        def log(line):
+            if line.type == "error" and not re.search(expected, line.text):
+                faults.append(line.text)
+
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
         contexts.append(context)
         context.set_default_timeout(PATIENCE / 2)
         context.on("request", check)
-        context.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        context.on("console", log)
         context.on("weberror", lambda failure: faults.append(str(failure.error)))
         return context.new_page()
 

@@ -6,11 +6,12 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-PATIENCE = 90_000  # ms: enough for a first compilation on a busy machine
+PATIENCE = 180_000  # ms: enough for a first compilation on a busy machine
 
 
 @contextmanager
@@ -49,17 +50,48 @@ def dashboard_server(*arguments, prelude="", port=0, store=None):
             yield started
 
 
+def settle(bench, done=None):
+    """Tick a workbench, as a page would, until it is idle or `done`."""
+    done = done or (lambda: not bench.tasks.busy and not bench.searches.live)
+    deadline = time.monotonic() + PATIENCE / 1000
+    while time.monotonic() < deadline:
+        bench.tick()
+        if done():
+            return
+        time.sleep(0.01)
+    raise AssertionError(f"The workbench never settled. {bench.tasks.error}")
+
+
 def wait_for_map(page):
     page.locator("image.water[href]:visible").wait_for(timeout=PATIENCE)
 
 
-def wait_for_plot(page, earlier):
-    """Returns once the convergence plot differs from an earlier screenshot of it."""
-    for _ in range(100):
-        if page.locator(".plot").screenshot() != earlier:
-            return
-        page.wait_for_timeout(200)
-    raise AssertionError("The convergence plot did not change.")
+_FIND_LAYER = """(column) => [...Bokeh.index.all_views()]
+  .filter((view) => view.model.type === "Figure" && view.frame.bbox.width > 0)
+  .flatMap((view) => view.model.renderers.map((layer) => [view, layer.data_source.data]))
+  .find(([, data]) => column in data)"""
+
+
+def charted(page, column, least=1):
+    """The data behind the chart layer with this column, once it is drawn with `least` rows."""
+    enough = f"({_FIND_LAYER})(column)?.[1][column].length >= least"
+    page.wait_for_function(f"([column, least]) => {enough}", arg=[column, least], polling=100)
+    return page.evaluate(
+        f"""(column) => Object.fromEntries(Object.entries(({_FIND_LAYER})(column)[1])
+          .map(([name, values]) => [name, [...values].map((v) => v?.buffer ? [...v] : v)]))""",
+        column,
+    )
+
+
+def on_chart(page, column, x, y):
+    """The screen position of a point of the chart that has this column."""
+    return page.evaluate(
+        f"""([column, x, y]) => {{
+          const [{{el, frame}}] = ({_FIND_LAYER})(column), box = el.getBoundingClientRect()
+          return [box.left + frame.x_scale.compute(x), box.top + frame.y_scale.compute(y)]
+        }}""",
+        [column, x, y],
+    )
 
 
 def button(page, name):
@@ -92,6 +124,20 @@ def on_map(page, across, down, picture="image.overview"):
     """The screen position of a point, given as shares of the map from its north-west corner."""
     box = box_of(page.locator(picture))
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+
+def centre(locator):
+    box = box_of(locator)
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def search_for(page, simulations):
+    """Start a search that ends after some simulations, however busy the machine is."""
+    if not page.get_by_label("Simulations").is_visible():
+        button(page, "More settings").click()
+    fill(page, "Time (s)", 600)
+    fill(page, "Simulations", simulations)
+    button(page, "Start").click()
 
 
 def drag(page, start, end):

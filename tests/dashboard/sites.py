@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ofmp_core import Asset, Event, Inflow, Scenario, Series, Wall
+from ofmp_core import Asset, Costs, Damage, Event, Gauge, Inflow, Scenario, Series, Wall
 
 MARKUP = '<img src="x" onerror="console.error(1)">'
 
@@ -25,6 +25,39 @@ def slope(**changes):
     return Scenario(terrain, 60, **fields | changes)
 
 
+WEST, SOUTH, WIDTH, HEIGHT = 500_000, 6_000_000, 240, 160
+
+
+def in_hamlet(across, down):
+    """The coordinates of a point, given as shares of the map from its north-west corner."""
+    return WEST + across * WIDTH, SOUTH + (1 - down) * HEIGHT
+
+
+def hamlet(**changes):
+    """48 × 32 cells of 5 m. A river floods eight houses on its north bank, and not the Chapel."""
+    x, y = np.meshgrid(np.arange(2.5, WIDTH, 5), np.arange(HEIGHT - 2.5, 0, -5))
+    terrain = 10 - 0.002 * x + 0.0002 * (y - 70) ** 2 - np.exp(-(((y - 55) / 10) ** 2))
+
+    def house(name, east, north):
+        west, south = WEST + east, SOUTH + north
+        return Asset(name, shapely.box(west, south, west + 10, south + 10))
+
+    houses = [house(f"House {k + 1}", 90 + k % 4 * 20, 85 + k // 4 * 15) for k in range(8)]
+    fields = {
+        "cell_size": 5,
+        "origin": (WEST, SOUTH),
+        "crs": "EPSG:32633",
+        "inflows": [Inflow((WEST + 12, SOUTH + 57), Series([0, 60, 150, 240], [0, 90, 90, 0]))],
+        "boundary": {"west": "closed"},
+        "assets": [*houses, house("Chapel", 120, 148)],
+        "gauges": [Gauge("Ford", (WEST + 200, SOUTH + 57))],
+        "damage": Damage(),
+        "costs": Costs(levee_per_metre=100, levee_per_square_metre=200),
+        "name": "Hamlet",
+    }
+    return Scenario(terrain, 400, **fields | changes)
+
+
 def awkward():
     """Two floods, a no-build zone, an existing wall, and markup wherever a user can type."""
     house, barn = slope().assets
@@ -36,3 +69,6 @@ def awkward():
         no_build=[shapely.box(500_020, 6_000_002, 500_036, 6_000_014)],
         existing=[Wall(500_080, 6_000_012, 0, 12, 2, 1)],
     )
+
+
+SLOPE, HAMLET = slope(), hamlet()  # shared, so that each one's flood is simulated once

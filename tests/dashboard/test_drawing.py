@@ -9,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import Viewport, Window, depth_picture
-from ofmp_dashboard.views.convergence import MOST_DOTS, best_so_far, dots
-from ofmp_dashboard.views.results import before_and_after
+from ofmp_dashboard.charts.traces import MOST_DOTS, best_so_far, dots
+from ofmp_dashboard.map.buildings import packed
 from PIL import Image
 
-from ofmp_core import Design, Revegetation, Wall
+import shapely
+from ofmp_core import Asset, Design, Revegetation, Wall
 from ofmp_core.search.history import Trial
 from ofmp_core.site.grid import Grid
 
@@ -67,8 +68,19 @@ def test_a_long_history_is_thinned_but_its_staircase_is_exact():
     np.testing.assert_array_equal(np.interp(np.arange(len(best)) + 1.5, times, values), best)
 
 
-def test_thousands_of_assets_make_a_short_table_that_still_adds_up():
-    before = {f"House {k}": 1.0 for k in range(3000)} | {"School": 500.0}
-    table = before_and_after("Assets", before, None)
-    assert table.count("<tr>") == 9 and "School" in table
-    assert sum(float(n.replace(",", "")) for n in re.findall(r"<td>([\d,.]+)<", table)) == 3500
+def test_packed_buildings_unpack_to_their_shapes():
+    def square(east, side):
+        return shapely.box(500_000 + east, 6_000_000, 500_000 + east + side, 6_000_000 + side)
+
+    court = square(100, 40).difference(square(110, 10).centroid.buffer(3))
+    shapes = [square(0, 10), court, square(200, 10) | square(300, 20)]
+    sent = packed(FRAME, [Asset(str(k), shape) for k, shape in enumerate(shapes)])
+    points, rings, firsts = (
+        np.frombuffer(base64.b64decode(sent[name]), kind)
+        for name, kind in (("points", "<f4"), ("rings", "<u4"), ("firsts", "<u4"))
+    )
+    outlines = np.split(points.reshape(-1, 2).astype(float) / FRAME.scale, rings[1:-1])
+    # A hole winds the other way, and so counts against the area.
+    areas = [(x[1:] @ y[:-1] - x[:-1] @ y[1:]) / 2 for x, y in (ring.T for ring in outlines)]
+    found = np.add.reduceat(areas, firsts[:-1].astype(int))
+    assert found == pytest.approx([shape.area for shape in shapes], rel=1e-3)

@@ -5,7 +5,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.helpers import PATIENCE, button, running, wait_for_map, wait_for_plot
+from tests.dashboard.helpers import PATIENCE, button, charted, fill, running, wait_for_map
 
 pytestmark = pytest.mark.browser
 
@@ -50,15 +50,16 @@ def test_the_embedded_dashboard_streams(page, tmp_path):
         page.keyboard.press("Control+Enter")
         wait_for_map(page)
         unmitigated = page.locator("image.water").get_attribute("href")
-        blank_plot = page.locator(".plot").screenshot()
 
+        button(page, "Count").click()
+        fill(page, "Time (s)", 600)
         button(page, "Start").click()
         source = page.locator(".source")
         expect(page.locator(".headline h2")).to_contain_text("% less")
         expect(source).to_contain_text("searching…")
         expect(source).not_to_have_text(source.inner_text())
         expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
-        wait_for_plot(page, blank_plot)
+        charted(page, "fill", len(charted(page, "fill")["fill"]) + 1)
         button(page, "Stop").click()
         expect(source).to_contain_text("stopped")
         page.goto("about:blank")

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from ofmp_core import save_scenario, simulate
-from tests.dashboard.helpers import box_of, button, choose_scenario, fill, on_map
+from tests.dashboard.helpers import box_of, button, choose_scenario, fill, on_map, search_for
 from tests.dashboard.sites import MARKUP, awkward, slope
 
 pytestmark = pytest.mark.browser
@@ -41,6 +41,7 @@ def test_overlays_views_zoom_and_play(visit):
     narrow = region.get_attribute("d")
     page.locator(".noUi-handle").press("End")
     expect(region).not_to_have_attribute("d", narrow)
+    button(page, "Layers").click()
     page.get_by_label("Pathlines").check()
     expect(page.locator("path.pathlines")).to_have_attribute("d", re.compile("^M"))
     page.get_by_label("Restriction").uncheck()
@@ -50,8 +51,7 @@ def test_overlays_views_zoom_and_play(visit):
     assert whole.shape[0] < 64
     world = page.locator(".world").first
     zoom, unmitigated = world.get_attribute("transform"), water(page)
-    fill(page, "Budget (s)", 2)
-    button(page, "Start").click()
+    search_for(page, 16)
     expect(page.locator(".source")).to_contain_text("finished")
     expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
 
@@ -99,16 +99,16 @@ def test_an_engineers_site(visit, serve, tmp_path):
     expect(page.locator(".tip")).to_have_text(
         f"{MARKUP}Ground level99.68 mGreatest depth{large:.2f} m"
     )
-    repainted(page, lambda: page.locator(".flood select").select_option(label="Flood: small"))
+    repainted(page, lambda: page.locator(".flood:not(.layer) select").select_option(label="Flood: small"))
     small = simulate(scenario, flood="small").max_depth[15, 32]
     expect(page.locator(".tip")).to_contain_text(f"{small:.2f} m" if small > 0.005 else "dry")
 
     button(page, "More settings").click()
-    fill(page, "Simulations", 30)
     fill(page, "Overtopping", 2)
-    button(page, "Start").click()
+    search_for(page, 30)
     expect(page.locator(".source")).to_contain_text(re.compile("overtopping penalty 2.*finished"))
-    expect(page.get_by_role("row", name="small")).to_be_visible()
+    button(page, "Floods").click()
+    expect(page.get_by_role("row", name="small")).to_have_count(2)
 
     button(page, "Verify").click()
     expect(page.get_by_text("Does the benefit hold?")).to_be_visible()

@@ -8,6 +8,7 @@ from ofmp_core.views.wording import change
 from tests.dashboard.helpers import (
     box_of,
     button,
+    centre,
     choose_scenario,
     drag,
     export,
@@ -16,11 +17,6 @@ from tests.dashboard.helpers import (
 )
 
 pytestmark = pytest.mark.browser
-
-
-def centre(locator):
-    box = box_of(locator)
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def open_editor(page):
@@ -47,7 +43,8 @@ def test_place_move_turn_delete_compare_and_improve(visit, tmp_path):
     handle = centre(button(page, "Drag to turn"))
     edited(page, lambda: drag(page, handle, (second[0] + 30, second[1] + 30 * 3**0.5)), "1 wall")
 
-    page.mouse.click(*centre(page.locator(".labels text", has_text="Cottages")))
+    x, y = village.asset("Cottages").geometry.centroid.coords[0]
+    page.mouse.click(*on_map(page, x / 64, 1 - y / 64))
     expect(page.locator(".source")).to_have_text("Wall 2 stands on 'Cottages'.")
     expect(page.locator(".measure.refused")).to_have_count(1)
     expect(button(page, "Improve my design")).to_be_disabled()
@@ -97,7 +94,7 @@ def test_by_touch(new_page, url):
     edited(page, lambda: swipe((handle, (second[0] + 60, second[1]))), "1 wall")
     assert box_of(wall)["width"] > 2 * box_of(wall)["height"]
     page.touchscreen.tap(*centre(button(page, "Delete")))
-    expect(page.locator(".source")).to_contain_text("Tap the map")
+    expect(page.locator(".source")).to_contain_text("Draw on the map")
 
     x, y = second
     swipe(((x - 30, y), (x - 60, y)), ((x + 30, y), (x + 60, y)))

@@ -1,12 +1,16 @@
-import io
 import re
 
-import numpy as np
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
-from tests.dashboard.helpers import button, choose_scenario, fill, wait_for_map, wait_for_plot
+from tests.dashboard.helpers import (
+    button,
+    charted,
+    choose_scenario,
+    fill,
+    on_chart,
+    wait_for_map,
+)
 
 pytestmark = pytest.mark.browser
 
@@ -22,26 +26,26 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
     expect(headline).to_contain_text("of flood water on assets")
     choose_scenario(page, "Village")
     unmitigated = page.locator("image.water").get_attribute("href")
-    blank_plot = page.locator(".plot").screenshot()
 
+    fill(page, "Time (s)", 600)
     button(page, "Start").click()
     expect(headline).to_contain_text(re.compile(r"▼ \d+% less water on assets"))
     expect(source).to_contain_text(re.compile(r"Run 1: 4 walls · guided .* searching…"))
     expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
     expect(page.locator(".measure .cells").first).to_have_attribute("d", re.compile("^M"))
-    wait_for_plot(page, blank_plot)
+    charted(page, "fill", len(charted(page, "fill")["fill"]) + 1)
 
     fill(page, "Walls", 2)
     expect(page.get_by_text("Your changes wait for the next Start")).to_be_visible()
     button(page, "Stop").click()
     expect(source).to_contain_text(re.compile(r"Run 1: 4 walls .* stopped"))
     expect(headline).to_contain_text("% less")
-    expect(page.get_by_text("What each measure buys")).to_be_visible()
     expect(page.get_by_role("row", name="School")).to_contain_text(re.compile(r"\d.*\d"))
     before = simulations(page)
 
-    fill(page, "Budget (s)", 2)
-    button(page, "Continue for 2 s").click()
+    button(page, "More settings").click()
+    fill(page, "Simulations", 20)
+    button(page, "Continue for 10 min or 20 simulations").click()
     expect(source).to_contain_text(re.compile(r"Run 1: 4 walls .* finished"))
     assert simulations(page) > before
     first = headline.inner_text(), page.locator(".measure .cells").first.get_attribute("d")
@@ -53,14 +57,12 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
     expect(headline).to_have_text(first[0])
     expect(page.locator(".measure .cells").first).to_have_attribute("d", first[1])
 
-    # Run 1 is the longer, so its line reaches furthest to the right.
+    # Run 1 is the longer, so only its line reaches its own end.
     page.get_by_role("button", name="Run 2").click()
     expect(source).to_contain_text("Run 2")
-    page.wait_for_timeout(300)
-    plot = page.locator(".plot")
-    pixels = np.array(Image.open(io.BytesIO(plot.screenshot())).convert("RGB")).astype(int)
-    rows, columns = np.nonzero(pixels[..., 2] - pixels[..., 0] > 100)
-    plot.click(position={"x": int(columns.max()) - 2, "y": int(rows[columns.argmax()])})
+    lines = charted(page, "dash", 3)
+    k = lines["name"].index("Run 1")
+    page.mouse.click(*on_chart(page, "dash", lines["xs"][k][-1], lines["ys"][k][-1]))
     expect(source).to_contain_text("Run 1")
 
 
@@ -68,7 +70,7 @@ def test_a_reload_finds_the_search_and_another_visitor_does_not(visit, new_page)
     page = visit()
     choose_scenario(page, "Village")
     fill(page, "Walls", 3)
-    fill(page, "Budget (s)", 600)
+    fill(page, "Time (s)", 600)
     button(page, "Start").click()
     running = re.compile(r"Run 1: 3 walls .* searching…")
     expect(page.locator(".source")).to_contain_text(running)

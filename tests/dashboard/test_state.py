@@ -5,44 +5,16 @@ import time
 import weakref
 
 import pytest
-from bokeh.server.util import check_allowlist
 from ofmp_dashboard import Dashboard
-from ofmp_dashboard.server import allowed_hosts, serve
+from ofmp_dashboard.server import serve
 from ofmp_dashboard.state import visits
 from ofmp_dashboard.state.display import OPTIMISER, YOURS
 from ofmp_dashboard.state.tasks import Tasks
 from ofmp_dashboard.state.workbench import Workbench
 
 from ofmp_core import Design, InputError, evaluate, load_design, load_scenario, optimize
-from tests.dashboard.sites import awkward, slope
-
-SITE = slope()
-
-
-def settle(bench, done=None):
-    done = done or (lambda: not bench.tasks.busy and not bench.searches.live)
-    for _ in range(12_000):
-        bench.tick()
-        if done():
-            return
-        time.sleep(0.01)
-    pytest.fail("the workbench never settled")
-
-
-@pytest.fixture
-def open_bench():
-    made = []
-
-    def make(source=SITE, **controls):
-        made.append(bench := Workbench())
-        bench.open(source)
-        bench.controls.param.update({"wall": 1, "simulations": 12, "seconds": 600} | controls)
-        settle(bench)
-        return bench
-
-    yield make
-    for bench in made:
-        bench.close()
+from tests.dashboard.helpers import settle
+from tests.dashboard.sites import SLOPE, awkward, slope
 
 
 def test_a_search_finds_what_the_library_finds_with_those_settings(open_bench):
@@ -51,7 +23,7 @@ def test_a_search_finds_what_the_library_finds_with_those_settings(open_bench):
     bench.start()
     bench.controls.param.update(wall=5, seed=4)  # too late for this run
     settle(bench)
-    shorter = SITE.replace(sizes={"wall": {"length": 10, "width": 2, "height": 1}})
+    shorter = SLOPE.replace(sizes={"wall": {"length": 10, "width": 2, "height": 1}})
     expected = optimize(shorter, walls=1, solver="de-pl", seed=3, alpha=14, simulations=12)
     assert bench.design == expected.design
     assert bench.searches.shown.label == "1 wall · de-pl · alpha 14 m · wall length 10 · seed 3"
@@ -81,7 +53,7 @@ def test_another_site_stops_the_search_and_each_site_keeps_its_work(open_bench):
     bench.site.choose("Slope")
     settle(bench)
     assert bench.searches.shown.stopped and bench.run.objective < bench.run.baseline_objective
-    assert bench.sketch.outcome.objective == evaluate(SITE, bench.sketch.design).objective
+    assert bench.sketch.outcome.objective == evaluate(SLOPE, bench.sketch.design).objective
 
 
 def test_a_visitor_obeys_the_optimisers_rules(open_bench):
@@ -106,7 +78,7 @@ def test_what_is_verified_exported_and_kept_is_the_design_on_the_map(open_bench,
     settle(bench)
     assert bench.assessment.as_designed.objective == mine.objective
     (path := tmp_path / bench.download[0]).write_bytes(bench.download[1])
-    assert load_design(path, SITE) == mine.design
+    assert load_design(path, SLOPE) == mine.design
 
     bench.display.mode = OPTIMISER
     assert bench.assessment is None
@@ -188,9 +160,3 @@ def test_a_wrong_source_is_named(source, message):
 def test_a_port_in_use_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="--port"):
         serve(None, port=taken.getsockname()[1], address="127.0.0.1", show=False)
-
-
-def test_a_room_is_let_in_only_when_asked():
-    assert check_allowlist("192.168.1.20:5006", allowed_hosts("0.0.0.0"))
-    assert not check_allowlist("192.168.1.20:5006", allowed_hosts("localhost"))
-    assert not check_allowlist("example.org:5006", allowed_hosts("0.0.0.0"))

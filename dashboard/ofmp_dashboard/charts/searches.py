@@ -15,6 +15,7 @@ from ofmp_dashboard.charts.traces import best_so_far, dots, longest_time
 
 _TOP = 1.2  # of a chart, as a share of the harm with no measures
 _MARGIN = 0.04  # of an axis, so that a dot at nothing is whole
+_INSET = 0.12  # of an axis, between a name and its dot or the edge
 _DOT = "#8794A1"
 _LABEL: dict[str, Any] = {"text_font_size": "12px", "text_color": palette.INK}
 
@@ -95,7 +96,10 @@ def frontier(data: Frontier) -> Any:
     table = _columns(points, "cost", "harm", "size", "colour", "marker", "name", "notes")
     table["left"] = np.array([harm_text(scenario, point[1]) for point in points])
     end, top = data.extent
-    words = [(mark.cost + 0.03 * end, mark.objective, mark.name) for mark in data.marks]
+    words = [
+        (np.clip(mark.cost, _INSET * end, (1 - _INSET) * end), mark.objective, mark.name)
+        for mark in data.marks
+    ]
     return layers(
         layer(
             hv.Curve(_columns([*steps, (end, steps[-1][1])], "cost", "harm"), cost, harm),
@@ -113,7 +117,7 @@ def frontier(data: Frontier) -> Any:
         ),
         layer(
             hv.Labels(_columns(words, "cost", "harm", "text"), [cost, harm], "text"),
-            text_align="left",
+            yoffset=_INSET * top,
             **_LABEL,
         ),
         xlim=_span(end),

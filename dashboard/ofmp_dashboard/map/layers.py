@@ -145,7 +145,7 @@ class Water:
             ticks = [f"{signs[0]}{top:g} {layer.better}", "0", f"{layer.worse} {signs[1]}{top:g}"]
             return ramp_html(f"Change in {layer.noun} ({unit})", palette.DIFFERENCE, ticks)
         title = "Depth" if self.moving else layer.title
-        ticks = ["0", f"{top / (2 if self._timed else 4):g}", f"{top:g}+"]
+        ticks = ["0", f"{round(top / (2 if self._timed else 4), 2):g}", f"{top:g}+"]
         return ramp_html(f"{title} ({unit})", layer.colours, ticks)
 
     def readout(self, cell: Cell, ground: float) -> list[tuple[str, str]]:

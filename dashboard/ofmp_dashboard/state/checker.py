@@ -47,7 +47,7 @@ class Checker(param.Parameterized):
             self._tasks.cancel(CONFIRM)
         if result is not None and self._due is not None and time.monotonic() > self._due:
             self._due = None
-            if result.confirmation is None and VERIFY not in self._tasks.busy:
+            if _unchecked(result) and VERIFY not in self._tasks.busy:
                 self._submit(CONFIRM, _confirm, result)
 
     def verify(self, result: Result) -> None:
@@ -65,6 +65,11 @@ class Checker(param.Parameterized):
         self._tasks.submit(name, partial(work, result), keep)
 
 
+def _unchecked(result: Result) -> bool:
+    """A search that was stopped, or ran out of time, leaves its winner so."""
+    return result.confirmation is None or result.confirmation.verdict == "not checked"
+
+
 def _confirm(result: Any, should_stop: ShouldStop) -> Findings:
     with _unasked:
         return {"confirmation": confirmed(result, should_stop=should_stop).confirmation}
@@ -75,6 +80,6 @@ def _verify(result: Any, should_stop: ShouldStop) -> Findings:
     findings: Findings = {"assessment": assessment}
     if result.worth is None:
         findings["worth"] = tuple(check.loss for check in assessment.measures)
-    if result.confirmation is None or result.confirmation.verdict == "not checked":
+    if _unchecked(result):
         findings["confirmation"] = confirmed(result, should_stop=should_stop).confirmation
     return findings

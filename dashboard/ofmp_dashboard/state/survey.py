@@ -6,6 +6,7 @@ from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 from ofmp_core import Scenario, evaluate, load_scenario
+from ofmp_core.flood.compilation import warm_up
 from ofmp_core.restriction import Pathlines, trace_pathlines
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_dashboard.state.tasks import ShouldStop
@@ -46,6 +47,7 @@ def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
         return survey.baseline
     with survey.lock:
         if survey.baseline is None:
+            warm_up()  # or compiling would count as the time that a flood takes
             progress = partial(setattr, survey, "share")
             filmed = evaluate(scenario, snapshots=True, should_stop=should_stop, progress=progress)
             survey.filmed = filmed

@@ -26,14 +26,15 @@ function drawLabels(layer, camera, labels = camera.site.labels, taken = [], busy
     }
     if (!text) return
     // Above, below, right or left: the first place that is free. Otherwise hovering names it.
-    const [w, h] = [text.length * size * 0.29 + 3, size * 0.65]
+    const [w, h] = [text.length * size * 0.31 + 3, size * 0.65]
     const inside = clamp(x, w, camera.width - w)
     const around = [[inside, top - h - 1], [inside, bottom + h + 1], [right + w + 2, y], [left - w - 2, y]]
     const free = (kind === "pond" ? [[inside, y]] : around)
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h])
       .filter((box) => camera.sees(box[0], box[1]) && camera.sees(box[2], box[3]))
       .filter((box) => !taken.some((other) => overlaps(box, other)))
-    const place = free.find((box) => ![...boxes, ...busy].some((other, k) => k !== index && overlaps(box, other))) ?? free[0]
+    const clear = free.filter((box) => !boxes.some((other, k) => k !== index && overlaps(box, other)))
+    const place = clear.find((box) => !busy.some((other) => overlaps(box, other))) ?? (kind === "asset" ? null : clear[0] ?? free[0])
     if (!place) return
     taken.push(place)
     layer.append(svg("text", {class: kind, x: place[0] + w, y: place[1] + h}, text))
@@ -66,7 +67,7 @@ function drawScale(bar, camera) {
   const [left, bottom] = camera.toScreen(0, camera.site.height)
   bar.textContent = lengthText(metres)
   bar.style.width = `${metres * pixels}px`
-  bar.style.left = `${Math.max(left, 0) + 10}px`
+  bar.style.left = `${left > metres * pixels + 20 ? 10 : Math.max(left, 0) + 10}px`  // off the map, if there is room
   bar.style.bottom = `${Math.max(camera.height - bottom, 0) + 10}px`
 }
 

@@ -42,7 +42,8 @@ class Headline(Viewer):
             *(site.param.baseline, site.param.check, site.param.progress),
             *(bench.searches.param.changed, bench.display.param.mode, bench.param.result),
             *(sketch.param.design, sketch.param.outcome, bench.tasks.param.busy),
-            *(bench.controls.param.question, bench.display.param.flood),
+            *(bench.controls.param.question, bench.controls.param.budget),
+            bench.display.param.flood,
         )
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -167,23 +168,31 @@ class Headline(Viewer):
         lines = [*reversed(warnings or ())]
         if bench.settled and result and result.confirmation:
             lines[:0] = [verdict_text(result)] * (result.confirmation.verdict == "lower")
+        advice = self._advice()
         if not lines:
-            return element("p", self._advice(), "aside")
-        more = f"<b>{len(lines) - 1} more</b>" * (len(lines) > 1)
+            checked = bench.settled and result and result.confirmation
+            return element("p", advice or (verdict_text(result) if checked else ""), "aside")
+        if advice:
+            summary = f"{element('i', advice)}<b>⚠ {counted(len(lines), 'warning')}</b>"
+        else:
+            summary = f"⚠ {element('span', lines[0])}"
+            summary += f"<b>{len(lines) - 1} more</b>" * (len(lines) > 1)
         return (
-            f'<details class="menu caveats"><summary>⚠ <span>{escape(lines[0])}</span>{more}'
-            f"</summary><div>{bullets(lines)}</div></details>"
+            f'<details class="menu caveats"><summary>{summary}</summary>'
+            f"<div>{bullets([advice] * bool(advice) + lines)}</div></details>"
         )
 
     def _advice(self) -> str:
-        bench, run = self._bench, self._bench.run
-        if run and run.frontier and not run.design:
+        """On how much to spend."""
+        run = self._bench.run
+        if run is None:
+            return ""
+        if run.frontier and not run.design:
             least = money(run.frontier[0].cost, run.scenario.costs.currency)
             return f"The budget buys no scheme that was found. The cheapest costs {least}."
-        if run and (run.recommendation or (run.notes and not run.design)):
-            return run.recommendation or run.notes[-1]
-        checked = bench.settled and bench.result and bench.result.confirmation
-        return verdict_text(bench.result) if checked else ""
+        if run.notes and not (run.design or self._bench.searches.live):
+            return run.notes[-1]
+        return run.recommendation or ""
 
 
 def _progress(attempt: Attempt) -> str:

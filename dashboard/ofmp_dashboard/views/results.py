@@ -4,6 +4,7 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core.views.markup import bullets
+from ofmp_core.views.wording import counted
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.convergence import ConvergenceView
 from ofmp_dashboard.views.frontier import FrontierView
@@ -23,5 +24,8 @@ class Results(Viewer):
         return box("results", *charts, Tables(bench), self._notes)
 
     def _draw(self) -> None:
-        notes = bullets(self._bench.result.notes if self._bench.result else (), "notes")
-        self._notes.html = notes and f"<h2>Notes</h2>{notes}"
+        notes = self._bench.result.notes if self._bench.result else ()
+        self._notes.html = bool(notes) * (
+            f'<details class="fold"><summary>{counted(len(notes), "note")} on this search</summary>'
+            f"{bullets(notes, 'notes')}</details>"
+        )

@@ -1,5 +1,6 @@
 """The visitor's score beside the optimiser's, and beside a saved run's."""
 
+import math
 from html import escape
 
 from ofmp_core.scoring.outcome import Outcome
@@ -23,16 +24,25 @@ def scores_html(bench: Workbench) -> str:
         entrants["To beat"] = searches.rival.run.outcome
     if site.baseline is None or len(entrants) < 2:
         return ""
-    left = sorted(on_assets(outcome) for outcome in entrants.values() if outcome)
-    winning = left[0] if len(left) > 1 and left[0] < left[1] else None
+    budget = bench.controls.budget or math.inf
+
+    def rank(outcome: Outcome) -> tuple[bool, float, float]:
+        """Where money counts, a design over the budget comes last, and cost settles a tie."""
+        cost = outcome.design.cost(site.scenario) if bench.shows_plan else 0.0
+        return cost > budget, on_assets(outcome), cost
+
+    ranks = {outcome: rank(outcome) for outcome in entrants.values() if outcome}
+    first, second, *_ = *sorted(ranks.values()), None, None
+    winning = first if second not in (None, first) else None
 
     def score(who: str, outcome: Outcome | None) -> str:
         if outcome is None:
             return f"<div><span>{who}</span><b>–</b><small>no design yet</small></div>"
-        leads, design, scenario = on_assets(outcome) == winning, outcome.design, site.scenario
+        leads, design, scenario = ranks[outcome] == winning, outcome.design, site.scenario
+        over, _, cost = ranks[outcome]
         spent = describe_design(design)
         if bench.shows_plan:
-            spent = f"for {money(design.cost(scenario), scenario.costs.currency)}"
+            spent = f"{'over, at' if over else 'for'} {money(cost, scenario.costs.currency)}"
         return (
             f'<div class="{"leads" * leads}"><span>{who}{" ★" * leads}</span>'
             f"<b>{change(on_assets(site.baseline), on_assets(outcome))}</b>"
