@@ -7,6 +7,7 @@ import numpy as np
 
 from ofmp_core.assessment.confirmation import CLOSED, LONGER
 from ofmp_core.assessment.examiner import FINER_COST, Examiner
+from ofmp_core.assessment.fates import made_worse
 from ofmp_core.assessment.findings import Assessment, Benefit, MeasureCheck, WorseOff
 from ofmp_core.assessment.guards import Guards, find_references
 from ofmp_core.errors import Interrupted
@@ -21,10 +22,6 @@ from ofmp_core.site.scenario import DEEPER, Scenario
 LARGER = 1.2
 SHIFTS = {"north": (0.0, 0.5), "east": (0.5, 0.0), "south": (0.0, -0.5), "west": (-0.5, 0.0)}
 RUN_ON_COST = 2  # floods, as a rule: one to the end, and as much again until it has settled
-
-# Any measure changes the time steps a little, and with them every depth. A rise counts once it
-# passes both this part of the asset's harm and the harm of this depth over its area.
-_NOISE_PART, _NOISE_DEPTH = 1e-3, 1e-5
 
 
 def examiner_for(
@@ -114,12 +111,9 @@ def deepening(baseline: Outcome, outcome: Outcome) -> np.ndarray:
 
 
 def _worse_off(scenario: Scenario, baseline: Outcome, outcome: Outcome) -> tuple[WorseOff, ...]:
-    """Each flood is judged alone, so that a gain in one does not hide harm in another."""
-    found = []
-    for flood, without, built in zip(scenario.cases, baseline.floods, outcome.floods, strict=True):
-        for asset in scenario.assets:
-            before, after = without.asset_objectives[asset.name], built.asset_objectives[asset.name]
-            noise = max(_NOISE_PART * before, _NOISE_DEPTH * asset.weight * asset.geometry.area)
-            if after - before > noise:
-                found.append(WorseOff(asset.name, flood, before, after))
+    found, floods = [], list(scenario.cases)
+    for k, position in np.argwhere(made_worse(scenario, baseline, outcome)):
+        name = scenario.assets[position].name
+        before, after = (one.floods[k].asset_objectives[name] for one in (baseline, outcome))
+        found.append(WorseOff(name, floods[k], before, after))
     return tuple(sorted(found, key=lambda entry: entry.before - entry.after))

@@ -22,22 +22,31 @@ class Fate(IntEnum):
 
 
 def fates(scenario: Scenario, baseline: Outcome, outcome: Outcome) -> NDArray[np.int8]:
-    """A `Fate` for each asset. It is wet where water does it harm, in any of the floods.
-
-    Each flood is judged alone, so that a gain in one does not hide harm in another.
-    """
-    before = np.array([_harmful_depths(scenario, flood) for flood in baseline.floods])
-    after = np.array([_harmful_depths(scenario, flood) for flood in outcome.floods])
-    more_harm = [
-        _harms(built) > _harms(without)
-        for without, built in zip(baseline.floods, outcome.floods, strict=True)
-    ]
-    worse = ((after > before + WORSE) & more_harm).any(axis=0)
+    """A `Fate` for each asset. It is wet where water does it harm, in any of the floods."""
+    was_wet, is_wet = (
+        np.any([_harmful_depths(scenario, flood) for flood in one.floods], axis=0)
+        for one in (baseline, outcome)
+    )
     return np.select(
-        [worse, after.any(axis=0), before.any(axis=0)],
+        [made_worse(scenario, baseline, outcome).any(axis=0), is_wet, was_wet],
         [Fate.WORSE_OFF, Fate.STILL_WET, Fate.SAVED],
         Fate.NEVER_WET,
     ).astype(np.int8)
+
+
+def made_worse(scenario: Scenario, baseline: Outcome, outcome: Outcome) -> NDArray[np.bool_]:
+    """By flood and asset: whether the harm grows, and the greatest or the mean depth with it.
+
+    Each flood is judged alone, so that a gain in one does not hide harm in another.
+    """
+    exposure, found = scenario.exposure, []
+    areas = np.bincount(exposure.owner, exposure.area, exposure.count)
+    for before, after in zip(baseline.floods, outcome.floods, strict=True):
+        deeper = _harmful_depths(scenario, after) > _harmful_depths(scenario, before) + WORSE
+        rise = (after.max_depth - before.max_depth).ravel()[exposure.cell]
+        fuller = np.bincount(exposure.owner, rise * exposure.area, exposure.count) > WORSE * areas
+        found.append((deeper | fuller) & (_harms(after) > _harms(before)))
+    return np.array(found)
 
 
 def _harms(flood: Flood) -> NDArray[np.float64]:

@@ -10,12 +10,12 @@ from ofmp_core.assessment.confirmation import CLOSED, LONGER, Checks
 from ofmp_core.assessment.findings import Benefit
 from ofmp_core.assessment.longer import run_on
 from ofmp_core.assessment.outflows import is_the_outlet, turned_back
+from ofmp_core.assessment.tips import trimmed
 from ofmp_core.flood.simulation import ShouldStop
-from ofmp_core.measures import Design, Wall
+from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Attempt, Problem
 from ofmp_core.site.doubts import inflows_beside_open_edges
-from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
 # A fall in the share removed is free up to SLACK. At CLIFF, only KEPT of what lasts still counts:
@@ -85,17 +85,6 @@ def closing(scenario: Scenario, sides: frozenset[str]) -> Scenario:
 
     floods = [replace(e, boundary=closed(scenario.unscaled(e))) for e in scenario.floods]
     return scenario.replace(boundary=closed(scenario), floods=floods)
-
-
-def trimmed(design: Design, grid: Grid) -> Design:
-    """The design with half a cell off each end of its walls.
-
-    A wall takes every cell that it enters, so a search learns to close gaps with the very tips.
-    """
-    return Design(
-        replace(m, length=max(m.length - grid.spacing, m.length / 2)) if isinstance(m, Wall) else m
-        for m in design
-    )
 
 
 def find_references(
@@ -182,7 +171,7 @@ class Guards:
             checks[name] = Benefit(without.objective, built.objective)
             return Step(self.score(outcome.objective, checks), dict(checks))
 
-        if self.trims and (shorter := trimmed(design, problem.scenario.grid)) != design:
+        if self.trims and (shorter := trimmed(design, problem.scenario)) != design:
             left = problem.solve(shorter, workers=workers, should_stop=should_stop)
             step(TRIMMED, self.baseline, left)
         yield Step(self.score(outcome.objective, checks), dict(checks), "cheap"), None

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Score:
-    """One finished search. `curve` holds (simulations, seconds, objective) at each improvement."""
+    """One finished search.
+
+    `curve` holds (simulations, seconds, score) at each improvement, and ends at the answer.
+    """
 
     solver: str
     measures: Mapping[str, int]
@@ -36,6 +39,8 @@ class Score:
         for trial in run.history:
             if trial.best < curve[-1][2]:
                 curve.append((trial.simulations, trial.seconds, trial.best))
+        if curve[-1][2] != run.objective:
+            curve.append((run.simulations, run.seconds, run.objective))
         settings = run.settings
         return cls(
             settings.solver,

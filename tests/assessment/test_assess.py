@@ -5,7 +5,7 @@ import pytest
 from shapely import box
 
 from ofmp_core import Asset, Event, Revegetation, Wall, assess, simulate
-from ofmp_core.assessment import checks
+from ofmp_core.assessment import examiner
 from ofmp_core.assessment.findings import Benefit
 from ofmp_core.errors import Interrupted
 from tests.results.helpers import channel, dam
@@ -135,7 +135,7 @@ def test_no_benefit_is_not_passed_as_a_benefit_that_holds(assets, design):
 
 
 def test_a_grid_too_large_to_refine_is_said_to_be_unchecked(monkeypatch):
-    monkeypatch.setattr(checks, "MAX_CELLS", 1000)
+    monkeypatch.setattr(examiner, "MAX_CELLS", 1000)
     found = assess(channel(), [dam(20.5)])
     assert found.finer is None
     assert warned(found, "too large")

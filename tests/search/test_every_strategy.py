@@ -27,7 +27,8 @@ def test_it_improves_and_reports_the_truth(solver):
     assert run.objective == evaluate(site, run.design).objective
     assert run.baseline_objective == evaluate(site).objective
     assert run.simulations == sum(trial.status != "infeasible" for trial in run.history) == 40
-    assert run.objective == min(t.objective for t in run.history if t.status == "simulated")
+    assert run.history[-1].best == min(t.objective for t in run.history if t.complete)
+    assert any(set(run.design) <= set(t.design) for t in run.history if t.objective == t.best)
     assert (np.diff([trial.best for trial in run.history]) <= 0).all()
     assert len(run.design) <= 2 and not conflicts(site, run.design)
     assert [s.objective for s in run.stages] == [
@@ -38,6 +39,8 @@ def test_it_improves_and_reports_the_truth(solver):
             assert trial.objective > run.baseline_objective
         elif trial.status == "cut short":
             assert trial.objective <= evaluate(site, trial.design).objective * (1 + 1e-9)
+        elif trial.status == "marked down":
+            assert trial.objective > evaluate(site, trial.design).objective
     assert (run.restriction is None) == ("-d" in solver)
     if run.restriction is not None:
         assert all(run.restriction.distance(shapely.Point(m.x, m.y)) < 1e-6 for m in run.design)
@@ -91,7 +94,7 @@ def test_it_improves_a_given_design(solver):
     start = Design([Wall(16, 22, 60, 5, 1, 1)])
     run = optimize(tank(), start=start, solver=solver, simulations=30)
     assert run.history[0].design == start
-    assert run.objective < run.history[0].objective
+    assert run.history[-1].best < run.history[0].objective
     assert run.design[0].length == 5
 
 
@@ -103,9 +106,9 @@ def test_stop_keeps_the_best_and_continue_adds_to_it(solver):
             time.sleep(0.01)
         search.stop()
         stopped = search.wait(60)
-        assert stopped.objective <= run.objective and stopped.seconds < 600
+        assert stopped.history[-1].best <= run.history[-1].best and stopped.seconds < 600
         search.extend(simulations=10)
         more = search.wait(60)
     assert more.simulations == stopped.simulations + 10
     assert more.history[: len(stopped.history)] == stopped.history
-    assert more.objective <= stopped.objective
+    assert more.history[-1].best <= stopped.history[-1].best

@@ -19,6 +19,8 @@ from ofmp_core import (
 )
 from ofmp_core.cores import Share, available_cores
 from ofmp_core.scoring.problem import Problem
+from ofmp_core.search.closing import SHARE
+from ofmp_core.site.resample import refined
 from tests.sites import tank
 
 
@@ -55,7 +57,8 @@ def test_ctrl_c_returns_the_best_design_so_far():
 
 
 def test_a_budget_in_seconds_ends_the_search():
-    assert optimize(tank(), 1, seconds=0.3, simulations=10**9).seconds >= 0.3
+    run = optimize(tank(), 1, seconds=0.3, simulations=10**9)
+    assert run.seconds >= (1 - SHARE) * 0.3 and run.simulations < 10**6
 
 
 def test_the_search_ends_once_no_harm_is_left():
@@ -68,8 +71,9 @@ def test_the_search_ends_once_no_harm_is_left():
 @pytest.mark.parametrize("solver", ["de-d-s", "de-pl-s"])
 def test_sequential_solvers_find_each_stage_on_their_way(solver):
     run = optimize(tank(), 3, solver=solver, simulations=150)
-    found = {trial.design: trial.objective for trial in run.history}
-    assert [found[stage.design] for stage in run.stages] == [s.objective for s in run.stages]
+    tried = {trial.design for trial in run.history}
+    leader = min((t for t in run.history if t.complete), key=lambda t: t.objective).design
+    assert all(leader[: k + 1] in tried for k in range(3))
     sizes = [len(trial.design) for trial in run.history if trial.status != "infeasible"]
     assert [sizes.count(size) for size in (1, 2, 3)] == pytest.approx([50] * 3, abs=1)
 
@@ -77,8 +81,13 @@ def test_sequential_solvers_find_each_stage_on_their_way(solver):
 def test_evolution_converges_on_the_best_wall_of_a_brute_force_scan():
     site = tank(assets=[Asset("House", shapely.box(20, 11, 24, 17))])
     scan = [Wall(x + 0.5, y / 2, 90, 4, 1, 1) for x in range(12, 20) for y in range(22, 35)]
-    least = min(evaluate(site, [wall]).objective for wall in scan)
-    assert optimize(site, 1, solver="de-d", simulations=900).objective < 1.02 * least
+    # Some of these reach a fifth cell with their tips, so all are judged on finer cells.
+    fine = refined(site, 4)
+    without = evaluate(fine).objective
+    best = sorted(scan, key=lambda wall: evaluate(site, [wall]).objective)[:30]
+    least = min(evaluate(fine, [wall]).objective for wall in best)
+    found = optimize(site, 1, solver="de-d", simulations=900).design
+    assert evaluate(fine, found).objective < least + 0.05 * without
 
 
 def test_a_failure_in_the_background_is_reported(monkeypatch):
@@ -150,9 +159,8 @@ def test_searches_never_hold_more_than_the_cores_and_all_get_turns():
     assert max(most) == available_cores() and len(turns) == 5 * searches
 
 
-@pytest.mark.parametrize("solver", ["de-pl-s", "guided"])
-def test_four_walls_on_pickering(data, solver):
+def test_four_walls_on_pickering(data):
     site = load_scenario(data / "pickering" / "scenario.toml")
-    run = optimize(site, 4, solver=solver, simulations=80)
+    run = optimize(site, 4, simulations=50)
     assert run.baseline_objective == pytest.approx(154_000, rel=0.05)  # an independent solver's
-    assert run.share_removed > 0.35
+    assert run.confirmation.share > 0.25

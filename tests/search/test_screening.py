@@ -56,9 +56,10 @@ def test_only_guided_in_a_hurry_starts_coarse_on_a_middling_grid(
     search.close()
 
 
-def test_a_grid_that_blurs_a_bank_away_is_not_used():
+def test_a_grid_that_blurs_a_passage_away_is_not_used():
     terrain = np.zeros((28, 28))
-    terrain[:, 15] = 0.5
+    terrain[:, 12:18] = 2.0
+    terrain[10, 12:18] = 0
     run = optimize(tank(terrain=terrain), 1, simulations=10, coarsen=3)
     assert {trial.coarsening for trial in run.history} == {1}
     assert "too unlike the real one" in run.notes[0]
