@@ -21,9 +21,8 @@ from ofmp_core.site.scenario import Scenario
 # A fall in the share removed is free up to SLACK. At CLIFF, only KEPT of what lasts still counts:
 # enough to rank such designs among themselves, too little to beat an honest one.
 SLACK, CLIFF, KEPT = 0.03, 0.048, 0.3
-# Cells of half the size take about half of what trimming does, so it is allowed more. Beyond
-# that, each point lost counts for TRIM_PRICE.
-TRIMMED, TRIM_SLACK, TRIM_PRICE = "trimmed", 0.05, 1.5
+# Cells of half the size take about half of what trimming does, so it is allowed more.
+TRIMMED, TRIM_SLACK = "trimmed", 0.05
 STILL_RISING = 0.05  # the growth in harm, after the end, that is worth a word
 
 
@@ -199,8 +198,8 @@ class Guards:
             share = benefit.share_removed
             if not benefit.baseline_objective or claimed - share <= SLACK:
                 continue
-            if name == TRIMMED:  # no trick, only a risk
-                deserved = min(deserved, claimed - TRIM_PRICE * (claimed - share - TRIM_SLACK))
+            if name == TRIMMED:  # only a risk, so it costs what it might lose
+                deserved = min(deserved, share + TRIM_SLACK)
             else:
                 along = min((claimed - share - SLACK) / (CLIFF - SLACK), 1)
                 deserved = min(deserved, claimed + along * (min(KEPT * share, share) - claimed))

@@ -74,7 +74,10 @@ def test_no_search_prefers_a_delay(solver, coarsen):
     site = flume()
     run = optimize(site, 1, solver=solver, simulations=60, coarsen=coarsen)
     assert any(trial.status == "marked down" for trial in run.history)
-    assert run.share_removed <= share(site.replace(duration=4 * site.duration), run.design) + 0.05
+    longer = site.replace(duration=4 * site.duration)
+    lasting = share(longer, run.design)
+    assert lasting > max(share(longer, [wall(25.5, length=9)]), 0)
+    assert run.confirmation.share <= lasting + 0.05
 
 
 def test_a_flood_that_is_still_rising_is_pointed_out():
@@ -134,6 +137,15 @@ def test_a_wall_that_seals_with_its_very_tips_is_marked_down():
     assert share(site, short) == 1 > share(refined(site), short) + 0.2
     run = optimize(site, start=short, simulations=100)
     assert run.history[0].status == "marked down"
+
+
+@pytest.mark.parametrize(("gap", "status"), [(-0.1, "simulated"), (0.8, "marked down")])
+def test_a_gap_between_walls_that_only_the_grid_seals_is_marked_down(gap, status):
+    site = reservoir().replace(initial_depth=reservoir().initial_depth / 4, no_build=[])
+    pair = [wall(28.5, 4 + side * (3 + gap / 2), length=6) for side in (-1, 1)]
+    assert share(site, pair) == 1
+    assert (share(refined(site, 4), pair) < 1) == (gap > 0)
+    assert optimize(site, start=pair, simulations=100).history[0].status == status
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

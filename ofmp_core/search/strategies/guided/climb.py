@@ -17,6 +17,9 @@ from ofmp_core.search.study import Proposal, Study
 
 RELOCATE = 0.25  # the share of changes that put a measure somewhere new
 PROGRESS = 0.03  # a gain that shows a climb is not stuck
+FAVOUR = 4  # how much likelier a rebuilt measure is to be adjusted
+WORTH_REPEATING = 0.005  # the gain after which a step is taken once more
+COVERED = 0.95  # the share of the traffic that the restriction must hold
 PATIENCE = 300  # changes in a row that cannot be tried, before a spell of work is given up
 
 
@@ -43,7 +46,7 @@ class Territory:
         points = traffic.place[traffic.on_land][::3]
         if self._region is not None:
             inside = shapely.intersects_xy(self._region.geometry, points.real, points.imag)
-            if inside.sum() >= 0.95 * len(inside):
+            if inside.sum() >= COVERED * len(inside):
                 return
         # A wall that meets the water with its tip has its centre a reach to the side.
         reach = max(measure.reach for measure in self._study.templates)
@@ -108,7 +111,7 @@ class Climb:
         floor = 0.5 * sum(passing for passing, _ in around) / len(around) + 1e-9
         weights = [passing + floor for passing, _ in around]
         for k in favoured:
-            weights[k] *= 4
+            weights[k] *= FAVOUR
         return self.adjustment(self._choose(weights))
 
     def _choose(self, weights: list[float]) -> int:
@@ -138,7 +141,7 @@ class Climb:
         # Two gains found side by side, on different measures, usually add up.
         if meanwhile and meanwhile.keys().isdisjoint(change) and trial.objective < proposal.bound:
             self._follow_ups.append(meanwhile if wins else change)
-        if trial.objective < 0.995 * self.objective and all(
+        if trial.objective < (1 - WORTH_REPEATING) * self.objective and all(
             parent[k] and abs(complex(m.x - parent[k].x, m.y - parent[k].y)) < m.reach
             for k, m in change.items()
         ):

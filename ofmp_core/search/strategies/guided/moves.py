@@ -11,7 +11,11 @@ Slots = tuple[Measure | None, ...]
 """A design in the making: None is a measure that is still to be placed."""
 Change = dict[int, Measure]
 
-LONGEST_STEP = 1.3  # in reaches
+TIP = 0.95  # in reaches from the centre: just inside a wall's end, so that joined walls overlap
+LINKED = 0.6  # in reaches: walls whose tips are this near move as one chain
+SHORTEST_STEP, LONGEST_STEP = 0.5, 1.3  # in cells; in reaches
+SPREAD = 0.8  # of a shift or a pivot, in steps
+PIVOT, SLIDE, SHIFT = 0.3, 0.45, 0.65  # running shares of a wall's moves; the rest shift and turn
 SNAP = 0.3  # the share of moves that close the gap to another wall
 TOGETHER = 0.12  # the share that take the joined walls along
 
@@ -25,7 +29,7 @@ def angle(measure: Measure) -> float:
 
 
 def tips(measure: Measure) -> tuple[complex, complex]:
-    half = cmath.rect(0.95 * measure.reach, -math.radians(angle(measure)))
+    half = cmath.rect(TIP * measure.reach, -math.radians(angle(measure)))
     return centre(measure) - half, centre(measure) + half
 
 
@@ -51,9 +55,9 @@ def nudge(slots: Slots, k: int, spacing: float, rng: np.random.Generator) -> Cha
     assert measure is not None
     size, kind, together, snap = rng.random(4).tolist()
     east, north, spin = rng.normal(size=3).tolist()
-    least = 0.5 * spacing
+    least = SHORTEST_STEP * spacing
     step = least * max(LONGEST_STEP * measure.reach / least, 1) ** size
-    shift, turn = 0.8 * step * complex(east, north), spin * step / measure.reach
+    shift, turn = SPREAD * step * complex(east, north), spin * step / measure.reach
     if not measure.turns:
         return {k: moved(measure, shift)}
 
@@ -64,12 +68,12 @@ def nudge(slots: Slots, k: int, spacing: float, rng: np.random.Generator) -> Cha
         return {j: moved(walls[j], shift, turn * (snap < 0.5) / len(chain), pivot) for j in chain}
 
     first, last = tips(measure)
-    if kind < 0.3:
-        return {k: moved(measure, 0, 0.8 * turn, first if east < 0 else last)}
-    if kind < 0.45:
+    if kind < PIVOT:
+        return {k: moved(measure, 0, SPREAD * turn, first if east < 0 else last)}
+    if kind < SLIDE:
         new = moved(measure, (last - first) / abs(last - first) * shift.real)
     else:
-        new = moved(measure, shift, 0 if kind < 0.65 else turn)
+        new = moved(measure, shift, 0 if kind < SHIFT else turn)
     if snap < SNAP:
         gaps = [b - a for j in walls if j != k for a in tips(new) for b in tips(walls[j])]
         if gaps and abs(gap := min(gaps, key=abs)) < measure.reach:
@@ -79,7 +83,7 @@ def nudge(slots: Slots, k: int, spacing: float, rng: np.random.Generator) -> Cha
 
 def _chain(walls: Change, k: int) -> list[int]:
     """Wall `k`, and then those joined to it tip to tip, nearest first."""
-    chain, near = [k], 0.6 * walls[k].reach
+    chain, near = [k], LINKED * walls[k].reach
     for link in chain:
         chain += [
             j

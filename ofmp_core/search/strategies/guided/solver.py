@@ -17,7 +17,12 @@ FIRST_BUILD = 0.12  # the share of the budget, at most
 MOST_PLACES, REBUILD_PLACES = 16, 8  # tried for each measure
 STALE = 0.08  # the fall in the objective after which the flow is looked at again
 STUCK = 30  # trials without progress, for one measure
-RACE = 20  # how long a rebuilt design may take to catch up
+USUAL_TRIALS, MOST_PATIENCE = 150, 6  # with more trials, STUCK grows up to this many times
+LEADERS_PATIENCE = 1.5  # times that of a rebuilt design
+LOOK_EVERY = 12  # trials, at the most
+HEAD_START, RACE = 15, 20  # trials for each rebuilt measure; how long it may then take to catch up
+RUINED = (1, 2, 2, 3, 4)  # measures taken away
+MOST_BARREN = 10  # rebuilds in a row that find nothing new to try
 RESTART = 0.4  # the share of rebuilds that keep nothing
 LAST_STRETCH = 0.88  # from this share of the budget on, only the best design is refined
 
@@ -51,12 +56,12 @@ class Guided(Strategy):
     def _plan(self, climb: Climb) -> Iterator[Proposal]:
         study = self.study
         # A long search can afford to polish each design for longer.
-        self._stuck = STUCK * min(max(study.trials_left / 150, 1), 36) ** 0.5
+        self._stuck = STUCK * min(max(study.trials_left / USUAL_TRIALS, 1) ** 0.5, MOST_PATIENCE)
         places = min(max(int(FIRST_BUILD * study.trials_left / len(climb.slots)), 1), MOST_PLACES)
         yield from self._build(climb, places)
         yield from self._refine(climb, [])
         barren = 0
-        while barren < 10:
+        while barren < MOST_BARREN:
             assert self._best is not None
             climb = self._best
             if study.spent <= LAST_STRETCH:
@@ -96,7 +101,7 @@ class Guided(Strategy):
         began, looked = climb.trials, -math.inf
         while self._worthwhile(climb, climb.trials - began, len(rebuilt)):
             stale = climb.objective < (1 - STALE) * climb.objective_seen
-            if stale and climb.trials >= looked + 12:
+            if stale and climb.trials >= looked + LOOK_EVERY:
                 looked = climb.trials
                 climb.see((yield from self._survey(climb.slots, changes)))
             if (proposal := next(changes, None)) is None:
@@ -107,10 +112,10 @@ class Guided(Strategy):
         best = self._best
         assert best is not None
         if climb.objective <= best.objective:
-            patience = 1.5 * self._stuck * math.sqrt(len(climb.slots))
+            patience = LEADERS_PATIENCE * self._stuck * math.sqrt(len(climb.slots))
             return climb.idle <= patience or self.study.spent > LAST_STRETCH
         lead = 1 + RACE * math.sqrt(rebuilt) / max(trials, 1)
-        in_the_race = trials < 15 * rebuilt or climb.objective < lead * best.objective
+        in_the_race = trials < HEAD_START * rebuilt or climb.objective < lead * best.objective
         has_time = self.study.spent <= LAST_STRETCH
         return has_time and in_the_race and climb.idle <= self._stuck * math.sqrt(rebuilt)
 
@@ -118,7 +123,7 @@ class Guided(Strategy):
         """The best design without a few measures that stand near each other, or without any."""
         assert self._best is not None
         rng, slots = self.study.rng, self._best.slots
-        gone = len(slots) if rng.random() < RESTART else rng.choice([1, 2, 2, 3, 4])
+        gone = len(slots) if rng.random() < RESTART else rng.choice(RUINED)
         places = [centre(m or like) for m, like in zip(slots, self.study.templates, strict=True)]
         spot = places[rng.integers(len(places))]
         near = sorted(range(len(slots)), key=lambda k: abs(places[k] - spot) * rng.random())

@@ -11,6 +11,7 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.site.scenario import Scenario
 
 PARTICLES = 96
+NEARBY = 1.6  # in reaches from a measure's centre
 Points = NDArray[np.complex128]
 
 
@@ -67,7 +68,7 @@ class Traffic:
             columns = self.grid.columns
             beside = measure.cells(self.grid)[:, None] + np.array([1, -1, columns, -columns])
             held = self.max_depth.take(beside, mode="clip").max(axis=1).sum() / max(len(beside), 1)
-            self._seen[measure] = float((distance < 1.6 * measure.reach).sum()), float(held)
+            self._seen[measure] = float((distance < NEARBY * measure.reach).sum()), float(held)
         return self._seen[measure]
 
 
