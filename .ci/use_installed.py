@@ -1,6 +1,7 @@
-"""Uses an installed OFMP as a newcomer would. Run by check-wheel, outside the checkout."""
+"""Uses an installed OFMP as a newcomer would. The scripts beside it run it elsewhere."""
 
 import json
+import os
 import re
 import socket
 import subprocess
@@ -16,14 +17,33 @@ from ofmp_core.files.scenario.builtin import builtin_scenarios
 
 assert Path(ofmp_core.__file__).is_relative_to(sys.prefix), "this is not the installed copy"
 
-scenarios = [ofmp_core.load_scenario(name) for name in builtin_scenarios()]
-assert len(scenarios) >= 9 and all(scenario.assets for scenario in scenarios)
+os.environ["OFMP_STORE"] = str(Path("store").resolve())
 
+
+def ofmp(*arguments):
+    done = subprocess.run(["ofmp", *arguments], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode(errors="replace")
+    return done.stdout
+
+
+def search(*arguments):
+    """Runs a search, and has its design simulated again from the file."""
+    ofmp(*arguments, "--workers", "1", "--out", "out")
+    summary = json.loads(Path("out", "summary.json").read_text("utf-8"))
+    assert summary["objective"] < summary["baseline_objective"], arguments
+    run = ofmp_core.load_run("out/run.ofmp")
+    design = ofmp_core.load_design("out/design.geojson", run.scenario)
+    again = ofmp_core.evaluate(run.scenario, design).objective
+    assert abs(again - summary["objective"]) < 1e-4 * summary["baseline_objective"], arguments
+
+
+scenarios = [ofmp_core.load_scenario(name) for name in builtin_scenarios()]
+assert len(scenarios) >= 10 and all(scenario.assets for scenario in scenarios)
+
+assert b"optimize" in ofmp("--help") and b"--budget" in ofmp("plan", "--help")
+search("plan", "river-town", "--budget", "3e6", "--simulations", "4")
 for solver in ("guided", "rbfopt-pl"):
-    options = ["--walls", "2", "--solver", solver, "--simulations", "12", "--out", solver]
-    subprocess.run(["ofmp", "optimize", "one-house", *options], check=True)
-    summary = json.loads(Path(solver, "summary.json").read_text())
-    assert summary["objective"] < summary["baseline_objective"]
+    search("optimize", "one-house", "--walls", "2", "--solver", solver, "--simulations", "12")
 
 assert Dashboard(scenarios[0]).__panel__().get_root() is not None
 
@@ -42,4 +62,4 @@ try:
 finally:
     server.terminate()
     server.wait()
-print("The installed copy works.")
+print(f"The installed copy works on Python {sys.version.split()[0]}.")
