@@ -166,6 +166,11 @@ class Study:
         if design != self.best.design:
             self.try_one(Proposal(design))
 
+    def vetted_as(self, design: Design, simulated: Design) -> None:
+        """Give a design the checks of one that the solver cannot tell from it."""
+        if (checks := self._shared.history.checks.get(simulated)) and self.coarsening == 1:
+            self._shared.history.checks[design] = checks
+
     def publish(
         self, outcomes: Iterable[Outcome], best: Outcome, recommendation: str | None = None
     ) -> None:

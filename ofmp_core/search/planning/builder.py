@@ -1,43 +1,49 @@
 """From a draft to a scheme: try its lines at full height, cut them down, and simulate those."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ofmp_core.assessment.fates import Fate, fates
-from ofmp_core.measures import Design, Levee
+from ofmp_core.measures import Design, Levee, Measure
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning import crests
 from ofmp_core.search.planning.drafts import Built, Draft, harm_by_asset
 from ofmp_core.search.planning.land import Values
+from ofmp_core.search.planning.lines import TIE_IN, Tracer, plan_of
+from ofmp_core.search.planning.polish import GRAZING
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
 
-LEAKS = 0.01  # of the harm with no measures: cutting a scheme down may add no more than this
+REMEMBERED = 200  # lines at full height
 LOST_FREEBOARD = 0.02  # m that the water may stand higher than the crests were made for
+WORSE_OFF = 0.5  # how much again the harm added to an asset counts against a scheme
 
 
 class Stage(NamedTuple):
-    """A draft on its way: with no `polder_costs` yet, it is at full height."""
+    """A draft on its way, and how often its crests have been fitted to the water."""
 
     draft: Draft
-    polder_costs: tuple[float, ...] | None = None
-    refitted: bool = False
+    fittings: int = 0
 
 
 class Builder:
     """Takes drafts through their simulations. Those begun are finished after a Continue."""
 
-    def __init__(self, study: Study, rules: Rules) -> None:
+    def __init__(self, study: Study, tracer: Tracer, rules: Rules, detailed: bool = False) -> None:
         self._study, self._scenario, self._rules = study, study.scenario, rules
+        self._tracer, self._detailed = tracer, detailed
         self._waiting: deque[Proposal] = deque()
         self._running: deque[Proposal] = deque()
+        self._tallest = lru_cache(REMEMBERED)(partial(crests.tallest, self._scenario))
 
     def build(
         self, next_draft: Callable[[], Draft | None], ahead: int
@@ -63,42 +69,48 @@ class Builder:
 
     def _begin(self, draft: Draft | None) -> bool:
         if draft is not None:
-            scenario = self._scenario
-            rings = [Levee(crests.tallest(scenario, _line(p.ring))) for p in draft.polders]
-            banks = [crests.raised(scenario, bank) for bank in draft.banks]
-            stage = Stage(draft, None if rings or banks else ())
-            design = Design([*draft.fixed, *banks, *rings])
-            self._waiting.append(Proposal(design, tag=stage, guarded=True))
+            rings = [shapely.LineString(polder.ring.exterior) for polder in draft.polders]
+            lines = [Levee(self._tallest(line)) for line in (*draft.lines, *rings)]
+            banks = [crests.raised(self._scenario, bank) for bank in draft.banks]
+            self._waiting.append(self._proposal([*banks, *lines], Stage(draft)))
         return draft is not None
+
+    def _proposal(self, drawn: Sequence[Measure], stage: Stage) -> Proposal:
+        design, bound = Design([*stage.draft.fixed, *drawn]), stage.draft.bound
+        return Proposal(design, bound, tag=stage, guarded=True, detailed=self._detailed)
 
     def _advance(self, tried: Tried) -> Proposal | Built | None:
         """The next simulation that a draft needs, or else its scheme."""
-        stage, outcome, scenario = tried.proposal.tag, tried.outcome, self._scenario
+        (draft, fittings), outcome, scenario = tried.proposal.tag, tried.outcome, self._scenario
         if outcome is None:
             return None
-        draft, lasting = stage.draft, tried.lasting or outcome
-        held = lasting.floods if draft.held is None else [lasting.floods[k] for k in draft.held]
-        level, first = levels(scenario, held), len(draft.fixed)
-        if stage.polder_costs is not None:
-            fitted = [crests.lowered(scenario, m, level) for m in outcome.design[first:]]
-            if stage.refitted or not self._too_low(outcome.design[first:], level):
-                return self._scheme(stage, outcome, tried.trial.objective)
-            stage = stage._replace(refitted=True)
-        else:
-            ground = np.nan_to_num(outcome.floods[0].ground.ravel().astype(float), nan=np.inf)
-            groups = [crests.levees_on(scenario, p.ring, level, ground) for p in draft.polders]
-            fitted = [crests.lowered(scenario, bank, level) for bank in draft.banks]
-            fitted += [levee for group in groups for levee in group]
-            costs = tuple(sum(levee.cost(scenario) for levee in group) for group in groups)
-            stage = stage._replace(polder_costs=costs)
-        if any(map(self._rules.objection, fitted)):
+        lasting, score = tried.lasting or outcome, tried.trial.objective
+        level = levels(scenario, draft.holding(lasting.floods))
+        drawn = outcome.design[len(draft.fixed) :]
+        if not drawn or (fittings and (fittings > 1 or not self._too_low(drawn, level))):
+            return self._scheme(draft, outcome, score, level)
+        whole = drawn[: len(drawn) - len(draft.polders)]
+        groups = [
+            crests.levees_on(scenario, polder.ring, level, self._tracer.land.ground)
+            for polder in draft.polders
+        ]
+        water = levels(scenario, draft.holding(lasting.floods), runoff=True)
+        fitted = [crests.lowered(scenario, measure, water) for measure in whole]
+        fitted += [levee for group in groups for levee in group]
+        if not draft.polders and any(map(self._rules.objection, fitted)):
             return None
+        exact = _same_flow(fitted, drawn, lasting)
+        if not (exact or draft.polders):
+            return self._proposal(fitted, Stage(draft, fittings + 1))
         design = Design([*draft.fixed, *fitted])
-        if _same_flow(design[first:], outcome.design[first:], lasting):
-            return self._scheme(stage, replace(outcome, design=design), tried.trial.objective)
-        return Proposal(design, tag=stage, guarded=True)
+        built = self._scheme(draft, replace(outcome, design=design), score, level)
+        if not draft.polders:
+            self._study.vetted_as(design, outcome.design)
+            return built
+        costs = tuple(sum(levee.cost(scenario) for levee in group) for group in groups)
+        return replace(built, polder_costs=costs, sketch=True)
 
-    def _too_low(self, levees: tuple, level: Values) -> bool:
+    def _too_low(self, levees: Sequence[Levee], level: Values) -> bool:
         """Whether the water stands higher than it did, where a crest could still be raised."""
         for levee in levees:
             wanted = crests.lowered(self._scenario, levee, level)
@@ -108,19 +120,24 @@ class Builder:
                 return True
         return False
 
-    def _scheme(self, stage: Stage, outcome: Outcome, score: float) -> Built:
+    def _scheme(self, draft: Draft, outcome: Outcome, score: float, level: Values) -> Built:
         baseline = self._study.baseline
+        change = harm_by_asset(outcome) - harm_by_asset(baseline)
         worse = fates(self._scenario, baseline, outcome) == Fate.WORSE_OFF
-        added = np.maximum(harm_by_asset(outcome) - harm_by_asset(baseline), 0)[worse].sum()
+        lines = [self._tracer.line(plan_of(line)) for line in draft.lines]
+        grazed = np.zeros(len(change), bool)
+        for line in lines:
+            grazed[line.grazed] = True
+        merit = score + WORSE_OFF * change[worse].clip(0).sum()
+        merit -= GRAZING * change[grazed].clip(max=0).sum()
+        adrift = any(
+            sum(depth > TIE_IN for depth in line.outflanked(level)) > 1 for line in lines
+        )
         cost = outcome.design.cost(self._scenario)
-        return Built(stage.draft, outcome, cost, score + added, stage.polder_costs or ())
+        return Built(replace(draft, bound=math.inf), outcome, cost, merit, sketch=adrift)
 
 
-def _line(ring: shapely.Polygon) -> shapely.LineString:
-    return shapely.LineString(ring.exterior)
-
-
-def _same_flow(fitted: tuple, tried: tuple, lasting: Outcome) -> bool:
+def _same_flow(fitted: Sequence[Levee], tried: Sequence[Levee], lasting: Outcome) -> bool:
     """Whether the solver cannot tell the two sets of lines apart, even on the longer run.
 
     That is so when both close the same faces wherever any water came, and neither is topped.

@@ -1,25 +1,47 @@
 """The search for schemes on one grid: it shares the simulations among the sources of drafts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from ofmp_core.measures import Design, Levee, Storage
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.builder import Builder
 from ofmp_core.search.planning.drafts import Built, Draft, Source
-from ofmp_core.search.planning.land import Land
-from ofmp_core.search.planning.ledger import Ledger
+from ofmp_core.search.planning.ledger import WORTH_A_RUN, Ledger
 from ofmp_core.search.planning.levees import Levees
+from ofmp_core.search.planning.lines import Tracer, plan_of
 from ofmp_core.search.planning.plantings import Plantings
+from ofmp_core.search.planning.polders import Polder
+from ofmp_core.search.planning.reshaping import FEW, Reshaper
 from ofmp_core.search.planning.storage import Storages
 from ofmp_core.search.study import Study
 
 # Claims on the simulations, before any source has shown what it can do.
-LEVEES, LOWER_LEVEES, LEVEES_ON_TOP, STORAGE, PLANTINGS = 1.0, 0.2, 0.6, 0.25, 0.05
+LEVEES, LOWER_LEVEES, LEVEES_ON_TOP, STORAGE, PLANTINGS = 0.6, 0.1, 0.3, 0.3, 0.05
+ANNEALING, GAMBLING = 1.0, 1.0
+MEMORY = 0.97  # what is left of a source's record after each draft
+TRUST = 3.0  # drafts for which its claim counts as much as its record
+LEAST_CLAIM = 0.15  # of its first, that a source keeps whatever its record
+OPENING = 3  # drafts of polders that come first, to give the others something to work on
+POLISH = 0.97  # what polishing is hoped to leave of a sketch's cost
 STEADY_AHEAD = 2  # simulations under way when a seed must give one result on any number of workers
 ON_TOP = 2  # schemes with storage to which levees are added
 WORTH_TOPPING = 0.1  # of the harm, that such a scheme must remove
+
+
+@dataclass(eq=False)
+class Author:
+    """A way to get drafts from a source, and what its recent `drafts` have `gained`."""
+
+    source: Source
+    propose: Callable[[], Draft | None]
+    claim: float
+    drafts: float = 0.0
+    gained: float = 0.0
+    resting: bool = False
 
 
 class Designer:
@@ -27,66 +49,110 @@ class Designer:
 
     def __init__(self, study: Study, ledger: Ledger, rules: Rules, kinds: tuple[str, ...]) -> None:
         self.study, self.ledger, self._kinds = study, ledger, kinds
-        self._land = land = Land(study.scenario, study.baseline.floods[0].ground)
-        self._builder = Builder(study, rules)
-        self._sources: list[Source] = []
-        self._resting: list[Source] = []
-        self._authors: dict[Draft, Source] = {}
+        tracer = Tracer(study.scenario, study.baseline)
+        self.land = land = tracer.land
+        self._builder = Builder(study, tracer, rules)
+        self._reshaper = reshaper = Reshaper(study, tracer, ledger, self._stock)
+        self._authors: list[Author] = []
+        self._running: dict[Draft, tuple[Author, Source]] = {}
         self._given: list[Draft] = []
-        self._on_top: list[Levees] = []
+        self._sketches: list[tuple[Author, Built]] = []
+        self._on_top: dict[Author, Built] = {}
         self._asked = 0
+        self._gambler = Author(reshaper, reshaper.gamble, GAMBLING)
         if "levee" in kinds:
-            self._sources.append(Levees(study, land, ledger, ledger.nothing, LEVEES))
-            self._sources += [
-                Levees(study, land, ledger, ledger.nothing, LOWER_LEVEES, held)
-                for held in self._lower_standards()
-            ]
+            self._hire(Levees(study, land, ledger, ledger.nothing), LEVEES)
+            for held in self._lower_standards():
+                self._hire(Levees(study, land, ledger, ledger.nothing, held), LOWER_LEVEES)
+            self._hire(reshaper, ANNEALING)
+            self._authors.append(self._gambler)
         if "storage" in kinds:
-            self._sources.append(Storages(land, ledger.nothing, STORAGE))
+            self._hire(Storages(study, land, ledger), STORAGE)
         if "revegetation" in kinds:
-            alone = "levee" not in kinds
-            self._sources.append(Plantings(land, ledger, rules, study.rng, PLANTINGS, alone))
+            self._hire(Plantings(land, ledger, rules, study.rng, "levee" not in kinds), PLANTINGS)
 
     def start_from(self, design: Design) -> None:
-        """Try a design as it is, and with fitted crests. Levees are then added to it."""
+        """Try a design as it is, and with fitted crests. Its lines may then be reshaped."""
         self._given.append(Draft(fixed=design))
-        if banks := tuple(measure for measure in design if isinstance(measure, Levee)):
+        banks = tuple(m for m in design if isinstance(m, Storage))
+        lines = tuple(shapely.LineString(plan_of(m.line)) for m in design if type(m) is Levee)
+        if banks or lines:
             rest = tuple(m for m in design if not isinstance(m, Levee) and not m.protects)
-            self._given.append(Draft(banks=banks, fixed=rest))
+            self._given.append(Draft(lines=lines, banks=banks, fixed=rest))
 
     def wake(self) -> None:
         """Let the sources that ran out of ideas try again."""
-        self._resting.clear()
+        for author in self._authors:
+            author.resting = False
 
     def schemes(self) -> Iterator[bool]:
         """Work until every source rests. After each draft, yield whether the ledger changed."""
-        study = self.study
+        study, ledger = self.study, self.ledger
         ahead = STEADY_AHEAD if study.repeatable else study.workers + 1
         for draft, built in self._builder.build(self._next_draft, ahead):
-            self.ledger.expected.pop(draft, None)
-            improved = built is not None and self.ledger.add(built)
-            if author := self._authors.pop(draft, None):
-                author.learn(draft, built, improved)
-                if improved or isinstance(author, Storages):
-                    self._resting = [source for source in self._resting if source is not author]
-            if built is not None and not draft.polders:
-                self._consider_topping(built, given=author is None)
-            yield improved
+            ledger.expected.pop(draft, None)
+            author, source = self._running.pop(draft, (None, None))
+            gain, improved = 0.0, False
+            if built is not None and built.sketch:
+                hope = ledger.hope(built).scaled(POLISH if draft.polders else 1 / POLISH, 1)
+                improved = bool(built.lines) and ledger.promises([hope])[0] > WORTH_A_RUN
+                if improved:
+                    self._sketches.append((author or self._gambler, built))
+            elif built is not None:
+                gain = ledger.promises([ledger.hope(built)], known_only=True)[0]
+                improved = ledger.add(built)
+                if not draft.lines:
+                    self._consider_topping(built, given=author is None)
+            if author and source:
+                source.learn(draft, built, improved)
+                self._credit(author, gain)
+            if gain > WORTH_A_RUN:
+                self.wake()
+            yield improved and built is not None and not built.sketch
+
+    def _hire(self, source: Source, claim: float) -> Author:
+        self._authors.append(Author(source, source.propose, claim))
+        return self._authors[-1]
+
+    def _credit(self, author: Author, gain: float) -> None:
+        for each in self._authors:
+            each.drafts, each.gained = MEMORY * each.drafts, MEMORY * each.gained
+        # The root keeps the first great gains from deciding everything.
+        author.drafts, author.gained = author.drafts + 1, author.gained + np.sqrt(gain)
 
     def _next_draft(self) -> Draft | None:
         if self._given:
             return self._given.pop(0)
-        while awake := [source for source in self._sources if source not in self._resting]:
-            shares = np.array([source.share for source in awake])
-            chance = self.study.rng.choice(len(awake), p=shares / shares.sum())
-            source = awake[chance if self._asked >= STEADY_AHEAD else 0]
-            self._asked += 1
-            draft = source.propose()
-            if draft is not None and draft not in self._authors:
-                self._authors[draft] = source
+        while self._sketches:
+            author, sketch = self._sketches[0]
+            draft = self._reshaper.finished(sketch)
+            del self._sketches[0]
+            if draft is not None:
+                self._running[draft] = author, self._reshaper
                 return draft
-            self._resting.append(source)
+        while awake := [author for author in self._authors if not author.resting]:
+            author = awake[0] if self._asked < OPENING else self._drawn_by_lot(awake)
+            self._asked += 1
+            draft = author.propose()
+            if draft is not None and draft not in self._running:
+                self._running[draft] = author, author.source
+                return draft
+            author.resting = True
         return None
+
+    def _drawn_by_lot(self, authors: list[Author]) -> Author:
+        """Each source's chance is its claim, times its recent gains against everyone's."""
+        claim, drafts, gained = np.array([(a.claim, a.drafts, a.gained) for a in authors]).T
+        usual = max(gained.sum() / max(drafts.sum(), 1), 1e-12)
+        odds = claim * np.maximum((gained / usual + TRUST) / (drafts + TRUST), LEAST_CLAIM)
+        if self._gambler in authors:  # it pays only in numbers
+            odds[authors.index(self._gambler)] *= min(self.study.trials_left / FEW / 2, 1) ** 2
+        odds = odds.clip(1e-9)
+        return authors[self.study.rng.choice(len(authors), p=odds / odds.sum())]
+
+    def _stock(self) -> list[Polder]:
+        sources = (author.source for author in self._authors)
+        return [p for source in sources if isinstance(source, Levees) for p in source.stock]
 
     def _lower_standards(self) -> list[tuple[int, ...]]:
         """With several floods: all but the worst, then all but the two worst."""
@@ -102,15 +168,20 @@ class Designer:
 
     def _consider_topping(self, built: Built, given: bool) -> None:
         """Levees are drawn afresh against the flood that a storage or a given design leaves."""
-        stores = any(isinstance(bank, Storage) for bank in built.draft.banks)
-        useful = built.merit < (1 - WORTH_TOPPING) * self.ledger.nothing.merit
-        if "levee" not in self._kinds or not (given or (stores and useful)):
+        if not built.draft.fixed:
+            self._reshaper.bases[built.draft] = built
+        useful = built.draft.banks and built.merit < (1 - WORTH_TOPPING) * self.ledger.nothing.merit
+        if "levee" not in self._kinds or not (given or useful):
             return
         if len(self._on_top) >= ON_TOP:
-            worst = max(self._on_top, key=lambda source: source.basis.merit)
-            if worst.basis.merit <= built.merit:
+            worst = max(self._on_top, key=lambda author: self._lag(self._on_top[author]))
+            if self._lag(self._on_top[worst]) <= self._lag(built):
                 return
-            self._on_top.remove(worst)
-            self._sources.remove(worst)
-        self._on_top.append(Levees(self.study, self._land, self.ledger, built, LEVEES_ON_TOP))
-        self._sources.append(self._on_top[-1])
+            del self._on_top[worst]
+            self._authors.remove(worst)
+        levees = Levees(self.study, self.land, self.ledger, built)
+        self._on_top[self._hire(levees, LEVEES_ON_TOP)] = built
+
+    def _lag(self, built: Built) -> float:
+        """How far a scheme lies behind the frontier."""
+        return built.merit - self.ledger.buys(built.cost)

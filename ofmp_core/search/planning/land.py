@@ -44,6 +44,11 @@ class Land:
         self.scenario, self.grid = scenario, scenario.grid
         grid, exposure = self.grid, scenario.exposure
         self.ground: Values = np.where(np.isnan(ground), np.inf, ground).astype(float).ravel()
+        self.solid = np.isinf(self.ground) & ~np.isnan(scenario.terrain).ravel()
+        """The cells of solid buildings, whose ground, like no-data, is infinitely high."""
+        self.lowest = float(self.ground.min())
+        self.footing = np.nan_to_num(scenario.terrain.ravel(), nan=np.nanmax(scenario.terrain))
+        """The level that a levee is built up from."""
         self.links = _links(grid, self.ground)
         self.defences = (*scenario.defences, *scenario.banks)
         self.defence_crest = _raise_sills(grid, self.links, self.defences)

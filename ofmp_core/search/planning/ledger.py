@@ -1,10 +1,12 @@
 """The schemes simulated so far on one grid, and what each sum of money buys with them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.scoring.problem import works
 from ofmp_core.search.planning.doors import Doors, Offers
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.land import Values
@@ -13,6 +15,8 @@ MARKS = 160  # sums at which schemes are compared
 AT_BUDGET, BELOW_BUDGET, ABOVE_BUDGET = 0.7, 0.2, 0.1  # how the effort is shared
 SHOWN = 24  # sums for which a mix with protected buildings is put on the frontier
 EVERY_BUILDING = 64  # up to this many, the frontier has a scheme for each one protected
+WORTH_A_RUN = 2e-5  # the least promise, as a share of the harm with no measures
+STEP = 0.003  # of the harm, that a scheme with works must gain on a cheaper one to be shown
 CENT = 0.005  # so that no rounding takes a scheme over its budget
 
 
@@ -68,11 +72,18 @@ class Ledger:
     def hope(self, built: Built) -> Hope:
         return Hope(built.cost, built.merit, self.doors.offers(built.outcome))
 
-    def promises(self, hopes: list[Hope]) -> Values:
-        """By how much each would lower the frontier, as a share of the harm with no measures."""
-        known = [*self.kept.values(), *self.expected.values()]
+    def buys(self, money: float) -> float:
+        """The least merit that this sum is known to reach."""
+        return min(float(hope.buys(np.array(money))) for hope in self.kept.values())
+
+    def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
         dearest = max(hope.cost + hope.offers.spent[-1] for hope in [*self.kept.values(), *hopes])
-        sums, weights = Aim.of(self.budget, dearest)
+        return Aim.of(self.budget, dearest)
+
+    def promises(self, hopes: list[Hope], known_only: bool = False) -> Values:
+        """By how much each would lower the frontier, as a share of the harm with no measures."""
+        known = [*self.kept.values(), *(() if known_only else self.expected.values())]
+        sums, weights = self.aim(hopes)
         best = np.min([hope.buys(sums) for hope in known], axis=0)
         gains = [weights @ np.maximum(best - hope.buys(sums), 0) for hope in hopes]
         return np.array(gains) / self.nothing.merit
@@ -100,6 +111,7 @@ class Ledger:
             (k, hopes[k].offers.bought(money - hopes[k].cost))
             for k, money in zip(winners, sums, strict=True)
         ]
+        mixes += [(0, hopes[0].offers.bought(money + CENT)) for money in alone]
         if self.budget is not None:
             mixes.append(self._best_within(self.budget, hopes))
         points, mixed = [], {}
@@ -110,9 +122,11 @@ class Ledger:
                 mixed[key] = known or self.doors.fitted(schemes[k].outcome, assets)
                 points.append((hopes[k].cost + hopes[k].offers.prices[assets].sum(), mixed[key]))
         self._mixed = mixed
-        found, least = [], self.nothing.outcome.objective
+        found, whole = [], self.nothing.outcome.objective
+        least = whole
         for cost, outcome in sorted(points, key=lambda point: (point[0], point[1].objective)):
-            if outcome.objective < least:
+            step = min(STEP * whole, least / 2) if works(outcome.design) else 0
+            if outcome.objective < least - step:
                 found.append((float(cost), outcome))
                 least = outcome.objective
         return found

@@ -10,11 +10,10 @@ from ofmp_core.search.planning.doors import Offers
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.forecast import Forecast
 from ofmp_core.search.planning.land import Land, Values
-from ofmp_core.search.planning.ledger import Hope, Ledger
+from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.polders import Polder, Surveyor
 from ofmp_core.search.study import Study
 
-WORTH_A_RUN = 2e-5  # the least promise, as a share of the harm with no measures
 REDRAW_EVERY = 3  # drafts
 REDRAWS = 4  # in a row with nothing to show, before it rests
 PATIENCE = 40  # drafts in a row that improve nothing, before it rests
@@ -29,23 +28,19 @@ class Levees:
         land: Land,
         ledger: Ledger,
         basis: Built,
-        share: float,
         held: tuple[int, ...] | None = None,
     ) -> None:
         self._study, self._ledger, self.basis, self._held = study, ledger, basis, held
-        self.share = self._fair_share = share
-        floods, harm = basis.outcome.floods, basis.harm
-        if held is not None:
-            weights = study.scenario.flood_weights
-            harm = sum(
-                (weights[k] * np.array(list(floods[k].asset_objectives.values())) for k in held),
-                np.zeros_like(harm),
-            )
+        floods, harm = basis.outcome.floods, Draft(held=held).harm_held(study.scenario, basis.outcome)
         self._surveyor = Surveyor(land, floods, held or range(len(floods)))
         self._forecast, self._offers = Forecast(harm), ledger.hope(basis).offers
         self._drawing = self._surveyor.everything(harm, self._worth)
         self._tried: set[frozenset[Polder]] = set()
         self._failures = 0
+
+    @property
+    def stock(self) -> list[Polder]:
+        return self._forecast.polders
 
     def propose(self) -> Draft | None:
         if self._failures >= PATIENCE or not self._forecast.harm.any():
@@ -62,7 +57,6 @@ class Levees:
 
     def learn(self, draft: Draft, built: Built | None, improved: bool) -> None:
         self._failures = 0 if improved else self._failures + 1
-        self.share = self._fair_share / (1 + self._failures / 4)
         merit = self.basis.merit if built is None else built.merit
         gain = max(self.basis.merit - merit, -self.basis.merit / 2)
         self._forecast.learn(draft.polders, built.polder_costs if built else (), gain)

@@ -27,11 +27,9 @@ class Plantings:
         ledger: Ledger,
         rules: Rules,
         rng: np.random.Generator,
-        share: float,
         alone: bool,
     ) -> None:
         self._ledger, self._rules, self._rng = ledger, rules, rng
-        self.share = self._fair_share = share
         self._patience, self._failures = PATIENCE_ALONE if alone else PATIENCE, 0
         self._land, self._disc = land, template(land.scenario, Revegetation.kind)
         self._price = self._disc.cost(land.scenario)
@@ -62,7 +60,6 @@ class Plantings:
 
     def learn(self, draft: Draft, built: Built | None, improved: bool) -> None:
         self._failures = 0 if improved else self._failures + 1
-        self.share = self._fair_share * (2 if improved else 1 / (1 + self._failures))
 
     def _new_discs(self, parent: Built, others: list[Revegetation], count: int) -> list[Measure]:
         """Discs where much water flows, higher up than a harmed asset: near it, or anywhere."""

@@ -7,20 +7,25 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from ofmp_core.measures import Storage
+from ofmp_core.measures import Measure, Storage
 from ofmp_core.search.planning.crests import faces
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.land import Land, Values
+from ofmp_core.search.planning.ledger import Ledger
 from ofmp_core.search.planning.valleys import Valley, valleys
 from ofmp_core.search.planning.water import currents, discharges, levels
+from ofmp_core.search.study import Study
 from ofmp_core.site.structures import WIDEST_CULVERT, Culvert
 
-SITES = 4  # the best few, no two close together
-APART = 8  # cells
+APART = 8  # cells between two pools, for them to be different sites
+PATIENCE = 12  # sites in a row that improve nothing, before it rests
+PAIRED = 0.3  # the chance that a new bank is tried together with the best so far
+KEENNESS = 3  # the power of its promise by which a site is chosen
 SIZINGS = 4  # outlets tried at a site that helps
 ORIFICE = 0.6 * math.sqrt(2 * 9.81)  # discharge through a square metre, under a head of one metre
 EVERYDAY = 0.05  # of the peak: the least flow that an outlet passes without filling the pool
 EVERYDAY_HEAD = 0.5  # of the pool's depth, under which it does so
+MEAN_HEAD = 0.6  # the same, while a flood fills the pool
 RESIZE = 1.35  # between one outlet and the next, until the right one is bracketed
 FULL = 0.1  # m below its greatest level, from which a pool counts as filled
 USEFUL = 0.02  # of the harm, that a site must remove to be sized further
@@ -33,24 +38,32 @@ class Sizing:
     valley: Valley
     least: float
     bore: float
+    others: tuple[Measure, ...]
     small: float = 0.0
     large: float = math.inf
     tried: list[float] = field(default_factory=list)
 
 
 class Storages:
-    """Tries a few sites on the main currents, against the flood of `basis`."""
+    """Tries sites on the main currents: the most promising first, then more like those that help."""
 
-    def __init__(self, land: Land, basis: Built, share: float) -> None:
-        self._land, self._basis, self.share = land, basis, share
-        self._queue: deque[Sizing] | None = None
+    def __init__(self, study: Study, land: Land, ledger: Ledger) -> None:
+        self._study, self._land, self._ledger, self._basis = study, land, ledger, ledger.nothing
+        self._sites: list[Valley] | None = None
+        self._queue: deque[Sizing] = deque()
         self._running: dict[Draft, Sizing] = {}
+        self._removed: list[tuple[Valley, float]] = []
+        self._best, self._failures = ledger.nothing, 0
 
     def propose(self) -> Draft | None:
-        if self._queue is None:
-            self._queue = deque(map(self._sizing, self._sites()))
+        if self._sites is None:
+            self._sites = self._survey()
         if not self._queue:
-            return None
+            if not self._sites or self._failures >= PATIENCE:
+                self._failures = 0
+                return None
+            self._queue.append(self._sizing(self._next_site(self._sites)))
+            self._failures += 1
         sizing = self._queue.popleft()
         valley = sizing.valley
         height = min(math.sqrt(sizing.bore), valley.depth / 2)
@@ -58,14 +71,18 @@ class Storages:
         outlet = Culvert(
             valley.pipe, width=max(round(width, 2), 0.1), height=max(round(height, 2), 0.1)
         )
-        draft = Draft(banks=(Storage(shapely.force_3d(valley.bank), outlet),))
+        draft = Draft(banks=(*sizing.others, Storage(shapely.force_3d(valley.bank), outlet)))
         self._running[draft] = sizing
         return draft
 
     def learn(self, draft: Draft, built: Built | None, improved: bool) -> None:
         sizing = self._running.pop(draft)
-        if built is None or self._queue is None:
+        if built is None:
             return
+        self._failures *= not improved
+        if not sizing.others:
+            self._removed.append((sizing.valley, 1 - built.merit / self._basis.merit))
+            self._best = min(self._best, built, key=self._price_of_relief)
         sizing.tried.append(built.merit)
         upstream = faces(self._land.grid, sizing.valley.bank).right
         level = levels(self._land.scenario, built.outcome.floods)[upstream].max()
@@ -77,21 +94,35 @@ class Storages:
             bore = math.sqrt(sizing.small * sizing.large)
         helps = min(sizing.tried) < (1 - USEFUL) * self._basis.merit
         settled = math.isclose(max(bore, sizing.least), sizing.bore)
-        if len(sizing.tried) < (SIZINGS if helps else 2) and not settled:
+        if len(sizing.tried) < (SIZINGS if helps else 1 + bool(sizing.small)) and not settled:
             sizing.bore = max(bore, sizing.least)
             self._queue.insert(0 if improved else len(self._queue), sizing)
-        self.share *= 1.5 if improved else 0.7
 
-    def _sites(self) -> list[Valley]:
+    def _price_of_relief(self, built: Built) -> float:
+        relief = self._basis.merit - built.merit
+        return built.cost / relief if relief > USEFUL * self._basis.merit else math.inf
+
+    def _survey(self) -> list[Valley]:
         land, floods = self._land, self._basis.outcome.floods
         k = int(np.argmax([flood.objective for flood in floods]))
         case = list(land.scenario.cases.values())[k]
         paths = currents(land, case, floods[k], discharges(land, [floods[k]]))
-        sites: list[Valley] = []
-        for valley in valleys(land, floods[k], paths, self._basis.harm):
-            if not any(valley.pipe.dwithin(s.pipe, APART * land.grid.spacing) for s in sites):
-                sites.append(valley)
-        return sites[:SITES]
+        return valleys(land, floods[k], paths, self._basis.harm, self._study.check)
+
+    def _next_site(self, sites: list[Valley]) -> Valley:
+        """Take one from `sites`. Those near a site that was tried are expected to do as it did."""
+        budget, odds = self._ledger.budget or math.inf, []
+        most = max((removed for _, removed in self._removed), default=0)
+        for site in sites:
+            near = [removed for tried, removed in self._removed if not self._apart(site, tried.pipe)]
+            like = max(*near, USEFUL) / max(most, 5 * USEFUL) if near else 1
+            odds.append((site.value * like * min(budget / site.cost, 1)) ** KEENNESS)
+        if not self._removed and not self._running:
+            return sites.pop(int(np.argmax(odds)))
+        return sites.pop(self._study.rng.choice(len(sites), p=np.divide(odds, sum(odds))))
+
+    def _apart(self, site: Valley, line: shapely.LineString) -> bool:
+        return not site.bank.dwithin(line, APART * self._land.grid.spacing)
 
     def _sizing(self, valley: Valley) -> Sizing:
         inflows = [case.inflows for case in self._land.scenario.cases.values()]
@@ -99,9 +130,10 @@ class Storages:
         everyday = max(base, EVERYDAY * valley.flow.max())
         least = everyday / (ORIFICE * math.sqrt(EVERYDAY_HEAD * valley.depth))
         release = _release(valley.times, valley.flow, valley.volume)
-        return Sizing(
-            valley, least, max(release / (ORIFICE * math.sqrt(0.6 * valley.depth)), least)
-        )
+        bore = max(release / (ORIFICE * math.sqrt(MEAN_HEAD * valley.depth)), least)
+        others = self._best.draft.banks
+        paired = self._study.rng.random() < PAIRED and all(self._apart(valley, m.geometry) for m in others)
+        return Sizing(valley, least, bore, others if paired else ())
 
 
 def _release(times: Values, flow: Values, volume: float) -> float:

@@ -1,12 +1,11 @@
 """Where a bank across the main current would hold the most water for its cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy import ndimage
 
 from ofmp_core.flood.results import Flood
 from ofmp_core.search.planning.crests import faces
@@ -16,7 +15,7 @@ from ofmp_core.search.planning.water import EDGES
 
 STATIONS = 16  # along each current
 TURNS = np.radians([0, -25, 25, -50, 50])  # of a bank, from square across the current
-HEIGHTS = (1.0, 0.7)  # of a full pool, as shares of the most that the freeboard leaves
+HEIGHTS = (1.0, 0.75, 0.55, 0.4, 0.28)  # of a full pool, as shares of the most that the freeboard leaves
 BEND = 4  # cells up and down the current that give its direction
 PIPE = 1.5  # cells that an outlet reaches to each side of its bank
 LONGEST = 0.3  # of the map's diagonal, for each arm of a bank
@@ -35,31 +34,29 @@ class Valley(NamedTuple):
     volume: float
     times: Values
     flow: Values
+    cost: float
     value: float
 
 
-def valleys(land: Land, flood: Flood, currents: Sequence[Cells], harm: Values) -> list[Valley]:
-    """The best pool at each station along the currents, best first. `harm` is by asset."""
+def valleys(land: Land, flood: Flood, currents: Sequence[Cells], harm: Values, check: Callable[[], None]) -> list[Valley]:
+    """The pools of several depths at stations along the currents, best first. `harm` is by asset."""
     scenario, found = land.scenario, []
     barred = land.plot > 0  # a pool may not drown an asset or an inflow, or spill off the map
     for case in scenario.cases.values():
         for cells, _ in case.inflow_cells:
             barred[cells] = True
-    for edge in EDGES.values():
-        barred.reshape(land.grid.shape)[edge] = True
+        for side, edge in case.boundary.items():
+            barred.reshape(land.grid.shape)[EDGES[side]] |= edge != "closed"
+    level = flood.ground.ravel() + flood.max_depth.ravel()
     for current in currents:
         places = np.linspace(BEND, len(current) - 1 - BEND, STATIONS).astype(int)
         for k in np.unique(places) if len(current) > 2 * BEND else ():
-            below = harm[land.ground[land.home] < land.ground[current[k]] + flood.max_depth.max()]
-            options = [
-                valley._replace(value=valley.value * below.sum())
-                for height in HEIGHTS
-                if (
-                    valley := _valley(land, flood, current[k - BEND : k + BEND + 1], height, barred)
-                )
-            ]
-            found += sorted(options, key=lambda valley: -valley.value)[:1]
-    return sorted((valley for valley in found if valley.value > 0), key=lambda v: -v.value)
+            below = harm[land.footing[land.home] < level[current[k]]].sum()
+            for height in HEIGHTS if below else ():
+                check()
+                if valley := _valley(land, flood, current[k - BEND : k + BEND + 1], height, barred):
+                    found.append(valley._replace(value=valley.value * below))
+    return sorted(found, key=lambda valley: -valley.value)
 
 
 def _valley(
@@ -81,7 +78,7 @@ def _valley(
     lowest = float(land.ground[crossed.right].min(initial=np.inf))
     full = min(full, lowest + depth)
     pool = _pool(land, bank, int(cells_at(grid, points[BEND - 2])), full)
-    if not np.isfinite(lowest) or barred[pool].any() or reach[-1] in pool:
+    if not len(pool) or not np.isfinite(lowest) or barred[pool].any() or reach[-1] in pool:
         return None
     standing = np.maximum.reduce([case.initial_depth for case in land.scenario.cases.values()])
     volume = float(np.maximum(full - land.ground[pool] - standing.ravel()[pool], 0).sum())
@@ -91,8 +88,9 @@ def _valley(
     if not 0 < LEAST_VOLUME * passing < volume:
         return None
     ends = [points[BEND - 2], points[BEND + 2]]
-    value = np.sqrt(min(volume / passing, 1)) / (left[1] + right[1])
-    return Valley(bank, shapely.LineString(ends), full - lowest, volume, times, flow, value)
+    cost, share = left[1] + right[1], min(volume / passing, 1)
+    value = np.sqrt(share) / cost
+    return Valley(bank, shapely.LineString(ends), full - lowest, volume, times, flow, cost, value)
 
 
 def _arm(land: Land, start: Values, heading: float, level: float) -> tuple[Values, float] | None:
@@ -115,13 +113,11 @@ def _arm(land: Land, start: Values, heading: float, level: float) -> tuple[Value
 
 def _pool(land: Land, bank: shapely.LineString, start: int, level: float) -> Cells:
     """The cells that water standing at `level` reaches from `start`, without crossing the bank."""
-    links, size = land.links, land.grid.size
     _, left, right = faces(land.grid, bank)
-    flows = np.flatnonzero(links.straight & (links.sill < level))
-    tail, head = links.tail[flows], links.head[flows]
-    free = ~np.isin(tail * size + head, np.r_[left * size + right, right * size + left])
-    graph = csr_array((np.ones(free.sum()), (tail[free], head[free])), shape=(size, size))
-    return breadth_first_order(graph, start, return_predecessors=False)
+    low = land.ground < level
+    low[left] = False
+    parts = ndimage.label(low.reshape(land.grid.shape))[0].ravel()
+    return np.flatnonzero(low & (parts == parts[start]))
 
 
 def _flow(land: Land, flood: Flood, bank: shapely.LineString) -> tuple[Values, Values]:

@@ -30,10 +30,13 @@ def rains(scenario: Scenario) -> bool:
     return any(case.rain is not None for case in scenario.cases.values())
 
 
-def levels(scenario: Scenario, floods: Sequence[Flood]) -> Values:
-    """The greatest water level in each flat cell, or minus infinity where it stays dry."""
+def levels(scenario: Scenario, floods: Sequence[Flood], runoff: bool = False) -> Values:
+    """The greatest water level in each flat cell, or minus infinity where it stays dry.
+
+    The thin sheet that rain leaves everywhere counts only with `runoff`.
+    """
     depth = np.maximum.reduce([flood.max_depth for flood in floods]).astype(float)
-    wet = depth > (RUNOFF if rains(scenario) else DAMP)
+    wet = depth > (RUNOFF if rains(scenario) and not runoff else DAMP)
     return np.where(wet, floods[0].ground + depth, -np.inf).ravel()
 
 

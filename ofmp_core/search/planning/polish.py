@@ -1,0 +1,185 @@
+"""Better lines for a sum of money, by annealing against a guess of where the water would go."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ofmp_core.search.planning.land import Values, centres
+from ofmp_core.search.planning.lines import Line, Tracer
+from ofmp_core.search.planning.moves import Moves, between
+from ofmp_core.search.planning.spread import Spread
+
+GRAZING = 0.25  # of the harm spared an asset, that is in doubt when a line shares its cell
+CORNER = 0.25  # cells of levee that a corner must save
+FAULT = 40.0  # cells of levee that an offence against the building rules is charged as
+TRAILING = 1.5  # the same, for one end that the water gets round
+ADRIFT = 25.0  # the same, for two: such a line is tied to nothing
+TOO_TALL = 10.0  # times its price, for height beyond max_height
+HEAT = 0.25  # cells of levee by which a change may be for the worse, at first
+OVERSPENDING = (1.0, 3.0, 30.0)  # how much dearer money beyond the limit is, stage by stage
+OVERLAP = 1.5  # cells by which a line is left to run on past the last water
+WINGS, WING_TURN = 20, 0.6  # tries at a new line, and its angle to the asset, in radians
+DROP = 0.02  # the chance that a change is to drop a whole line
+
+
+class Terms(NamedTuple):
+    """What lines are judged by. `rate` is the harm that a unit of money should remove.
+
+    Money beyond `limit` must remove `dear_rate`, and more. `room` is the harm feared from taking
+    each cell from the flood. Protecting an asset alone removes the part `shields` of its harm, at
+    `prices`.
+    """
+
+    rate: float
+    limit: float
+    dear_rate: float
+    room: Values
+    shields: Values
+    prices: Values
+
+
+class Guess(NamedTuple):
+    """Lines, with their expected cost, harm by asset and levels. `fines` are in money."""
+
+    lines: tuple[Line, ...]
+    cost: float
+    harm: Values
+    fines: float
+    level: Values
+
+
+class Polisher:
+    """Judges lines by `spread`. A cubic metre on each asset does the harm `severity`."""
+
+    def __init__(self, tracer: Tracer, spread: Spread, severity: Values, rng: random.Random) -> None:
+        self._tracer, self._spread, self._rng = tracer, spread, rng
+        self._land = land = tracer.land
+        self._moves, exposure = Moves(rng, land.grid.spacing), land.scenario.exposure
+        self._floors, self._weights = land.ground[exposure.cell], exposure.area * severity[exposure.owner]
+        costs, rules = land.scenario.costs, land.scenario.levee
+        self._cell_price = land.grid.spacing * (
+            costs.levee_per_metre + costs.levee_per_square_metre * (rules.freeboard + 0.5)
+        )
+        self._unprotected = self._harm(spread.behind(()))
+
+    def guess(self, lines: Sequence[Line]) -> Guess:
+        land, level = self._land, self._spread.behind(lines)
+        costs, rules = land.scenario.costs, land.scenario.levee
+        harm, cost, fines = self._harm(level), 0.0, 0.0
+        if lines:
+            sides = np.concatenate([line.sides for line in lines], axis=1)
+            lengths = np.concatenate([line.lengths for line in lines])
+            height = (level[sides].max(axis=0) - land.footing[sides].sum(axis=0) / 2).clip(0)
+            height += rules.freeboard
+            cost = costs.levee_per_metre * sum(line.length for line in lines)
+            cost += costs.levee_per_square_metre * float(height @ lengths)
+            excess = float((height - rules.max_height).clip(0) @ lengths)
+            fines = TOO_TALL * excess / land.grid.spacing
+            grazed = np.concatenate([line.grazed for line in lines])
+            harm[grazed] += GRAZING * (self._unprotected[grazed] - harm[grazed])
+        for line in lines:
+            fines += CORNER * len(line.corners) + FAULT * line.faults
+            if depths := line.outflanked(level):
+                fines += (TRAILING + ADRIFT * (len(depths) - 1)) * (1 + min(depths))
+        return Guess(tuple(lines), cost, harm, fines * self._cell_price, level)
+
+    def _harm(self, level: Values) -> Values:
+        exposure = self._land.scenario.exposure
+        depth = np.maximum(level[exposure.cell] - self._floors, 0)
+        return np.bincount(exposure.owner, self._weights * depth, exposure.count)
+
+    def anneal(self, start: Guess, terms: Terms, steps: int, check: Callable[[], None]) -> Guess:
+        """`check` is called often, and may raise to end it."""
+        taken = np.flatnonzero(terms.room)
+        room, bargain = terms.room[taken], terms.rate * terms.prices
+
+        def loss(guess: Guess, dearer: float) -> float:
+            harm = guess.harm.sum() - np.maximum(terms.shields * guess.harm - bargain, 0).sum()
+            harm += room @ np.isneginf(guess.level[taken])
+            over = dearer * max(guess.cost - terms.limit, 0)
+            return float(harm + terms.rate * guess.cost + terms.dear_rate * (over + guess.fines))
+
+        now = start
+        for stage, dearer in enumerate(OVERSPENDING):
+            heat = HEAT * self._cell_price * terms.rate * (1 - stage / (len(OVERSPENDING) - 1))
+            now = min(now, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))  # noqa: B023
+            least = loss(now, dearer)
+            for _ in range(steps // len(OVERSPENDING)):
+                check()
+                if lines := self.changed(now.lines):
+                    new = self.guess(lines)
+                    if (found := loss(new, dearer)) < least + heat * self._rng.expovariate(1):
+                        now, least = new, found
+        return now
+
+    def changed(self, lines: Sequence[Line]) -> list[Line]:
+        """The lines after one change; none if that would break a rule."""
+        if not lines:
+            return []
+        (old,) = self._rng.choices(lines, [math.sqrt(line.length) for line in lines])
+        others = [line for line in lines if line is not old]
+        if self._rng.random() < DROP:
+            return others
+        new = [self._tracer.line(self._on_the_map(c)) for c in self._moves.change(old.corners)]
+        if sum(line.faults for line in new) > old.faults:
+            return []
+        rivals = [line.shape for line in others]
+        if rivals and any(shapely.intersects(line.shape, rivals).any() for line in new):
+            return []
+        return others + new
+
+    def with_ring(self, lines: Sequence[Line], ring: shapely.Polygon) -> list[Line]:
+        """The wet stretches of a ring, in place of the lines that it touches."""
+        others = [line for line in lines if not ring.intersects(line.shape)]
+        whole = self._tracer.line(shapely.get_coordinates(ring))
+        return self.trimmed(self.guess([*others, whole]))
+
+    def with_wing(self, guess: Guess, harm: Values) -> list[Line]:
+        """With a straight line from the shore out into the flood, upstream of a harmed asset."""
+        land, rng, level = self._land, self._rng, guess.level
+        (asset,) = rng.choices(range(len(harm)), harm.tolist())
+        home, wet = land.home[asset], np.isfinite(level).reshape(land.grid.shape)
+        beside = ndimage.binary_dilation(wet, np.ones((3, 3)))
+        shore = (ndimage.binary_dilation(beside) & ~beside).ravel() & np.isfinite(land.ground)
+        roots = centres(land.grid, np.flatnonzero(shore & (land.ground > level[home])))
+        target = centres(land.grid, home)
+        away = np.hypot(*(roots - target).T)
+        for root in rng.choices(roots, (away + land.grid.spacing) ** -2.0, k=WINGS) if len(roots) else ():
+            east, north = (target - root) * rng.uniform(0.6, 1.6)
+            turn = rng.gauss(0, WING_TURN)
+            tip = root + np.array([[east, -north], [north, east]]) @ (math.cos(turn), math.sin(turn))
+            line = self._tracer.line(self._on_the_map(np.array([root, tip])))
+            if not line.faults:
+                return [other for other in guess.lines if not other.shape.intersects(line.shape)] + [line]
+        return list(guess.lines)
+
+    def _on_the_map(self, corners: Values) -> Values:
+        bounds = self._land.grid.bounds
+        return np.minimum(np.maximum(corners, bounds[:2]), bounds[2:])
+
+    def trimmed(self, guess: Guess) -> list[Line]:
+        """The lines without their dry stretches."""
+        overlap, lines = OVERLAP * self._land.grid.spacing, []
+        for line in guess.lines:
+            wet = np.sort(line.distance[np.isfinite(guess.level[line.sides]).any(axis=0)])
+            if not len(wet):
+                continue
+            corners = line.corners
+            if line.closed:  # go round from a dry stretch, if there is one
+                gaps = np.diff(wet, append=wet[0] + line.length)
+                if gaps.max() <= 3 * overlap:
+                    lines.append(line)
+                    continue
+                first = int(np.argmax(gaps)) + 1
+                wet = np.r_[wet[first:], wet[:first] + line.length]
+                corners = np.vstack([corners, corners[1:], corners[1:]])
+                wet += line.length * (wet[0] < overlap)
+            for part in np.split(wet, np.flatnonzero(np.diff(wet) > 3 * overlap) + 1):
+                piece = between(corners, part[0] - overlap, part[-1] + overlap)
+                lines.append(self._tracer.line(piece))
+        return lines

@@ -1,0 +1,89 @@
+"""Schemes from coarse cells, given their lines, crests and scores on the scenario's own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ofmp_core.scoring.feasibility import Rules
+from ofmp_core.search.planning.builder import Builder
+from ofmp_core.search.planning.designer import Designer
+from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
+from ofmp_core.search.planning.lines import Tracer
+from ofmp_core.search.planning.reshaping import NEAR_BUDGET, Reshaper
+from ofmp_core.search.planning.spread import carried
+from ofmp_core.search.planning.water import levels
+from ofmp_core.search.study import Study
+
+SHORT_OF_PROMISE = 0.05  # of the harm: a scheme that leaves so much more than hoped is mended
+
+
+class Promoter:
+    """Fills `ledger` with the most promising schemes of `designer`, which works on coarse cells."""
+
+    def __init__(self, study: Study, ledger: Ledger, rules: Rules, designer: Designer) -> None:
+        self._study, self._ledger, self._designer = study, ledger, designer
+        self._tracer = Tracer(study.scenario, study.baseline)
+        # In detail, so that confirming the winner need not simulate it again.
+        self._builder = Builder(study, self._tracer, rules, detailed=True)
+        self._reshaper = Reshaper(study, self._tracer, ledger, list)
+        self._drafts = [Draft(fixed=study.start)] if study.start else []
+        self._promoted: set[Built] = set()
+        self._hopes: dict[Draft, Hope] = {}
+        self._faulty: list[Built] = []
+
+    @property
+    def begun(self) -> bool:
+        return bool(self._promoted)
+
+    def schemes(self) -> Iterator[bool]:
+        """Build a few. After each, yield whether the ledger changed."""
+        study, ledger = self._study, self._ledger
+        # Each takes all the workers, unless there is time for many.
+        count = 1 if study.repeatable or study.trials_left < 4 * study.workers else study.workers
+        while len(self._drafts) < count and self._prepare():
+            pass
+        drafts = self._drafts
+        for draft, built in self._builder.build(lambda: drafts.pop(0) if drafts else None, count):
+            ledger.expected.pop(draft, None)
+            hope = self._hopes.pop(draft, None)
+            if built is not None and hope is not None and self._needs_mending(built, hope):
+                self._faulty.append(built)
+            yield built is not None and not built.sketch and ledger.add(built)
+
+    def _needs_mending(self, built: Built, hope: Hope) -> bool:
+        budget = self._ledger.budget
+        too_dear = budget is not None and budget < built.cost < NEAR_BUDGET * budget
+        leaks = built.merit > hope.merit + SHORT_OF_PROMISE * self._ledger.nothing.merit
+        return bool(built.lines) and (built.sketch or too_dear or leaks)
+
+    def _prepare(self) -> bool:
+        """Get the next draft ready. Returns whether there may be more."""
+        ledger, coarse = self._ledger, self._designer.ledger
+        if self._faulty:
+            self._drafts += filter(None, [self._reshaper.finished(self._faulty[-1])])
+            self._faulty.pop()
+            return True
+        rough = [built for built in coarse.kept if built.design and built not in self._promoted]
+        scale = ledger.nothing.merit / coarse.nothing.merit
+        hopes = [coarse.kept[built].scaled(1, scale) for built in rough]
+        if not rough or (promises := ledger.promises(hopes)).max() < WORTH_A_RUN:
+            return False
+        best = int(np.argmax(promises))
+        if draft := self._redrawn(rough[best]):
+            self._drafts.append(draft)
+            ledger.expected[draft] = self._hopes[draft] = hopes[best]
+        self._promoted.add(rough[best])
+        return True
+
+    def _redrawn(self, rough: Built) -> Draft | None:
+        if not rough.lines:
+            return rough.draft
+        designer, scenario = self._designer, self._study.scenario
+        without, before, after = (
+            levels(scenario, rough.draft.holding(outcome.floods))
+            for outcome in (self._study.baseline, designer.study.baseline, rough.outcome)
+        )
+        expected = carried(self._tracer.land, without, designer.land, before, after)
+        return self._reshaper.finished(replace(rough), expected)

@@ -1,0 +1,133 @@
+"""Where the water would stand behind other lines: a guess that takes no simulation.
+
+Water stands no higher than it is expected to with no line in its way, and no higher than the
+lowest level on its path from the river. So a gap at the lower end of a levee floods only what
+lies below that end. How far a line lifts the water is not foreseen.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ofmp_core.jit import kernel
+from ofmp_core.search.planning.land import Land, Mask, Values, cells_at, centres
+from ofmp_core.search.planning.lines import Line
+from ofmp_core.search.planning.water import rains
+from ofmp_core.site.scenario import Scenario
+
+WEST, EAST, NORTH, SOUTH, CULVERT = range(5)  # the ways out of a cell
+FRINGE = 3  # cells beyond the flood that lifted water may reach
+
+
+def lifted(land: Land, without: Values, built: Values) -> Values:
+    """Levels under a scheme, carried on over the land that it keeps dry or shelters.
+
+    There they are those `without` it, plus what it adds to the nearest water.
+    """
+    both = np.isfinite(without) & np.isfinite(built)
+    if not both.any():
+        return np.maximum(without, built)
+    rise = np.subtract(built, without, where=both, out=np.zeros(len(both))).clip(0)
+    away, nearest = _nearest(land, np.isfinite(without))
+    raised = without[nearest] + rise[_nearest(land, both)[1]]
+    fringe = (away <= FRINGE) & (raised > land.ground) & ~(rains(land.scenario) & (away > 0))
+    return np.where(np.isfinite(built), np.maximum(built, without), np.where(fringe, raised, built))
+
+
+def carried(land: Land, without: Values, coarse: Land, before: Values, after: Values) -> Values:
+    """The levels `without` a scheme, changed as it changed them on the cells of `coarse`."""
+    both = np.isfinite(before) & np.isfinite(after)
+    rise = np.subtract(after, before, where=both, out=np.zeros(len(both)))
+    rise = rise[_nearest(coarse, both)[1]] if both.any() else rise
+    under = cells_at(coarse.grid, centres(land.grid, np.arange(land.grid.size)))
+    level = np.where(np.isfinite(without), without + rise[under], after[under])
+    fresh = np.isfinite(without) | np.isneginf(before[under])
+    return np.where(fresh & np.isfinite(after[under]) & (level > land.ground), level, -np.inf)
+
+
+def compile_spreading() -> None:
+    land = Land(Scenario(np.zeros((2, 2)), 1.0), np.zeros((2, 2)))
+    Spread(land, np.ones(4), np.ones(4, bool))
+
+
+def _nearest(land: Land, cells: Mask) -> tuple[Values, Any]:
+    away, index = ndimage.distance_transform_edt(~cells.reshape(land.grid.shape), None, True, True)
+    return away.ravel(), np.ravel_multi_index(index, land.grid.shape).ravel()
+
+
+class Spread:
+    """Spreads water from the cells `sources`, up to the levels `expected`."""
+
+    def __init__(self, land: Land, expected: Values, sources: Mask) -> None:
+        grid, links, wet = land.grid, land.links, np.isfinite(expected)
+        self._columns, self._expected = grid.columns, expected
+        self._order = np.flatnonzero(wet)[np.argsort(-expected[wet], kind="stable")]
+        flows = links.straight & wet[links.tail] & wet[links.head]
+        tail, head, sill = links.tail[flows], links.head[flows], links.sill[flows]
+        way = np.select([head == tail - 1, head == tail + 1, head < tail], [WEST, EAST, NORTH], SOUTH)
+        pipes = np.vstack([land.culverts, land.culverts[:, ::-1]])
+        pipes = pipes[wet[pipes].all(axis=1)]
+        tail, head = np.r_[tail, pipes[:, 0]], np.r_[head, pipes[:, 1]]
+        way = np.r_[way, np.full(len(pipes), CULVERT)]
+        sill = np.r_[sill, land.ground[pipes].max(axis=1)]
+        self._next = np.zeros((grid.size, CULVERT + 1), np.int32)
+        self._sills = np.full(self._next.shape, np.inf, np.float32)
+        self._next[tail, way] = head
+        self._work = np.empty(grid.size, np.int32), np.empty(grid.size, bool)
+        self._shut = np.zeros(grid.size, np.uint8)
+        self._sources = sources & wet
+        if rains(land.scenario):  # water then sets out from the top of every slope
+            level = expected.reshape(grid.shape)
+            self._sources |= wet & (level == ndimage.maximum_filter(level, 3)).ravel()
+
+        # Fast water runs uphill. That surge is added back, so that no lines give `expected`.
+        crosses = np.maximum(expected[tail], expected[head]) > sill
+        self._sills[tail[crosses], way[crosses]] = -np.inf
+        self._surge = np.zeros(grid.size)
+        still = self.behind(())
+        self._surge = np.subtract(expected, still, where=np.isfinite(still), out=self._surge)
+        sill -= np.maximum(self._surge[tail], self._surge[head])
+        self._sills[tail[crosses], way[crosses]] = sill[crosses] - 1e-3
+
+    def behind(self, lines: Sequence[Line]) -> Values:
+        """The level in each flat cell, or minus infinity where it stays dry."""
+        level = np.empty(len(self._expected))
+        sides = np.concatenate([np.empty((2, 0), np.intp), *(line.sides for line in lines)], axis=1)
+        graph = self._next, self._sills, self._shut
+        water = self._expected, self._surge, self._sources, self._order
+        _spread(graph, water, sides, self._work, level)
+        return level
+
+
+@kernel
+def _spread(graph: Any, water: Any, sides: Any, work: Any, level: Any) -> None:
+    """From the highest cell down: each that water has reached fills all that lies behind it."""
+    (neighbours, sills, shut), (expected, surge, sources, order) = graph, water
+    stack, reached = work
+    for k in range(sides.shape[1]):
+        before, after = sides[0, k], sides[1, k]
+        shut[before] |= 1 << (EAST if after == before + 1 else SOUTH)
+        shut[after] |= 1 << (WEST if after == before + 1 else NORTH)
+    for cell in range(len(level)):
+        level[cell], reached[cell] = -np.inf, sources[cell]
+    for start in order:
+        if level[start] > -np.inf or not reached[start]:
+            continue
+        height, stack[0], waiting = expected[start], start, 1
+        level[start] = height + surge[start]
+        while waiting:
+            waiting -= 1
+            cell = stack[waiting]
+            for way in range(CULVERT + 1):
+                other = neighbours[cell, way]
+                if height > sills[cell, way] and level[other] == -np.inf:
+                    if shut[cell] >> way & 1:
+                        continue
+                    reached[other] = True
+                    if expected[other] >= height:
+                        level[other], stack[waiting] = height + surge[other], other
+                        waiting += 1
+    for k in range(sides.shape[1]):
+        shut[sides[0, k]] = shut[sides[1, k]] = 0
