@@ -16,7 +16,8 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import works
 from ofmp_core.search.frontier import scheme_of
 from ofmp_core.search.history import Answer
-from ofmp_core.search.study import Resources, Study
+from ofmp_core.search.resources import Resources
+from ofmp_core.search.study import Study
 
 SHARE = 0.3  # of the budget, at most
 OVERRUN = 0.05  # of a budget in seconds, to finish a check that is slower than foreseen

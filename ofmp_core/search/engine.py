@@ -24,12 +24,13 @@ from ofmp_core.search.budget import Budget, Finished
 from ofmp_core.search.closing import Closing
 from ofmp_core.search.cluster import Cluster
 from ofmp_core.search.history import History
+from ofmp_core.search.resources import Resources
 from ofmp_core.search.run import Run
 from ofmp_core.search.screening import Screening, coarsening_for
 from ofmp_core.search.settings import Settings
 from ofmp_core.search.stacking import stacking
 from ofmp_core.search.strategies import STRATEGIES, Strategy
-from ofmp_core.search.study import Resources, Study
+from ofmp_core.search.study import Study
 from ofmp_core.search.workers import Threads, Workers, trials_that_fit
 from ofmp_core.site.scenario import Scenario
 
@@ -115,6 +116,7 @@ class Engine:
             np.random.default_rng(settings.seed),
             settings.alpha or default_alpha(scenario.grid),
             self._start or self._templates,
+            not settings.plans and STRATEGIES[settings.solver].trims,
         )
         self._history, full = history, Study(resources, problem, first)
         self._closing = Closing(resources, full)

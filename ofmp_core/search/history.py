@@ -1,15 +1,18 @@
 """The record of every design tried."""
 
 from collections import deque
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.assessment.confirmation import Checks, Confirmation
+from ofmp_core.assessment.confirmation import Checks, Confirmation, verdict_on
+from ofmp_core.assessment.findings import Benefit
 from ofmp_core.assessment.guards import Step
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.search.frontier import Scheme
+from ofmp_core.search.frontier import Scheme, scheme_of
+from ofmp_core.site.scenario import Scenario
 
 FINALISTS = 3
 
@@ -75,6 +78,22 @@ class History:
         self.best, self.score = outcome, step.score
         if step.completes == "all":
             self.finalists.append(outcome)
+
+    def publish(
+        self, scenario: Scenario, outcomes: Iterable[Outcome], best: Outcome, why: str | None
+    ) -> None:
+        """Take a plan's frontier, its chosen scheme, and the reason for that choice."""
+        known, schemes = {scheme.design: scheme for scheme in self.frontier}, []
+        for outcome in outcomes:
+            if outcome.design not in known:
+                claimed = Benefit(self.baseline.objective, outcome.objective)
+                checks = self.checks.get(outcome.design, {})
+                verdict = verdict_on(claimed, checks, "only the chosen scheme is checked")
+                known[outcome.design] = scheme_of(scenario, self.baseline, outcome, verdict)
+            schemes.append(known[outcome.design])
+        self.frontier = tuple(sorted(schemes, key=lambda scheme: scheme.cost))
+        self.best, self.score = best.without_snapshots(), best.objective
+        self.recommendation = why
 
     def note(self, *notes: str) -> None:
         self.notes = tuple(dict.fromkeys(self.notes + notes))

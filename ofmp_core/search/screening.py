@@ -8,7 +8,8 @@ from ofmp_core.errors import OfmpError
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.budget import Finished
-from ofmp_core.search.study import Proposal, Resources, Study
+from ofmp_core.search.resources import Resources
+from ofmp_core.search.study import Proposal, Study
 
 LARGE_GRID = 50_000  # cells
 QUICK = 8e6  # cell-steps: a simulation of well under a tenth of a second

@@ -5,16 +5,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
 import shapely
 
-from ofmp_core.assessment.confirmation import verdict_on
-from ofmp_core.assessment.findings import Benefit
-from ofmp_core.assessment.guards import Bar, Guards, References, Step, Vetted, find_references
+from ofmp_core.assessment.guards import Bar, Guards, Vetted
 from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.flood.simulation import ShouldStop
@@ -24,22 +20,19 @@ from ofmp_core.restriction.region import widened
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Attempt, Problem
-from ofmp_core.search.budget import Budget, Finished
-from ofmp_core.search.frontier import scheme_of
-from ofmp_core.search.history import History, Status, Trial
+from ofmp_core.search.budget import Finished
+from ofmp_core.search.history import Status, Trial
+from ofmp_core.search.lead import Lead
+from ofmp_core.search.resources import Resources
 from ofmp_core.search.stacking import overlaps, stacking
-from ofmp_core.search.workers import Job, Threads, Workers
+from ofmp_core.search.workers import Job
 from ofmp_core.site.resample import coarsened
-
-if TYPE_CHECKING:
-    from ofmp_core.search.settings import Settings
 
 T = TypeVar("T")
 
 MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
 MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
 AMPLE_TRIALS = 100  # with which a search can afford to trim each new leader as well
-ON_TRUST = 0.02  # of the harm: a smaller gain on a sound design is spared the dear checks
 
 
 class Proposal(NamedTuple):
@@ -67,21 +60,6 @@ class Tried(NamedTuple):
     lasting: Outcome | None = None
 
 
-@dataclass
-class Resources:
-    """What lasts through a whole search, on whatever grids it works."""
-
-    settings: "Settings"
-    budget: Budget
-    history: History
-    threads: Threads
-    workers: Workers
-    rules: Rules
-    rng: np.random.Generator
-    alpha: float
-    templates: Design
-
-
 class Study:
     """The search on one grid, until the share `until` of the budget is spent.
 
@@ -95,10 +73,9 @@ class Study:
     ) -> None:
         assert baseline.outcome is not None
         problem.baseline = baseline.outcome
-        self.settings, self.score = resources.settings, baseline.objective
         self._shared, self.problem, self.coarsening = resources, problem, coarsening
-        self.scenario = problem.scenario
-        self.baseline = self.best = problem.baseline
+        self.settings, self.scenario = resources.settings, problem.scenario
+        self.baseline = baseline.outcome
         self.rng, self.templates = resources.rng, resources.templates
         self.start: Design | None = None
         self.work = sum(flood.cell_steps for flood in self.baseline.floods)  # of one whole trial
@@ -110,30 +87,27 @@ class Study:
         self._penalties: dict[Measure, float] = {}
         self._since, self._until = 0.0, 1.0
         self._infeasible = self._failures = 0
-        self._trusted = math.inf
-        self._guards: Guards | None = None
-        self._references = self._find_references(baseline)
+        self._lead = Lead(
+            resources,
+            problem,
+            baseline,
+            lambda: resources.trims and self.trials_left >= AMPLE_TRIALS,
+        )
 
-    def _find_references(self, baseline: Attempt | None) -> Future[References]:
-        threads, budget = self._shared.threads, self._shared.budget
-        task = partial(find_references, self.problem, baseline, threads.size)
-        return threads.run(task, lambda: budget.stopped or budget.seconds > budget.most_seconds)
+    @property
+    def best(self) -> Outcome:
+        return self._lead.best
+
+    @property
+    def score(self) -> float:
+        return self._lead.score
 
     def guards(self, give_up: ShouldStop) -> Guards:
         """The guards, once the flood with no measures has been run on. Raises Interrupted."""
-        while self._guards is None:
-            if self._references.done() and isinstance(self._references.exception(), Interrupted):
-                if self._out_of_time():
-                    raise Interrupted
-                self._references = self._find_references(None)
-            if wait([self._references], 0.05).done:
-                trims = not self.settings.plans and self.trials_left >= AMPLE_TRIALS
-                self._guards = Guards(self.problem, self._references.result(), trims)
-                if self.coarsening == 1:
-                    self._shared.history.caution(self._guards.still_rising)
-            elif give_up():
-                raise Interrupted
-        return self._guards
+        guards = self._lead.guards(give_up)
+        if self.coarsening == 1:
+            self._shared.history.caution(guards.still_rising)
+        return guards
 
     def coarser(self, factor: int) -> "Study":
         """A study of the same scenario on cells `factor` times as large. Raises OfmpError."""
@@ -175,20 +149,7 @@ class Study:
         self, outcomes: Iterable[Outcome], best: Outcome, recommendation: str | None = None
     ) -> None:
         """Show a plan's frontier and its chosen scheme, all on the scenario's own grid."""
-        history = self._shared.history
-        known = {scheme.design: scheme for scheme in history.frontier}
-        schemes = []
-        for outcome in outcomes:
-            if outcome.design not in known:
-                claimed = Benefit(history.baseline.objective, outcome.objective)
-                checks = history.checks.get(outcome.design, {})
-                verdict = verdict_on(claimed, checks, "only the chosen scheme is checked")
-                known[outcome.design] = scheme_of(self.scenario, history.baseline, outcome, verdict)
-            schemes.append(known[outcome.design])
-        history.frontier = tuple(sorted(schemes, key=lambda scheme: scheme.cost))
-        self.best = history.best = best.without_snapshots()
-        self.score = history.score = best.objective
-        history.recommendation = recommendation
+        self._shared.history.publish(self.scenario, outcomes, best, recommendation)
 
     @property
     def spent(self) -> float:
@@ -321,7 +282,7 @@ class Study:
     def _bar(self, proposal: Proposal) -> Bar:
         if self.settings.plans:
             return Bar() if proposal.guarded else Bar(-math.inf)
-        return Bar(math.nextafter(self.score, -math.inf), self._trusted)
+        return self._lead.bar
 
     def _first_done(self, entries: list[Future[Vetted] | float]) -> int:
         futures = [entry for entry in entries if isinstance(entry, Future)]
@@ -361,22 +322,14 @@ class Study:
         if attempt.outcome is None:
             return Tried(proposal, self._log(design, attempt.objective, "cut short"))
         if not self.settings.plans and step.score < self.score:
-            self._take_the_lead(attempt, step)
+            self._lead.take(attempt, step)
+            if self.coarsening == 1:
+                history.lead(self.best, step)
         elif self.coarsening == 1 and proposal.guarded:
             history.checks[design] = step.checks
         status: Status = "marked down" if step.score > attempt.objective else "simulated"
         trial = self._log(design, step.score, status)
         return Tried(proposal, trial, attempt.outcome, attempt.lasting)
-
-    def _take_the_lead(self, attempt: Vetted, step: Step) -> None:
-        assert attempt.outcome is not None
-        self.best, self.score = attempt.outcome, step.score
-        if step.completes == "all":
-            cheap = next(earlier for earlier in attempt.steps if earlier.completes)
-            trusted = max(self.score - ON_TRUST * self.baseline.objective, 0)
-            self._trusted = trusted if cheap.score == step.score else math.inf
-        if self.coarsening == 1:
-            self._shared.history.lead(self.best, step)
 
     def _reject(self, design: Design, penalty: float) -> Trial:
         self._infeasible += 1 + len(design) // 16

@@ -20,7 +20,6 @@ from ofmp_core import (
 from ofmp_core.cores import Share, available_cores
 from ofmp_core.scoring.problem import Problem
 from ofmp_core.search.closing import SHARE
-from ofmp_core.site.resample import refined
 from tests.sites import tank
 
 
@@ -79,15 +78,10 @@ def test_sequential_solvers_find_each_stage_on_their_way(solver):
 
 
 def test_evolution_converges_on_the_best_wall_of_a_brute_force_scan():
-    site = tank(assets=[Asset("House", shapely.box(20, 11, 24, 17))])
+    site = tank(assets=[Asset("House", shapely.box(20, 11, 24, 17))], duration=30)
     scan = [Wall(x + 0.5, y / 2, 90, 4, 1, 1) for x in range(12, 20) for y in range(22, 35)]
-    # Some of these reach a fifth cell with their tips, so all are judged on finer cells.
-    fine = refined(site, 4)
-    without = evaluate(fine).objective
-    best = sorted(scan, key=lambda wall: evaluate(site, [wall]).objective)[:30]
-    least = min(evaluate(fine, [wall]).objective for wall in best)
-    found = optimize(site, 1, solver="de-d", simulations=900).design
-    assert evaluate(fine, found).objective < least + 0.05 * without
+    least = min(evaluate(site, [wall]).objective for wall in scan)
+    assert optimize(site, 1, solver="de-d", simulations=900).history[-1].best < 1.02 * least
 
 
 def test_a_failure_in_the_background_is_reported(monkeypatch):

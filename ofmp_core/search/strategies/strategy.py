@@ -17,6 +17,8 @@ class Strategy(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]  # one line in plain words
     starts_coarse: ClassVar[bool] = False  # also on grids that other solvers search whole
+    # Whether new leaders' walls are trimmed. Only they are, which would mislead a population.
+    trims: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):

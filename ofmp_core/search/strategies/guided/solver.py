@@ -30,7 +30,7 @@ LAST_STRETCH = 0.88  # from this share of the budget on, only the best design is
 class Guided(Strategy):
     name = "guided"
     summary = "Places measures across the water that reaches the assets, then refines them."
-    starts_coarse = True
+    starts_coarse = trims = True
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)

@@ -1,0 +1,64 @@
+"""The design that leads on one grid, and what another must pass to take its place."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+
+from ofmp_core.assessment.guards import Bar, Guards, References, Step, Vetted, find_references
+from ofmp_core.errors import Interrupted
+from ofmp_core.flood.simulation import ShouldStop
+from ofmp_core.scoring.problem import Attempt, Problem
+from ofmp_core.search.resources import Resources
+
+ON_TRUST = 0.02  # of the harm: a smaller gain on a sound design is spared the dear checks
+
+
+class Lead:
+    """`score` is the objective of `best`, or the worse figure that the guards gave it.
+
+    `trims` is asked once, when the guards are first wanted.
+    """
+
+    def __init__(
+        self, resources: Resources, problem: Problem, baseline: Attempt, trims: Callable[[], bool]
+    ) -> None:
+        assert baseline.outcome is not None
+        self._shared, self._problem, self._trims = resources, problem, trims
+        self.best, self.score = baseline.outcome, baseline.objective
+        self._trusted, self._small_gain = math.inf, ON_TRUST * baseline.objective
+        self._guards: Guards | None = None
+        self._references = self._find_references(baseline)
+
+    def _find_references(self, baseline: Attempt | None) -> Future[References]:
+        task = partial(find_references, self._problem, baseline, self._shared.threads.size)
+        return self._shared.threads.run(task, self._too_late)
+
+    def _too_late(self) -> bool:
+        budget = self._shared.budget
+        return budget.stopped or budget.seconds > budget.most_seconds
+
+    def guards(self, give_up: ShouldStop) -> Guards:
+        """The guards, once the flood with no measures has been run on. Raises Interrupted."""
+        while self._guards is None:
+            if self._references.done() and isinstance(self._references.exception(), Interrupted):
+                if self._too_late():
+                    raise Interrupted
+                self._references = self._find_references(None)  # the budget was extended
+            if wait([self._references], 0.05).done:
+                self._guards = Guards(self._problem, self._references.result(), self._trims())
+            elif give_up():
+                raise Interrupted
+        return self._guards
+
+    @property
+    def bar(self) -> Bar:
+        return Bar(math.nextafter(self.score, -math.inf), self._trusted)
+
+    def take(self, attempt: Vetted, step: Step) -> None:
+        assert attempt.outcome is not None
+        self.best, self.score = attempt.outcome, step.score
+        if step.completes == "all":
+            cheap = next(earlier for earlier in attempt.steps if earlier.completes)
+            sound = cheap.score == step.score
+            self._trusted = max(self.score - self._small_gain, 0) if sound else math.inf
