@@ -68,7 +68,7 @@ class Dashboard(Viewer):
         return self._page
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        pn.extension("filedropper", inline=True)  # so that it works offline
+        pn.extension(inline=True)  # so that it works offline
         return super()._repr_mimebundle_(include, exclude)
 
     def _assemble(self) -> pn.Column:
@@ -78,7 +78,6 @@ class Dashboard(Viewer):
         if document is None:
             host_embedded(bench, tab)
         else:
-            pn.extension("filedropper")
             host_visit(bench, tab, document)
         parts = Header(bench), Notice(bench), *self._work_or_editor(), tab
         page = box("page" if document else "embedded", *parts)
@@ -111,11 +110,12 @@ class Dashboard(Viewer):
 
     def _editor(self) -> Viewer:
         bench = self._bench
-        editing = bench.display.opening == "edit"
+        how, draft = bench.display.opening, bench.display.draft
+        bench.display.draft = ""
         return OwnSite(
             on_open=partial(bench.tasks.guard, bench.open),
             shelf=bench.shelf,
-            resume=bench.display.opening == "resume",
+            resume=how == "resume" and (draft or True),
             on_cancel=lambda: setattr(bench.display, "opening", None),
-            scenario=bench.controls.applied(bench.site.scenario) if editing else None,
+            scenario=bench.controls.applied(bench.site.scenario) if how == "edit" else None,
         )

@@ -2,7 +2,8 @@ import param
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ofmp_dashboard.fields import MoneyField, NumberField, read_money, read_number, tied, written
+from ofmp_dashboard.fields import MoneyField, NumberField, tied
+from ofmp_dashboard.typed import read_money, read_number, written
 
 from ofmp_core import InputError
 

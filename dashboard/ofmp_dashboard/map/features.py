@@ -16,7 +16,8 @@ from ofmp_dashboard.map.paths import Frame
 
 MOST_PONDS = 3
 _POND_CELLS = 200  # along a side of the grid on which ponds are looked for
-_EDGES = {"open": "Open", "wall": "Closed", "level": "Water level"}
+_EDGES = {"open": "Open", "open fall": "Free fall", "wall": "Closed", "level": "Water level"}
+_EDGE_KINDS = {"open": "open", "critical": "open fall", "closed": "wall"}
 
 
 class Mark(NamedTuple):
@@ -26,7 +27,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """In the grid's coordinates. `edges` says of each side: "open", "wall" or "level"."""
+    """In the grid's coordinates. `edges` gives the `edge_kind` of each side."""
 
     assets: Sequence[Asset] = ()
     zones: Sequence[BaseGeometry] = ()
@@ -49,7 +50,7 @@ class Features:
             defences=scenario.defences,
             culverts=[Mark(c.name, c.line) for c in scenario.culverts],
             gauges=[Mark(g.name, g.where) for g in scenario.gauges],
-            edges={side: _edge_kind(edge) for side, edge in scenario.boundary.items()},
+            edges={side: edge_kind(edge) for side, edge in scenario.boundary.items()},
         )
 
     @cached_property
@@ -111,8 +112,8 @@ class Features:
         }
 
 
-def _edge_kind(edge: object) -> str:
-    return "level" if not isinstance(edge, str) else "wall" if edge == "closed" else "open"
+def edge_kind(edge: object) -> str:
+    return "level" if not isinstance(edge, str) else _EDGE_KINDS[edge]
 
 
 def ponds(scenario: Scenario) -> list[Mark]:

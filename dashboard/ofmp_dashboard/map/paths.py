@@ -8,7 +8,6 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core import Scenario
 from ofmp_core.measures import Measure
 from ofmp_core.site.grid import Grid
 
@@ -96,16 +95,6 @@ class Frame:
             for line in chosen
             if len(line) > 1
         )
-
-    def site(self, scenario: Scenario) -> dict[str, Any]:
-        """What the editor's own map shows."""
-        return self.extent() | {
-            "assets": self.areas(asset.geometry for asset in scenario.assets),
-            "zones": self.areas(scenario.no_build),
-            "existing": self.areas(measure.polygon for measure in scenario.existing),
-            "inlets": "",
-            "labels": [self.label("asset", a.name, a.geometry) for a in scenario.assets[:40]],
-        }
 
 
 def shortened(name: str) -> str:

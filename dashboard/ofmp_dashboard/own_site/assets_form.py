@@ -1,147 +1,126 @@
-"""Step 2: what to protect and, folded away, where building is ruled out or already done."""
+"""Step 2: what to protect, how water meets it, and what it is worth."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-from panel.viewable import Viewer
-
-from ofmp_core.errors import number
-from ofmp_core.measures import KINDS, template
-from ofmp_core.views.wording import counted
-from ofmp_dashboard.own_site.draft import Draft
-from ofmp_dashboard.own_site.parts import Dropper, block, card, entry, help_line
-from ofmp_dashboard.own_site.pen import Pen
-from ofmp_dashboard.views.parts import action, fold, follow
-from ofmp_dashboard.words import noun
-
-_FIELDS = (
-    ("name", "Name", pn.widgets.TextInput, "field wide"),
-    ("weight", "Weight", pn.widgets.FloatInput, "field"),
-    ("harmless_depth", "Harmless depth (m)", pn.widgets.FloatInput, "field"),
+from ofmp_core import Asset, Damage
+from ofmp_core.site import jrc
+from ofmp_dashboard.own_site.contents import strange_uses
+from ofmp_dashboard.own_site.controls import (
+    Controls,
+    button,
+    choice,
+    entry,
+    fold,
+    group,
+    picker,
+    tick,
+    words,
 )
+from ofmp_dashboard.own_site.draft import Draft
+from ofmp_dashboard.own_site.pen import Pen
+from ofmp_dashboard.own_site.things import chosen_thing, typed_thing
+from ofmp_dashboard.own_site.uploads import Upload
+from ofmp_dashboard.typed import Money, Number
+
+_BUILDINGS = {"open": "Water flows through", "block": "Solid", "rough": "Rough"}
+_BUILDING_HELP = {
+    "open": "Right for fields and yards. Houses turn the flow: make them solid.",
+    "block": "Water goes round them, and counts by its depth at their walls.",
+    "rough": "They slow the water. This suits cells that are larger than a house.",
+}
+_FLOOR = Number(least=0, usual=(None, 3), step=0.1)
+_OWN_CURVES = "own"
+_MOST_WORDS = 30  # for a use, that can each be given a curve
 
 
-class AssetsForm(Viewer):
-    def __init__(self, draft: Draft, pen: Pen) -> None:
-        super().__init__()
-        self._draft, self._pen = draft, pen
+def assets_form(draft: Draft, pen: Pen) -> Controls:
+    contents = draft.contents
+    drawing = not (pen.picking and contents.things["assets"])
+    draw = button("Draw on the map", lambda: setattr(pen, "picking", drawing), pressed=drawing)
+    yield group("row", picker("Add a file…", "assets"), draw)
+    buildings = contents.settings.get("buildings", "open")
+    yield choice("Buildings", buildings, _BUILDINGS, partial(draft.set, "buildings"))
+    yield words(_BUILDING_HELP[buildings])
+    table = contents.settings.get("damage")
+    damage = None if table is None else Damage(**table)
 
-    def __panel__(self) -> pn.viewable.Viewable:
-        intro = "Draw what you want to protect, or upload GeoJSON, a GeoPackage or a Shapefile."
-        limits = fold("No-build zones, existing walls", self._limits)
-        # With the fold shut, nothing would show why the map draws zones or walls.
-        limits.objects[0].param.watch(
-            lambda event: setattr(self._pen, "drawing", "no_build" if event.new else "assets"),
-            "value",
+    def count_money(on: bool) -> None:  # values that could not be read begin to matter
+        draft.edit(draft.contents.setting("damage", {} if on else None).stale("assets"))
+
+    yield tick("Count damage in money", bool(damage), count_money)
+    if damage:
+        yield fold("Curves and values", *_damage(draft, damage))
+    for file in contents.used_for("assets"):
+        if file.fields:
+            yield fold(f"Fields of {file.name}", *_fields(draft, file, bool(damage)))
+    yield from chosen_thing(draft, pen, "assets", partial(_asset, draft, pen, damage))
+    if drawing:
+        yield from typed_thing(draft, pen, "assets")
+
+
+def _fields(draft: Draft, file: Upload, valued: bool) -> Controls:
+    for what in ("name", "use", "value") if valued else ("name",):
+        option, usual = f"{what}_field", f"“{what}”, if any"
+        options = {None: usual, **{field: field for field in file.fields}}
+        take = partial(draft.answer, file.ref, option)
+        yield choice(f"{what.capitalize()}s from", file.answers.get(option), options, take)
+    if file.edited:
+        yield words("This reads the file again, without your changes to its assets.")
+
+
+def _asset(draft: Draft, pen: Pen, damage: Damage | None, asset: Asset) -> Controls:
+    def take(name: str) -> Any:
+        return lambda value: pen.change("assets", **{name: value})
+
+    yield entry("Name", asset.name, take("name"), look="wide")
+    if damage:
+        usual = damage.use_of(replace(asset, use=None))
+        known = {None: f"Usual: {usual}", **{use: use.capitalize() for use in damage.tables}}
+        yield choice(
+            "Use", asset.use, known | {asset.use: known.get(asset.use, asset.use)}, take("use")
         )
-        return block(
-            "form", help_line(intro), Dropper(self._draft, "assets"), self._chosen(), limits
-        )
+        label, rule = f"Value ({draft.currency})", Money(optional=True, usual=(1000, 1e9))
+        yield entry(label, asset.value, take("value"), rule, "long", "by its area")
+        rule_or_blank = replace(_FLOOR, optional=True)
+        floor = asset.floor_height
+        yield entry("Floor height (m)", floor, take("floor_height"), rule_or_blank, blank="usual")
+    if not damage or asset.harmless_depth:
+        yield entry("Harmless depth (m)", asset.harmless_depth, take("harmless_depth"), _FLOOR)
+    yield entry("Weight", asset.weight, take("weight"), Number(least=0, usual=(None, 1000)))
 
-    def _chosen(self) -> pn.Column:
-        draft, pen = self._draft, self._pen
-        sources = draft.param.contents, pen.param.asset
 
-        def keep_in_range() -> None:
-            pen.asset = min(pen.asset, max(len(draft.contents.assets) - 1, 0))
-            group.visible = bool(draft.contents.assets)
+def _damage(draft: Draft, damage: Damage) -> Controls:
+    def change(**changes: Any) -> None:
+        table = {**draft.contents.settings["damage"], **changes}
+        Damage(**table)  # refuses what is wrong
+        draft.set("damage", table)
 
-        def choices() -> dict[str, Any]:
-            names = {asset.name: k for k, asset in enumerate(draft.contents.assets)}
-            return {"options": names, "value": pen.asset} if names else {}
-
-        def show(field: str) -> dict[str, Any]:
-            assets = draft.contents.assets
-            return {"value": getattr(assets[pen.asset], field)} if assets else {}
-
-        group = block("form")
-        follow(keep_in_range, draft.param.contents)
-        take = partial(setattr, pen, "asset")
-        group.objects = [
-            entry(pn.widgets.Select, "Asset", draft, choices, take, *sources, look="field wide"),
-            *(
-                entry(
-                    kind,
-                    label,
-                    draft,
-                    partial(show, field),
-                    partial(pen.change_asset, field),
-                    *sources,
-                    look=look,
-                )
-                for field, label, kind, look in _FIELDS
-            ),
-            help_line("Water on an asset counts by its weight, and only above the harmless depth."),
-            card(action("remove", "Remove this asset"), lambda _: pen.remove_asset()),
-        ]
-        return group
-
-    def _limits(self) -> list[Any]:
-        draft, pen = self._draft, self._pen
-        kinds = {"Assets": "assets", "No-build zones": "no_build"}
-        kinds |= {f"Existing {noun(kind)}s": kind for kind in KINDS}
-        drawing = entry(
-            pn.widgets.Select,
-            "The map draws",
-            draft,
-            lambda: {"value": pen.drawing},
-            partial(setattr, pen, "drawing"),
-            pen.param.drawing,
-            look="field wide",
-            options=kinds,
-        )
-        sizes = {kind: block("form", *self._sizes(kind)) for kind in KINDS}
-
-        def show_sizes() -> None:
-            for kind, group in sizes.items():
-                group.visible = kind == pen.drawing
-
-        follow(show_sizes, pen.param.drawing)
-        return [
-            drawing,
-            *sizes.values(),
-            self._tally("no_build", "no-build zone", "Polygons in which nothing may be built."),
-            Dropper(draft, "no_build"),
-            self._tally(
-                "existing", "existing measure", "A design.geojson whose measures stay put."
-            ),
-            Dropper(draft, "existing"),
-        ]
-
-    def _sizes(self, kind: str) -> list[Any]:
-        draft, pen = self._draft, self._pen
-
-        def show(name: str) -> dict[str, float]:
-            sizes = template(draft.ground.scenario, kind).properties() | pen.sizes.get(kind, {})
-            return {"value": sizes[name]}
-
-        def take(name: str, value: float) -> None:
-            sizes = pen.sizes.get(kind, {}) | {name: number(name, value, above=0)}
-            pen.sizes = pen.sizes | {kind: sizes}
-
-        return [
-            entry(
-                pn.widgets.FloatInput,
-                name.replace("_", " ").capitalize() + ("" if "manning" in name else " (m)"),
-                draft,
-                partial(show, name),
-                partial(take, name),
+    def choose_region(region: str) -> None:
+        if region in jrc.CURVES:  # not every region has every use
+            has = jrc.CURVES[region]
+            change(
+                curves=region,
+                values={use: value for use, value in damage.values.items() if use in has},
+                uses={word: use for word, use in damage.uses.items() if use in has},
+                use=damage.use if damage.use in has else None,
             )
-            for name in KINDS[kind].default_size(draft.ground.scenario.grid)
-        ]
 
-    def _tally(self, field: str, what: str, advice: str) -> pn.viewable.Viewable:
-        draft = self._draft
-
-        def remove_last(_: str) -> None:
-            draft.contents = draft.contents.changing(field, len(getattr(draft.contents, field)) - 1)
-
-        def draw() -> None:
-            number = len(getattr(draft.contents, field))
-            undo = action(field, "Remove the last", "link") if number else ""
-            made.html = f'<h2>{counted(number, what)} {undo}</h2><p class="help">{advice}</p>'
-
-        made = card(on_action=remove_last)
-        follow(draw, draft.param.contents)
-        return made
+    regions = {region: region.replace("-", " ").title() for region in jrc.CURVES}
+    region = damage.curves if isinstance(damage.curves, str) else _OWN_CURVES
+    regions.setdefault(region, "The scenario's own")
+    yield choice("Damage curves", region, regions, choose_region)
+    named = {use: use.capitalize() for use in damage.tables}
+    usual = damage.use or ("residential" if "residential" in named else next(iter(named)))
+    yield choice("Usual use", usual, named, lambda use: change(use=use))
+    floor = damage.floor_height
+    yield entry("Usual floor height (m)", floor, lambda it: change(floor_height=it), _FLOOR)
+    yield words(f"The value of a square metre in {draft.currency}, for assets that give none:")
+    for use, name in named.items():
+        value = damage.values.get(use, jrc.VALUES.get(use))
+        take = partial(lambda use, it: change(values={**damage.values, use: it}), use)
+        yield entry(name, value, take, Money(usual=(10, 1e6), step=100))
+    for word in strange_uses(damage, draft.contents.items("assets"))[:_MOST_WORDS]:
+        take = partial(lambda word, use: change(uses={**damage.uses, word: use}), word)
+        yield choice(f"“{word}” is", damage.uses.get(word, usual), named, take)

@@ -1,61 +1,139 @@
-"""What the user has put on the terrain, by upload or by hand."""
+"""All that the user has said of a site, as one value: undo and the store keep it whole."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from ofmp_core import Asset, Inflow, InputError, Scenario, Series
+from ofmp_core import Costs, Damage, LeveeRules, Scenario
 from ofmp_core.files.crs import reprojected, same_crs, transformed
-from ofmp_core.measures import Measure, template
+from ofmp_core.measures import Levee, Measure
 from ofmp_core.views.wording import counted
+from ofmp_dashboard.own_site.uploads import Upload
+from ofmp_dashboard.own_site.water import Flow, Water
 
-Points = Sequence[tuple[float, float]]
+NOUNS = {
+    "assets": "asset",
+    "no_build": "no-build zone",
+    "existing": "existing measure",
+    "defences": "defence",
+    "culverts": "culvert",
+    "gauges": "gauge",
+}
+"""The fields of a scenario that list things on the map."""
+RASTERS = ("terrain", "manning", "land_cover", "infiltration", "initial_depth")
+_SHAPE_FIELDS = {"assets": "geometry", "culverts": "line", "gauges": "where"}
+_UNIQUELY_NAMED = ("assets", "gauges")
+_PLAIN_FIELDS = (
+    *("name", "description", "duration", "buildings", "combine", "snapshot_interval", "sizes"),
+    *("overtopping_penalty", "deepening_penalty", "protection_depth"),
+)
 
 
-@dataclass(frozen=True)
-class Inlet:
-    """An inflow in the making. `text` is its hydrograph as it was typed."""
+class Thing(NamedTuple):
+    """`source` is the upload that it came from, and is empty if it was drawn."""
 
-    where: BaseGeometry | None = None
-    hydrograph: Series | None = None
-    text: str = ""
+    item: Any
+    source: str = ""
 
 
-@dataclass(frozen=True)
+def shape_of(kind: str, item: Any) -> Any:
+    return item.geometry if kind == "existing" else getattr(item, _SHAPE_FIELDS.get(kind, ""), item)
+
+
+def reshaped(kind: str, item: Any, shape: Any) -> Any:
+    return replace(item, **{_SHAPE_FIELDS[kind]: shape}) if kind in _SHAPE_FIELDS else shape
+
+
+@dataclass(frozen=True, eq=False)
 class Contents:
-    """Everything is kept whatever the crop, so that a wider one brings it back."""
+    """Everything is kept whatever the crop, so that a wider one brings it back.
 
+    `base` is the folder of the bare site of a scenario that is being edited. `survey` holds the
+    crop, cell size and CRS that the user has chosen, and `crs` is that of the shapes here.
+    `settings` are fields of the scenario, with its damage, costs and levee as plain tables.
+    """
+
+    base: str = ""
+    notes: tuple[str, ...] = ()
+    files: tuple[Upload, ...] = ()
+    survey: Mapping[str, Any] = field(default_factory=dict)
     crs: str | None = None
-    assets: tuple[Asset, ...] = ()
-    no_build: tuple[BaseGeometry, ...] = ()
-    existing: tuple[Measure, ...] = ()
-    inlets: tuple[Inlet, ...] = (Inlet(),)
+    things: Mapping[str, tuple[Thing, ...]] = field(
+        default_factory=lambda: dict.fromkeys(NOUNS, ())
+    )
+    water: Water = field(default_factory=Water)
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Contents":
-        inlets = tuple(Inlet(i.where, i.hydrograph) for i in scenario.inflows) or (Inlet(),)
-        return cls(scenario.crs, scenario.assets, scenario.no_build, scenario.existing, inlets)
+    def of(cls, scenario: Scenario, base: str) -> "Contents":
+        settings = {name: getattr(scenario, name) for name in _PLAIN_FIELDS}
+        for name in ("damage", "costs", "levee"):
+            if (part := getattr(scenario, name)) is not None:
+                settings[name] = asdict(part)
+        for name in ("manning", "infiltration"):
+            if (value := uniform(scenario, name)) is not None:
+                settings[name] = value
+        things = {kind: tuple(map(Thing, getattr(scenario, kind))) for kind in NOUNS}
+        return cls(base, scenario.notes, (), {}, scenario.crs, things, Water.of(scenario), settings)
 
-    def adding(self, field: str, items: Iterable[Any], without: Iterable[Any] = ()) -> "Contents":
-        gone = set(map(id, without))
-        kept = [item for item in getattr(self, field) if id(item) not in gone]
-        if field == "assets":
-            taken = {asset.name for asset in kept}
-            items = [_with_free_name(asset, taken) for asset in items]
-        return self._with(field, (*kept, *items))
+    def items(self, kind: str) -> tuple[Any, ...]:
+        return tuple(thing.item for thing in self.things[kind])
 
-    def changing(self, field: str, index: int, *new: Any) -> "Contents":
+    def adding(self, kind: str, items: Iterable[Any], source: str = "") -> "Contents":
+        if kind in _UNIQUELY_NAMED:
+            taken = {item.name for item in self.items(kind)}
+            items = [_with_free_name(item, taken) for item in items]
+        return self._with(kind, (*self.things[kind], *(Thing(item, source) for item in items)))
+
+    def changing(self, kind: str, index: int, *new: Any) -> "Contents":
         """With one item replaced, or removed if there is no new one."""
-        items = getattr(self, field)
-        return self._with(field, (*items[:index], *new, *items[index + 1 :]))
+        things = self.things[kind]
+        changed = (Thing(item, things[index].source) for item in new)
+        contents = self._with(kind, (*things[:index], *changed, *things[index + 1 :]))
+        file = self.file(things[index].source)
+        return contents.with_file(file.ref, replace(file, edited=True)) if file else contents
 
-    def _with(self, field: str, items: Any) -> "Contents":
-        return replace(self, **{field: items})
+    def _with(self, kind: str, things: tuple[Thing, ...]) -> "Contents":
+        return replace(self, things={**self.things, kind: things})
+
+    def setting(self, name: str, value: Any) -> "Contents":
+        """None leaves it to the site or the default."""
+        return replace(self, settings=_updated(self.settings, name, value))
+
+    def surveying(self, name: str, value: Any) -> "Contents":
+        return replace(self, survey=_updated(self.survey, name, value))
+
+    def used_for(self, *uses: str) -> list[Upload]:
+        return [file for file in self.files if file.use in uses]
+
+    def file(self, ref: str) -> Upload | None:
+        return next((file for file in self.files if file.ref == ref), None)
+
+    def with_file(self, ref: str, *new: Upload) -> "Contents":
+        """With the record of a file replaced or removed, and nothing else changed."""
+        files = (each for file in self.files for each in (new if file.ref == ref else (file,)))
+        return replace(self, files=tuple(files))
+
+    def unread(self, ref: str) -> "Contents":
+        """Without what came from a file."""
+        contents = self
+        for kind, things in self.things.items():
+            if any(thing.source == ref for thing in things):
+                contents = contents._with(kind, tuple(t for t in things if t.source != ref))
+        water = self.water.keeping(lambda _, f: not (isinstance(f, Flow) and f.source == ref))
+        return replace(contents, water=water)
+
+    def stale(self, *uses: str) -> "Contents":
+        """With some files to be read again, unless that would undo the user's changes to them."""
+        again = (
+            replace(f, read=False) if f.use in uses and not f.edited else f for f in self.files
+        )
+        return replace(self, files=tuple(again))
 
     def moved_to(self, crs: str | None) -> "Contents":
         """In the coordinates of another terrain. What has no place there keeps its numbers."""
@@ -66,61 +144,84 @@ class Contents:
             return shape and (reprojected(shape, self.crs, crs) or shape)
 
         def move_measure(measure: Measure) -> Measure:
+            if type(measure) is Levee:
+                return Levee(move(measure.line))
             ((x, y),) = transformed([measure.x, measure.y], self.crs, crs)
             return measure if math.isnan(x) else measure.placed(x, y)
 
-        return Contents(
-            crs,
-            tuple(replace(asset, geometry=move(asset.geometry)) for asset in self.assets),
-            tuple(map(move, self.no_build)),
-            tuple(map(move_measure, self.existing)),
-            tuple(replace(inlet, where=move(inlet.where)) for inlet in self.inlets),
-        )
+        def move_item(kind: str, item: Any) -> Any:
+            if kind == "existing":
+                return move_measure(item)
+            return reshaped(kind, item, move(shape_of(kind, item)))
 
-    def put_on(self, ground: Scenario, notes: Iterable[str], **fields: Any) -> Scenario:
-        """The scenario with all that lies on its terrain. Unfinished inflows are left out."""
-        terrain, notes = shapely.box(*ground.grid.bounds), list(notes)
+        things = {
+            kind: tuple(Thing(move_item(kind, item), source) for item, source in listed)
+            for kind, listed in self.things.items()
+        }
+        inlets = {key: move(where) for key, where in self.water.inlets.items()}
+        return replace(self, crs=crs, things=things, water=replace(self.water, inlets=inlets))
 
-        def on_map(items: Sequence[Any], shapes: Sequence[Any], noun: str) -> list[Any]:
-            inside = shapely.intersects(terrain, list(shapes))
+    def duration_on(self, ground: Scenario) -> float:
+        return self.settings.get("duration") or self.water.natural_duration() or ground.duration
+
+    def put_on(self, ground: Scenario) -> Scenario:
+        """The scenario with all that lies on its terrain. Unfinished water is left out."""
+        notes = [*ground.notes, *self.notes, *(n for f in self.files if f.use for n in f.notes)]
+        fields, terrain = dict(self.settings), shapely.box(*ground.grid.bounds)
+        for kind, noun in NOUNS.items():
+            items = self.items(kind)
+            test = shapely.covers if kind == "culverts" else shapely.intersects
+            inside = test(terrain, [shape_of(kind, item) for item in items])
             if not inside.all():
                 notes.append(f"Off the terrain, and left out: {counted((~inside).sum(), noun)}.")
-            return [item for item, kept in zip(items, inside, strict=True) if kept]
-
-        inflows = [Inflow(i.where, i.hydrograph) for i in self.inlets if i.where and i.hydrograph]
-        placed = {
-            "assets": on_map(self.assets, [asset.geometry for asset in self.assets], "asset"),
-            "no_build": on_map(self.no_build, self.no_build, "no-build zone"),
-            "existing": on_map(self.existing, [m.polygon for m in self.existing], "measure"),
-        }
-        every_note = dict.fromkeys([*ground.notes, *notes])
-        return ground.replace(inflows=inflows, notes=list(every_note), **placed, **fields)
-
-
-def _with_free_name(asset: Asset, taken: set[str]) -> Asset:
-    if asset.name in taken:
-        names = (f"{asset.name} ({copy})" for copy in count(2))
-        asset = replace(asset, name=next(name for name in names if name not in taken))
-    taken.add(asset.name)
-    return asset
+            fields[kind] = [item for item, kept in zip(items, inside, strict=True) if kept]
+        fields["costs"] = Costs(**fields.get("costs", {}))
+        fields["levee"] = LeveeRules(**fields.get("levee", {}))
+        if fields.get("damage") is not None:
+            fields["damage"] = _damage(fields["damage"], fields["assets"], notes)
+        if self.water.annual:
+            fields["combine"] = "mean"
+        if zero := self.water.zero():
+            notes.append(f"Time zero is {zero}.")
+        fields["duration"] = self.duration_on(ground)
+        return ground.replace(
+            notes=list(dict.fromkeys(notes)), **fields, **self.water.fields(ground)
+        )
 
 
-def drawn_area(points: Points) -> BaseGeometry:
-    """The box between two points, or the polygon through more."""
-    if len(points) == 2:
-        shape = shapely.MultiPoint(points).envelope
-    else:
-        shape = shapely.make_valid(shapely.Polygon(points), method="structure")
-    if not shape.area > 0:
-        raise InputError("That shape has no area. Drag a box, or click at least three corners.")
-    return shape
+def uniform(scenario: Scenario, layer: str) -> float | None:
+    """The value that all the ground has, if it has one."""
+    values = getattr(scenario, layer)[~np.isnan(scenario.terrain)]
+    return float(values[0]) if values.min() == values.max() else None
 
 
-def drawn_measure(ground: Scenario, kind: str, sizes: dict[str, float], points: Points) -> Measure:
-    """A measure at a point, or stretched between two if it has a length."""
-    (x0, y0), (x1, y1) = points[0], points[-1]
-    values = template(ground, kind).properties() | sizes
-    if "length" in values and len(points) > 1:
-        values["length"] = math.hypot(x1 - x0, y1 - y0)
-    measure = type(template(ground, kind))(**values)
-    return measure.placed((x0 + x1) / 2, (y0 + y1) / 2, math.degrees(math.atan2(y0 - y1, x1 - x0)))
+def strange_uses(damage: Damage, assets: Sequence[Any]) -> list[str]:
+    """The assets' words for a use that have no damage curve."""
+    words = dict.fromkeys(asset.use.strip().lower() for asset in assets if asset.use is not None)
+    return [word for word in words if word not in damage.tables]
+
+
+def _damage(table: Mapping[str, Any], assets: Sequence[Any], notes: list[str]) -> Damage:
+    damage = Damage(**table)
+    unsettled = [word for word in strange_uses(damage, assets) if word not in damage.uses]
+    if not unsettled:
+        return damage
+    usual = damage.use_of(replace(assets[0], use=None))
+    notes.append(
+        f"Taken as {usual}, for want of a damage curve: {', '.join(unsettled[:8])}. "
+        "Choose otherwise under Assets, Curves and values."
+    )
+    return replace(damage, uses={**dict.fromkeys(unsettled, usual), **damage.uses})
+
+
+def _updated(table: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
+    others = {key: old for key, old in table.items() if key != name}
+    return others if value is None else others | {name: value}
+
+
+def _with_free_name(item: Any, taken: set[str]) -> Any:
+    if item.name in taken:
+        names = (f"{item.name} ({copy})" for copy in count(2))
+        item = replace(item, name=next(name for name in names if name not in taken))
+    taken.add(item.name)
+    return item

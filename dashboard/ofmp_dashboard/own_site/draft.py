@@ -1,73 +1,140 @@
 """The state of the editor: a site on its way to becoming a scenario."""
 
+from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import param
 
-from ofmp_core import InputError, Run, Scenario
+from ofmp_core import Costs, InputError, Run, Scenario
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.crs import checked_crs
-from ofmp_core.flood.estimate import estimate_seconds
-from ofmp_core.views.facts import Check, check_scenario
-from ofmp_dashboard.own_site import readings
-from ofmp_dashboard.own_site.contents import Contents, Inlet
-from ofmp_dashboard.own_site.readings import Ground, Source
-from ofmp_dashboard.own_site.uploads import Uploads
+from ofmp_dashboard.own_site import readings, uses
+from ofmp_dashboard.own_site.assembly import assemble
+from ofmp_dashboard.own_site.contents import NOUNS, RASTERS, Contents
+from ofmp_dashboard.own_site.ground import Ground, Recipe, read_ground
+from ofmp_dashboard.own_site.uploads import Upload, Uploads
+from ofmp_dashboard.own_site.water import Flow
 from ofmp_dashboard.state.survey import baseline_of
 from ofmp_dashboard.state.tasks import Tasks
+from ofmp_dashboard.typed import read_number
 
-SHAPE_SLOTS = ("assets", "no_build", "existing")
-TYPED = "The typed hydrograph"
-_USUAL_DEPTH = 3.0  # m, at the deepest point of a river flood
-_CHOICES = ("crop", "cell_size", "crs")
-_MAKING = {"terrain", "ground", *SHAPE_SLOTS, "hydrograph", "scenario"}
-
-
-@dataclass(frozen=True)
-class Assembled:
-    scenario: Scenario
-    check: Check
-    seconds: float
+GROUND, SCENARIO, PREVIEW, READING = "ground", "scenario", "preview", "read "
+MOST_UNDONE = 100
+_NUMERIC = {"nodata": float, "fill": float, "offset": float, "band": int}
 
 
 class Draft(param.Parameterized):
-    """Data flows one way: source → ground → (with contents and settings) → assembled → preview.
+    """Data flows one way: contents → ground → (with the contents) → assembled → preview.
 
-    Each step is a job. One that fails leaves a problem under its name, and changes nothing else.
+    Each step is a job. One that fails leaves a problem under its name, or under the ref of the
+    file that it was reading, and changes nothing else.
     """
 
-    crop = param.Parameter(doc="West, south, east and north in the terrain file's coordinates.")
-    cell_size = param.Parameter(doc="None leaves the choice to `read_ground`.")
-    crs = param.Parameter(doc="In place of the terrain file's own.")
     contents = param.Parameter(Contents())
-    settings = param.Dict({}, doc="The fields of the scenario that the user has set.")
-    inlet = param.Integer(0, doc="The inflow that a click or a hydrograph goes to.")
-
     ground = param.Parameter()
     assembled = param.Parameter()
     preview = param.Parameter(doc="The outcome of the flood with no new measures.")
     run = param.Parameter(doc="A saved run that was dropped, which needs no editing.")
     problems = param.Dict({})
 
-    def __init__(self, scenario: Scenario | None = None) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.tasks, self.uploads = Tasks(), Uploads()
-        self._source: Source | None = None
-        self._last_good: tuple[Source | None, dict[str, Any]] = None, dict.fromkeys(_CHOICES)
-        self._notes: dict[str, list[str]] = {}
-        self._imported: dict[str, tuple[Any, ...]] = {}
+        self.past, self.future = deque[Contents](maxlen=MOST_UNDONE), list[Contents]()
+        self._grounded = self.contents
+        self._asked: Recipe | None = None
+        self._reading: Upload | None = None
         self._waiting: Callable[[Scenario], object] | None = None
-        self.param.watch(lambda *_: self._read_ground(), list(_CHOICES))
-        self.param.watch(lambda *_: self._assemble(), ["ground", "contents", "settings"])
-        if scenario is not None:
-            work = partial(readings.source_of, scenario, self.uploads.folder("scratch"))
-            self._job("terrain", work, self._take_source)
 
-    def _job(self, name: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
+    def load(self, work: Callable[[], Contents]) -> None:
+        """Starts from contents that take time to make."""
+        self._job(f"{READING}site", work, self._set)
+
+    def edit(self, contents: Contents) -> None:
+        """A change by the user, which can be undone."""
+        self.past.append(self.contents)
+        self.future.clear()
+        self._set(contents)
+
+    def set(self, name: str, value: Any) -> None:
+        self.edit(self.contents.setting(name, value))
+
+    def survey(self, name: str, value: Any) -> None:
+        self.edit(self.contents.surveying(name, value))
+
+    def set_crs(self, text: str) -> None:
+        if text:
+            checked_crs(text, "the terrain")
+        self.survey("crs", text or None)
+
+    def answer(self, ref: str, option: str, value: Any) -> None:
+        """Reads a file again with an option, or with None, without it."""
+        self.edit(uses.answered(self.contents, ref, option, value))
+
+    @property
+    def currency(self) -> str:
+        return Costs(**self.contents.settings.get("costs", {})).currency
+
+    def undo(self) -> None:
+        if self.past:
+            self.future.append(self.contents)
+            self._set(self.past.pop())
+
+    def redo(self) -> None:
+        if self.future:
+            self.past.append(self.contents)
+            self._set(self.future.pop())
+
+    def end_drop(self, use: str = "", flood: str = "") -> None:
+        """Takes in the files that have been written to `uploads`."""
+        if refs := self.uploads.end_drop():
+            work = partial(readings.recognised, self.uploads.root, refs, use, flood)
+            self._job(READING + refs[0], work, self._take_files)
+
+    def _take_files(self, files: list[Upload]) -> None:
+        self.edit(uses.dropped(self.contents, files, self.uploads.renewed))
+
+    def type_rows(self, text: str, target: str, flood: str = "") -> None:
+        """Typed rows are read just as a file's are."""
+        nothing = Flow() if target in self.contents.water.tidal and not flood else None
+        contents = uses.given(self.contents, target, nothing, flood)
+        if text.strip():
+            ref = f"{self.uploads.keep({uses.TYPED: text.encode(errors='replace')})}/{uses.TYPED}"
+            contents = replace(
+                contents, files=(*contents.files, Upload(ref, "series", target, flood))
+            )
+        self.edit(contents)
+
+    def settle(self, name: str, value: Any) -> None:
+        """Answers the question that the problem under `name` asks, and tries again."""
+        question, contents = self.problems[name], self.contents
+        assert isinstance(question, Ambiguity)
+        option, answer = question.option, value.strip() if isinstance(value, str) else value
+        if option in _NUMERIC and isinstance(answer, str):
+            answer = read_number(answer)
+        elif option == "crs":
+            checked_crs(answer, "the file")  # a slip must leave the question open
+        answer = _NUMERIC[option](answer) if option in _NUMERIC else answer
+        if option == "side":
+            self.edit(uses.used_as(contents, name, answer))
+        elif name == GROUND and option == "crs":
+            self.edit(contents.surveying("crs", answer))
+        else:
+            ref = contents.used_for("terrain")[0].ref if name == GROUND else name
+            self.edit(uses.answered(contents, ref, option, answer, str(question.file)))
+
+    def give_up(self, name: str) -> None:
+        """Drops a problem, and with it the file, crop or cell size that caused it."""
+        self._solved(name)
+        if name == GROUND:
+            self._set(uses.back_to_ground_of(self.contents, self._grounded))
+        elif self.contents.file(name):
+            self._set(uses.removed(self.contents, name))
+
+    def _job(self, name: str, work: Any, then: Callable[[Any], object], about: str = "") -> None:
         def attempt(_: object) -> Any:
             try:
                 return work()
@@ -76,196 +143,139 @@ class Draft(param.Parameterized):
 
         def finish(result: Any) -> None:
             if isinstance(result, InputError):
-                self.problems = self.problems | {name: result}
+                self.problems = self.problems | {about or name: result}
+                if about:
+                    self._advance()
             else:
-                self._solved(name)
+                self._solved(about or name)
                 then(result)
 
         self.tasks.submit(name, attempt, finish)
 
-    def _solved(self, name: str) -> None:
-        if name in self.problems:
-            self.problems = {key: error for key, error in self.problems.items() if key != name}
+    def _solved(self, *names: str) -> None:
+        if self.problems.keys() & {*names}:
+            self.problems = {key: error for key, error in self.problems.items() if key not in names}
 
-    def give_up(self, name: str) -> None:
-        """Drops a problem, and with it the file, crop or cell size that caused it."""
-        if name in ("terrain", "ground") and "ground" in self.problems:
-            self._solved("ground")
-            with param.discard_events(self):
-                self._source, chosen = self._last_good
-                self.param.update(chosen)
-            self.param.trigger("ground")
-        self._solved(name)
+    def _set(self, contents: Contents) -> None:
+        self._solved(*(f.ref for f in self.contents.files if contents.file(f.ref) != f))
+        if self.ground is not None and self.ground.recipe == Recipe.of(contents):
+            contents = contents.moved_to(self.ground.scenario.crs)
+        self.tasks.cancel(PREVIEW)
+        self.param.update(contents=contents, preview=None)
+        self._advance()
 
-    def read(self, slot: str) -> None:
-        """Reads what has been uploaded for a slot. It replaces what the slot gave before."""
-        path, answers = self.uploads.main_file(slot), self.uploads.answers(slot)
-        if path is None:
-            self.tasks.cancel(slot)
-            self._solved(slot)
-            if slot in SHAPE_SLOTS:
-                self._take_shapes(slot, ((), []))
-        elif slot == "terrain":
-            work = partial(readings.open_source, path, answers, self.uploads.folder("scratch"))
-            self._job(slot, work, self._take_source)
-        elif self.ground is not None:
-            reading = partial(readings.read_upload, slot, path, answers, self.ground.whole)
-            take = self._take_shapes if slot in SHAPE_SLOTS else self._take_hydrograph
-            self._job(slot, reading, partial(take, slot if slot in SHAPE_SLOTS else self.inlet))
+    def _advance(self) -> None:
+        """Starts whatever the contents still call for."""
+        contents, recipe = self.contents, Recipe.of(self.contents)
+        if recipe != self._asked:
+            self._asked = recipe
+            self._solved(GROUND, SCENARIO)
+            self.tasks.cancel(GROUND, SCENARIO)
+            if recipe is None:
+                self.param.update(ground=None, assembled=None)
+            else:
+                work = partial(read_ground, recipe, self.uploads.root)
+                self._job(GROUND, work, self._take_ground)
+        ground = self.ground if self.ground and self.ground.recipe == recipe else None
+        self._read_next(ground)
+        if ground is not None:
+            self._grounded = contents
+            take = partial(setattr, self, "assembled")
+            self._job(SCENARIO, partial(assemble, contents, ground), take)
 
-    def settle(self, name: str, value: str) -> None:
-        """Answers the question that the problem under `name` asks, and tries again."""
-        question, slot = self.problems[name], "terrain" if name == "ground" else name
-        assert isinstance(question, Ambiguity)
-        answer: str | float = value.strip()
-        if question.option in ("nodata", "fill", "band"):
-            try:
-                answer = (int if question.option == "band" else float)(value.replace(",", "."))
-            except ValueError:
-                raise InputError(f"{question.option} must be a number, not {value!r}.") from None
-        elif question.option == "crs":
-            checked_crs(value, "the file")  # a slip must leave the question open
-        self.uploads.answer(slot, question, answer)
-        self._read_ground() if name == "ground" else self.read(slot)
+    def _take_ground(self, ground: Ground) -> None:
+        # Shapes may only have lacked the terrain's CRS.
+        self._solved(*(file.ref for file in self.contents.used_for(*NOUNS, *RASTERS)))
+        moved = self.ground and self.ground.whole != ground.whole
+        contents = self.contents.stale(*(NOUNS if moved else ("defences", "existing")))
+        self.param.update(ground=ground, problems=self.problems | dict(ground.refused))
+        self._set(contents)
 
-    def _take_source(self, source: Source | Run) -> None:
-        if isinstance(source, Run):
-            self.run = source
-            return
-        # The same terrain comes again when its .prj follows it.
-        same = self._source and not source.scenario and source.keys == self._source.keys
-        self._source = source
-        if not same:
-            with param.discard_events(self):
-                self.param.update(dict.fromkeys(_CHOICES))
-        self._read_ground()
+    def _read_next(self, ground: Ground | None) -> None:
+        """Files are read one at a time, in the order in which they came."""
+        files = (f for f in self.contents.files if f.use and f.use not in RASTERS and not f.read)
+        files = (f for f in files if f.ref not in self.problems and (ground or f.use not in NOUNS))
+        file, job, root = next(files, None), f"{READING}file", self.uploads.root
+        if file is None:
+            self.tasks.cancel(job)
+        elif file is not self._reading or job not in self.tasks.busy:
+            self._reading = file
+            if file.kind in ("scenario", "run"):
+                work: Any = partial(readings.open_whole, file, self.uploads)
+                self._job(job, work, partial(self._take_whole, file), file.ref)
+                return
+            if ground and file.use in NOUNS:
+                valued = "damage" in self.contents.settings
+                work = partial(readings.read_things, file, root, ground, valued)
+            else:
+                work = partial(readings.read_flow, file, root)
+            self._job(job, work, partial(self._take_part, file), file.ref)
 
-    def _read_ground(self) -> None:
-        source, chosen = self._source, {name: getattr(self, name) for name in _CHOICES}
-        if source is None:
-            return
-
-        def take(ground: Ground) -> None:
-            changes: dict[str, Any] = {"contents": self.contents.moved_to(ground.scenario.crs)}
-            if source.scenario and source is not self._last_good[0]:
-                changes = {"contents": Contents.of(source.scenario), "settings": {}, "inlet": 0}
-                self._notes = {}
-            self._notes["terrain"] = list(source.scenario.notes) if source.scenario else []
-            self._last_good = source, chosen
-            self.param.update(ground=ground, **changes)
-            for slot in self.problems.keys() & set(SHAPE_SLOTS):
-                self.read(slot)  # it may only have lacked the terrain's CRS
-
-        answers = self.uploads.answers("terrain")
-        self._job("ground", partial(readings.read_ground, source, answers, **chosen), take)
-
-    def _take_shapes(self, slot: Any, result: tuple[Any, list[str]]) -> None:
-        found, self._notes[slot] = result
-        contents = self.contents.adding(slot, found, without=self._imported.get(slot, ()))
-        items = getattr(contents, slot)
-        self._imported[slot] = items[len(items) - len(found) :]
-        self.contents = contents
-
-    def type_hydrograph(self, text: str) -> None:
-        """Typed rows are read just as a file's are."""
-        self.change_inlet(text=text, hydrograph=None)
-        if text.strip():
-            self.uploads.write("hydrograph", TYPED, text.encode(errors="replace"), True, True)
-            self.read("hydrograph")
+    def _take_whole(self, file: Upload, found: Contents | Run) -> None:
+        if isinstance(found, Run):
+            self.run = found
         else:
-            self.tasks.cancel("hydrograph")
-            self._solved("hydrograph")
+            others = (other for other in self.contents.files if other.kind == "scenario")
+            files = (replace(o, read=True) if o is file else replace(o, use="") for o in others)
+            self._set(replace(found, files=tuple(files)))
 
-    def _take_hydrograph(self, index: Any, result: tuple[Any, list[str]]) -> None:
-        hydrograph, self._notes["hydrograph"] = result
-        if index < len(self.contents.inlets):
-            file, inlet = self.uploads.main_file("hydrograph"), self.contents.inlets[index]
-            text = inlet.text if file and file.name == TYPED else ""
-            self.contents = self.contents.changing(
-                "inlets", index, Inlet(inlet.where, hydrograph, text)
-            )
-
-    def change_inlet(self, **changes: Any) -> None:
-        inlet = replace(self.contents.inlets[self.inlet], **changes)
-        self.contents = self.contents.changing("inlets", self.inlet, inlet)
-
-    def add_inlet(self) -> None:
-        contents = self.contents.adding("inlets", [Inlet()])
-        self.param.update(contents=contents, inlet=len(contents.inlets) - 1)
-
-    def remove_inlet(self) -> None:
-        self.tasks.cancel("hydrograph")
-        self._solved("hydrograph")
-        contents = self.contents.changing("inlets", self.inlet)
-        contents = contents if contents.inlets else contents.adding("inlets", [Inlet()])
-        self.param.update(contents=contents, inlet=min(self.inlet, len(contents.inlets) - 1))
-
-    def _assemble(self) -> None:
-        if self.ground is None or self._source is None:
-            return
-        ground, contents, fields = self.ground.scenario, self.contents, dict(self.settings)
-        ends = [inlet.hydrograph.times[-1] for inlet in contents.inlets if inlet.hydrograph]
-        if self._source.scenario is None and max(ends, default=0) > 0:
-            fields.setdefault("duration", 2 * max(ends))  # time for the water to spread
-        notes = [note for some in self._notes.values() for note in some]
-
-        def work() -> Assembled:
-            scenario = contents.put_on(ground, notes, **fields)
-            return Assembled(scenario, check_scenario(scenario), _seconds(scenario))
-
-        self.tasks.cancel("preview")
-        self.preview = None
-        self._job("scenario", work, lambda done: setattr(self, "assembled", done))
+    def _take_part(self, file: Upload, result: tuple[Any, Upload]) -> None:
+        found, done = result[0], replace(result[1], read=True, edited=False)
+        contents = self.contents.unread(file.ref).with_file(file.ref, done)
+        if file.use in NOUNS:
+            self._set(contents.adding(file.use, found, file.ref))
+        else:
+            self._set(replace(contents, water=contents.water.giving(file.use, found, file.flood)))
 
     @property
     def missing(self) -> str:
         """What the user must still do before the flood can be simulated, if anything."""
         if self.assembled is None:
             return "Open a terrain file."
-        for inlet in self.contents.inlets:
-            if inlet.where and not inlet.hydrograph:
-                return "Upload or type the inflow's hydrograph."
-            if inlet.hydrograph and not inlet.where:
-                return "Click where the water enters."
-        cases = self.assembled.scenario.cases.values()
-        return "" if any(map(_has_water, cases)) else "Say where the water enters, and how much."
+        nothing = "" if self.assembled.wet else "Say where the water enters, and how much."
+        return self.contents.water.unfinished or nothing
+
+    @property
+    def dry(self) -> bool:
+        """Whether the preview has shown that the flood reaches none of the assets."""
+        harms = self.preview.asset_objectives.values() if self.preview else ()
+        return bool(harms) and not any(harms)
+
+    @property
+    def reading(self) -> bool:
+        return any(job == GROUND or job.startswith(READING) for job in self.tasks.busy)
+
+    @property
+    def making(self) -> bool:
+        """Whether the scenario has yet to catch up with the contents."""
+        return self.reading or SCENARIO in self.tasks.busy
 
     def when_ready(self, action: Callable[[Scenario], object]) -> None:
         """Acts on the scenario once it holds every edit so far, unless one of them fails."""
         self._waiting = action
-        self.tick()
+        self._act_if_ready()
 
-    def tick(self) -> None:
-        """Takes in whatever the jobs have finished."""
+    def tick(self) -> bool:
+        """Takes in whatever the jobs have finished, and says whether there was anything."""
+        before = self.tasks.busy, self.contents, self.problems
         self.tasks.deliver()
-        if self._waiting is not None and not self.tasks.busy & _MAKING:
-            action, self._waiting = self._waiting, None
-            if not self.problems:
-                self.tasks.guard(self._act, action)
+        self._act_if_ready()
+        return before != (self.tasks.busy, self.contents, self.problems)
 
-    def _act(self, action: Callable[[Scenario], object]) -> None:
-        if self.missing:
-            raise InputError(f"The site is not ready. {self.missing}")
-        action(self.assembled.scenario)
+    def _act_if_ready(self) -> None:
+        if self._waiting is not None and not self.making:
+            action, self._waiting = self._waiting, None
+            if self.missing and not self.problems:
+                self.tasks.error = f"The site is not ready. {self.missing}"
+            elif self.problems:
+                self.tasks.error = "The site is not ready. Sort out the problem below."
+            else:
+                self.tasks.guard(action, self.assembled.scenario)
 
     def simulate(self, scenario: Scenario) -> None:
         work = partial(baseline_of, scenario)
-        self.tasks.submit("preview", work, lambda outcome: setattr(self, "preview", outcome))
+        self.tasks.submit(PREVIEW, work, partial(setattr, self, "preview"))
 
     def close(self) -> None:
         self.tasks.cancel(*self.tasks.busy)
         self.uploads.close()
-
-
-def _seconds(scenario: Scenario) -> float:
-    """The cell size is chosen before the water is given, so until then a usual depth stands in."""
-    if not any(map(_has_water, scenario.cases.values())):
-        depth = np.zeros(scenario.grid.shape)
-        depth.flat[np.nanargmin(scenario.terrain)] = _USUAL_DEPTH
-        scenario = scenario.replace(initial_depth=depth)
-    return estimate_seconds(scenario)
-
-
-def _has_water(case: Scenario) -> bool:
-    has_level = not all(isinstance(edge, str) for edge in case.boundary.values())
-    return bool(case.inflows or case.rain or has_level or case.initial_depth.any())

@@ -1,134 +1,199 @@
 """The editor, assembled."""
 
+import base64
 import io
 from collections.abc import Callable
+from functools import partial
 from html import escape
 
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core import Run, Scenario
+from ofmp_core import InputError, Run, Scenario, limits
 from ofmp_core.files import archive
 from ofmp_core.files.scenario.writer import scenario_files
-from ofmp_dashboard.own_site.assets_form import AssetsForm
+from ofmp_core.files.text import check_size
+from ofmp_dashboard.own_site.assets_form import assets_form
+from ofmp_dashboard.own_site.controls import Controls, button, group, heading, markup
 from ofmp_dashboard.own_site.draft import Draft
-from ofmp_dashboard.own_site.findings import Findings, Problems
-from ofmp_dashboard.own_site.parts import Dropper, block, card
-from ofmp_dashboard.own_site.pen import STEPS, TERRAIN, Pen
-from ofmp_dashboard.own_site.site_map import SiteMap
-from ofmp_dashboard.own_site.terrain_form import TerrainForm
-from ofmp_dashboard.own_site.water_form import WaterForm
-from ofmp_dashboard.views.parts import action, control, follow
+from ofmp_dashboard.own_site.findings import findings
+from ofmp_dashboard.own_site.form import HERE, Form, Message
+from ofmp_dashboard.own_site.keeping import Keeper
+from ofmp_dashboard.own_site.more_form import more_form
+from ofmp_dashboard.own_site.pen import STEPS, Pen
+from ofmp_dashboard.own_site.plan_view import PlanView
+from ofmp_dashboard.own_site.terrain_form import terrain_form
+from ofmp_dashboard.own_site.water_form import water_form
+from ofmp_dashboard.state.store import Shelf
+from ofmp_dashboard.style import LAYOUT
+from ofmp_dashboard.views.parts import box
 from ofmp_dashboard.views.tab import BrowserTab
 
 _TICK = 60  # ms
-_WELCOME = """<div class="welcome"><h2>Start with the ground</h2><dl>
-<dt>A terrain file</dt><dd>GeoTIFF, or an Esri ASCII grid together with its .prj. You then crop it,
-mark the assets and say where the water enters.</dd>
-<dt>A scenario</dt><dd>A zip that holds scenario.toml and its files.</dd>
-<dt>A saved run</dt><dd>An .ofmp file, with its design and history.</dd></dl>{}</div>"""
+_SHEET = (HERE / "editor.css").read_text(encoding="utf-8")
+_FORMS = dict(zip(STEPS, (terrain_form, assets_form, water_form, more_form), strict=True))
+_UNKNOWN = "?"  # which draft is open, until the browser has said
 
 
 class OwnSite(Viewer):
-    """Builds a scenario from the user's files, or edits `scenario`, and hands it to `on_open`."""
+    """Builds a scenario from the user's files, or edits `scenario`, and hands it to `on_open`.
+
+    The draft is kept on `shelf`. `resume` is the key of one there, or True for the tab's own.
+    """
 
     def __init__(
         self,
         on_open: Callable[[Scenario | Run], None],
         on_cancel: Callable[[], None],
         scenario: Scenario | None = None,
-        shelf: object = None,
-        resume: bool = False,
+        shelf: Shelf | None = None,
+        resume: bool | str = False,
     ) -> None:
         super().__init__()
-        self._on_open, self._on_cancel = on_open, on_cancel
-        self._draft = draft = Draft(scenario)
-        self._pen = Pen(draft)
-        self._tab, self._bar = BrowserTab(margin=0), card(on_action=self._act)
-        self._ticks = pn.io.PeriodicCallback(callback=draft.tick, period=_TICK)
+        self._on_open, self._on_cancel, self._resuming = on_open, on_cancel, resume is True
+        self.draft = draft = Draft()
+        self.pen, self._keeper = Pen(draft), Keeper(draft, shelf)
+        self._arriving, self._closed = "", False
+        self._view = PlanView(draft, self.pen, self._do)
+        self._tab = BrowserTab(margin=0)
+        builders = {"bar": self._bar, "side": self._side, "findings": partial(findings, draft)}
+        self.forms = {name: Form(name, build, self.hear) for name, build in builders.items()}
+        self._canvas = box("canvas", self._view.map)
+        bar, side, found = self.forms.values()
+        self._page = box("own-site", bar, side, self._canvas, found, self._tab)
+        self._page.stylesheets = self._canvas.stylesheets = [LAYOUT, _SHEET]
+        self._ticks = pn.io.PeriodicCallback(callback=self.tick, period=_TICK)
         draft.param.watch(lambda event: self._finish(event.new), "run")
-        follow(self._draw_bar, draft.param.assembled, draft.param.preview, draft.param.problems)
+        draft.tasks.param.watch(lambda _: self._tick_while_busy(), "busy")
+        if scenario is not None:
+            self._keeper.open_site(scenario)
+        elif isinstance(resume, str):
+            self._keeper.resume(resume)
+        self._draw()
 
     def __panel__(self) -> pn.viewable.Viewable:
-        draft, pen = self._draft, self._pen
-        steps = control(pn.widgets.RadioButtonGroup, pen.param.step, "modes")
-        welcome, dropper, onward = card(), Dropper(draft, "terrain"), card(on_action=self._act)
-        forms: dict[str, pn.viewable.Viewable] = {}
-        holder = block("form")
-        side = block("side", steps, welcome, dropper, holder, onward)
-        site_map, findings = (
-            block("canvas", SiteMap(draft, pen)),
-            block("findings", Findings(draft)),
-        )
-        columns = block("columns", side, site_map, findings)
-
-        def arrange() -> None:
-            ready = draft.assembled is not None
-            if ready and not forms:  # a browser cannot change a field that it has yet to draw
-                views = TerrainForm(draft), AssetsForm(draft, pen), WaterForm(draft)
-                forms.update(zip(STEPS, (view.__panel__() for view in views), strict=True))
-            for view in (steps, site_map, findings):
-                view.visible = ready
-            for step, form in forms.items():
-                form.visible = step == pen.step
-            if ready and not holder.objects:
-                holder.objects = list(forms.values())
-            dropper.visible = pen.step == TERRAIN
-            side.css_classes = ["side"] if ready else ["side", "alone"]
-            reading = '<p class="help">Reading…</p>' if draft.tasks.busy else ""
-            welcome.html = "" if ready else _WELCOME.format(reading)
-            following = STEPS[STEPS.index(pen.step) + 1 :] if ready else ()
-            onward.html = "".join(
-                action(s, f"Next: {s[2:].lower()}", "next") for s in following[:1]
-            )
-
-        follow(arrange, draft.param.assembled, pen.param.step, draft.tasks.param.busy)
-        follow(self._tick_while_busy, draft.tasks.param.busy)
-        return block("own-site", self._bar, Problems(draft), columns, self._tab)
+        return self._page
 
     def _tick_while_busy(self) -> None:
-        """So that an editor which was left by way of the header costs nothing."""
-        self._ticks.running = bool(self._draft.tasks.busy)
+        """So that an editor which has been left costs nothing."""
+        self._ticks.running = bool(self.draft.tasks.busy) and not self._closed
 
-    def _draw_bar(self) -> None:
-        draft, buttons, text = self._draft, [action("cancel", "Cancel", "link")], ""
-        if draft.assembled is not None:
-            assets, preview = draft.assembled.scenario.assets, draft.preview
-            text = draft.missing or (
-                "Ready to optimise." if assets else "Add assets, or there is nothing to optimise."
-            )
-            if draft.missing and not assets:
-                text = "Crop the terrain, mark the assets and say where the water enters."
-            dry = bool(assets and preview and not any(preview.asset_objectives.values()))
-            text = "Sort out the problem below." if draft.problems else text
-            text = "The flood reaches no asset." if dry else text
-            buttons += [
-                action("download", "Download scenario"),
-                action("preview", "Preview the flood"),
-                action("open", "Go on to optimise", "primary", enabled=not dry),
-            ]
-        heading = f"<h2>Your own site</h2><p>{escape(text)}</p>"
-        self._bar.html = f'<div class="topbar">{heading}{"".join(buttons)}</div>'
+    def tick(self) -> None:
+        """Takes in whatever the jobs have finished."""
+        if self.draft.tick():
+            self._draw()
 
-    def _act(self, name: str) -> None:
-        draft = self._draft
-        draft.tasks.error = ""
-        if name == "cancel":
-            draft.close()
-            self._on_cancel()
-        elif name in STEPS:
-            self._pen.step = name
+    def hear(self, form: Form, message: Message) -> None:
+        draft, kind = self.draft, message["type"]
+        if kind == "greeting":
+            if self._resuming:
+                self._resuming = False
+                self._do(self._keeper.resume, str(message["draft"]))
+        elif kind == "piece":
+            self._do(self._take_piece, form, message)
+        elif kind == "drop":
+            self._arriving = ""
+            self._do(draft.end_drop, str(message["use"]), str(message["flood"]))
         else:
-            actions = {"preview": draft.simulate, "download": self._download, "open": self._finish}
-            draft.when_ready(actions[name])
+            draft.tasks.error = ""
+            actions = {"undo": draft.undo, "redo": draft.redo}
+            self._do(actions.get(kind, partial(form.receive, message)))
+
+    def _do(self, action: Callable[..., object], *arguments: object) -> None:
+        if not self._closed:
+            self.draft.tasks.guard(action, *arguments)
+            self._draw()
+
+    def _take_piece(self, form: Form, message: Message) -> None:
+        name, size, more = str(message["name"]), message["size"], False
+        if not self._arriving:
+            self.draft.tasks.error = ""
+        self._arriving = f"Receiving {name}: {message['end'] / max(size, 1):.0%}"
+        try:
+            check_size(name, size, limits.MAX_UPLOAD_BYTES)
+            if message["piece"] is None:
+                raise InputError(f"The browser cannot read {name}. Choose it again.")
+            piece, last = base64.b64decode(message["piece"]), message["end"] >= size
+            self.draft.uploads.write(name, piece, message["start"] == 0, last)
+            more = True
+        finally:
+            form.acknowledge(more)
+
+    def _draw(self) -> None:
+        if self._closed:
+            return
+        draft, (bar, side, found) = self.draft, self.forms.values()
+        with pn.io.hold():
+            self._view.draw()
+            for refusal in side.draw():  # it must not go unseen
+                draft.tasks.error = str(refusal)
+            bar.draw()
+            found.draw()
+            bar.remember = _UNKNOWN if self._resuming else self._keeper.key
+            self._canvas.visible = draft.ground is not None
+            self._page.css_classes = ["own-site"] + ["bare"] * (draft.ground is None)
+
+    def _side(self) -> Controls:
+        draft, pen = self.draft, self.pen
+        if draft.ground is None:
+            return
+        go = {step: partial(setattr, pen, "step", step) for step in STEPS}
+        yield group("steps", *(button(step, go[step], pressed=step == pen.step) for step in STEPS))
+        yield group("", *_FORMS[pen.step](draft, pen), about=pen.step)
+        for step in STEPS[STEPS.index(pen.step) + 1 : -1][:1]:
+            yield button(f"Next: {step[2:].lower()}", go[step], "next")
+
+    def _bar(self) -> Controls:
+        draft = self.draft
+        yield heading("Your own site")
+        yield markup(f'<p role="status">{escape(self._status())}</p>', "status")
+        if draft.past or draft.future or draft.ground:
+            yield button("Undo", draft.undo, "link", bool(draft.past))
+            yield button("Redo", draft.redo, "link", bool(draft.future))
+        yield button("Close", self._close, "link")
+        if draft.ground is not None:
+            yield button("Download scenario", partial(self._when_ready, self._download))
+            yield button("Preview the flood", partial(self._when_ready, draft.simulate))
+            go = partial(self._when_ready, self._finish)
+            yield button("Go on to optimise", go, "primary", enabled=not draft.dry)
+
+    def _status(self) -> str:
+        draft = self.draft
+        if self._arriving or self._resuming:
+            return self._arriving
+        if draft.problems:
+            return "There is a problem to sort out."
+        if draft.making:
+            return "Reading…" if draft.reading else "Checking…"
+        if draft.assembled is None:
+            return "Add a terrain file." if draft.contents.files else ""
+        if self._keeper.trouble:
+            return f"This draft will not survive a reload. {self._keeper.trouble}"
+        if not draft.assembled.scenario.assets:
+            return "Mark what to protect, under Assets."
+        return draft.missing or (
+            "The flood reaches no asset." if draft.dry else "Ready to optimise."
+        )
+
+    def _when_ready(self, action: Callable[[Scenario], object]) -> None:
+        for refusal in self.forms["side"].refusals.values():
+            raise InputError(f"Correct {refusal.control.label} first.")
+        self.draft.when_ready(action)
 
     def _download(self, scenario: Scenario) -> None:
         def zipped(_: object) -> bytes:
             archive.pack(stream := io.BytesIO(), scenario_files(scenario))
             return stream.getvalue()
 
-        self._draft.tasks.submit("zip", zipped, lambda it: self._tab.save_file("scenario.zip", it))
+        self.draft.tasks.submit("zip", zipped, partial(self._tab.save_file, "scenario.zip"))
+
+    def _close(self) -> None:
+        self._keeper.leave(partial(self._end, self._on_cancel))
 
     def _finish(self, opened: Scenario | Run) -> None:
-        self._draft.close()
-        self._on_open(opened)
+        self._keeper.hand_over(opened, partial(self._end, partial(self._on_open, opened)))
+
+    def _end(self, then: Callable[[], object]) -> None:
+        self._closed = True
+        self.draft.close()
+        then()

@@ -1,140 +1,177 @@
-"""What the editor has to say: problems to settle, and what it understood."""
+"""What the editor has to say: problems to settle, the files, and what it understood."""
 
-from collections.abc import Iterable
+from functools import partial
 from html import escape
 
-import panel as pn
-from panel.viewable import Viewer
-
+from ofmp_core import InputError
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.views.wording import counted, volume
-from ofmp_dashboard.own_site.draft import Draft
-from ofmp_dashboard.own_site.parts import SHEET, block, card
-from ofmp_dashboard.views.parts import action, follow, widget
+from ofmp_core.files.series.keys import LABELS
+from ofmp_core.views.markup import bullets, element
+from ofmp_core.views.wording import counted, harm_text
+from ofmp_dashboard.own_site import uses
+from ofmp_dashboard.own_site.controls import (
+    Control,
+    Controls,
+    button,
+    choice,
+    entry,
+    fold,
+    group,
+    heading,
+    markup,
+    picker,
+    words,
+)
+from ofmp_dashboard.own_site.draft import GROUND, SCENARIO, Draft
+from ofmp_dashboard.own_site.ground import TooLarge
+from ofmp_dashboard.own_site.messages import plain
+from ofmp_dashboard.own_site.series_form import WORDS
+from ofmp_dashboard.own_site.terrain_form import crop_entries
+from ofmp_dashboard.own_site.uploads import Upload
+from ofmp_dashboard.typed import Number
+from ofmp_dashboard.words import on_assets
 
+_MOST_CHOICES = 20
+_MOST_FILES = 40
 _MOST_ASSETS = 12
-_QUESTIONS = {
+_TYPED_ANSWERS = {
     "crs": "Its CRS, such as EPSG:27700",
     "nodata": "The value that marks missing data",
     "fill": "The value for those cells",
-    "unit": "Its unit",
-    "time_unit": "Its unit of time",
-    "decimal": "Its decimal mark",
-    "column": "The column to use",
-    "time_column": "The column of times",
+    "zone": "Its time zone, such as Europe/London",
+    "offset": LABELS["offset"],
 }
-_TYPED_ANSWERS = ("crs", "nodata", "fill")
-_CHOICES = {
-    "skip": "Leave them out",
-    "interpolate": "Bridge the gaps",
-    "local": "They are metres",
-    "EPSG:4326": "Longitude and latitude",
-    ",": "Comma",
-    ".": "Point",
-}
+_VERBS = {"nodata": "Treat {} as missing", "fill": "Fill with {}", "band": "Band {}"}
+_WELCOME = """<h2>Bring your own site</h2><dl>
+<dt>Terrain</dt><dd>A GeoTIFF or another grid of ground levels, with its .prj if it has one. This is
+all that you need to begin.</dd>
+<dt>Buildings</dt><dd>Outlines as GeoJSON, a GeoPackage or a Shapefile. Or draw them.</dd>
+<dt>Water</dt><dd>A hydrograph, rain or a tide, as CSV or .xlsx. Or type it.</dd>
+<dt>Or the whole</dt><dd>A scenario's zip or folder, or a saved run (.ofmp).</dd></dl>"""
 
 
-class Problems(Viewer):
-    """The first problem, with the means to settle it if it is a question."""
-
-    def __init__(self, draft: Draft) -> None:
-        super().__init__()
-        self._draft = draft
-        self._text, self._apply = card(on_action=self._act), card(on_action=self._act)
-        self._answer = widget(pn.widgets.TextInput, "field", "wide")
-        self._answer.stylesheets = [*self._answer.stylesheets, SHEET]
-        self._answer.param.watch(lambda _: self._act("typed"), "enter_pressed")
-        self._typing = block("answer", self._answer, self._apply)
-        self._apply.html = action("typed", "Use this")
-        self._view = block("problem", self._text, self._typing)
-        follow(self._draw, draft.param.problems, draft.tasks.param.error)
-
-    def __panel__(self) -> pn.viewable.Viewable:
-        return self._view
-
-    def _act(self, name: str) -> None:
-        draft = self._draft
-        job, problem = next(iter(draft.problems.items()), ("", None))
-        typed = self._answer.value_input or self._answer.value  # drawing again clears it
-        failed, draft.tasks.error = draft.tasks.error, ""
-        if name == "dismiss":
-            draft.give_up("" if failed else job)
-        elif isinstance(problem, Ambiguity):
-            answer = typed if name == "typed" else str(problem.choices[int(name)])
-            draft.tasks.guard(draft.settle, job, answer)
-
-    def _draw(self) -> None:
-        draft = self._draft
-        job, problem = next(iter(draft.problems.items()), ("", None))
-        question = problem if isinstance(problem, Ambiguity) else None
-        message = draft.tasks.error or (question.cause if question else str(problem or ""))
-        buttons = []
-        if question:
-            label = _QUESTIONS.get(question.option, "")
-            self._answer.param.update(label=label, value="", value_input="")
-            if label and question.option not in _TYPED_ANSWERS:
-                message += f" {label}:"
-            for k, choice in enumerate(question.choices[:20]):
-                text = (
-                    f"{choice:g}" if not isinstance(choice, str) else _CHOICES.get(choice, choice)
-                )
-                verb = {"nodata": "Treat {} as missing", "fill": "Fill with {}", "band": "Band {}"}
-                buttons.append(action(str(k), verb.get(question.option, "{}").format(text)))
-        # The scenario's own problem goes only when its cause does.
-        if job != "scenario" or draft.tasks.error:
-            buttons.append(action("dismiss", "Dismiss", "link"))
-        self._text.html = f'<div role="alert"><p>{escape(message)}</p>{"".join(buttons)}</div>'
-        self._typing.visible = bool(question and question.option in _TYPED_ANSWERS)
-        self._view.visible = bool(message)
+def findings(draft: Draft) -> Controls:
+    if draft.ground is None:
+        yield markup(_WELCOME, "welcome")
+        yield picker("Drop your files here, all at once, or click to choose", look="dropzone large")
+        yield from _problem(draft)
+        yield from _files(draft)
+        return
+    yield from _problem(draft)
+    yield from _verdict(draft)
+    yield from _warnings(draft)
+    yield heading("Files")
+    yield from _files(draft)
+    yield picker("Drop more anywhere, or choose…", look="dropzone")
+    yield from _understood(draft)
 
 
-class Findings(Viewer):
-    """The same facts and warnings as `ofmp check` prints, under the preview's verdict."""
+def _alert(text: str) -> Control:
+    return markup(f'<p role="alert">{escape(plain(text))}</p>')
 
-    def __init__(self, draft: Draft) -> None:
-        super().__init__()
-        self._draft, self._card = draft, card()
-        follow(self._draw, draft.param.assembled, draft.param.preview)
 
-    def __panel__(self) -> pn.viewable.Viewable:
-        return self._card
+def _problem(draft: Draft) -> Controls:
+    """The first, with the means to settle it."""
+    if error := draft.tasks.error:
+        dismiss = button("Dismiss", partial(setattr, draft.tasks, "error", ""), "link")
+        yield group("problem", _alert(error), dismiss, about="failure")
+    for name, problem in list(draft.problems.items())[:1]:
+        cause = problem.cause if isinstance(problem, Ambiguity) else str(problem)
+        controls = _alert(cause), *_remedies(draft, name, problem)
+        yield group("problem", *controls, about=f"{name} {getattr(problem, 'option', '')}")
 
-    def _draw(self) -> None:
-        assembled = self._draft.assembled
-        if assembled is None:
-            return
-        check = assembled.check
-        # The line above the map already asks for these.
-        warnings = [w for w in check.warnings if not w.startswith(("No water", "There are no"))]
-        surplus = [fact for fact in check.facts if fact[0].startswith("Asset ")][_MOST_ASSETS:]
-        hidden = {label for label, _ in surplus}
-        # Sizes are set on the main page, beside the search that uses them.
-        facts = [f for f in check.facts if f[0] not in hidden and not f[0].startswith("Size of")]
-        self._card.html = (
-            self._verdict()
-            + (
-                f'<h2>Check</h2><ul class="warnings">{_tags("li", warnings)}</ul>'
-                if warnings
-                else ""
-            )
-            + "<h2>What was understood</h2><dl>"
-            + "".join(_tags("dt", [label]) + _tags("dd", [text]) for label, text in facts)
-            + "</dl>"
+
+def _remedies(draft: Draft, name: str, problem: InputError) -> Controls:
+    if isinstance(problem, Ambiguity):
+        option, settle = problem.option, partial(draft.settle, name)
+        answers = []
+        for answer in problem.choices[:_MOST_CHOICES]:
+            text = WORDS.get(answer, answer) if isinstance(answer, str) else f"{answer:g}"
+            text = text.capitalize() if option == "side" else _VERBS.get(option, "{}").format(text)
+            answers.append(button(text, partial(settle, answer)))
+        yield group("row", *answers)
+        if option in _TYPED_ANSWERS or not 0 < len(problem.choices) <= _MOST_CHOICES:
+            label = _TYPED_ANSWERS.get(option) or LABELS.get(option, "Your answer")
+            yield entry(label, "", settle, look="stacked")
+    if isinstance(problem, TooLarge):
+        size, rule = draft.contents.survey.get("cell_size"), Number(above=0, optional=True)
+        yield entry("Cell size (m)", size, partial(draft.survey, "cell_size"), rule, "wide")
+        yield from crop_entries(draft, problem.bounds)
+    if name == SCENARIO:  # it goes only when its cause does
+        yield button("Undo the last change", draft.undo, "link", bool(draft.past))
+    else:
+        label = "Go back" if name == GROUND else "Leave the file out"
+        label = label if name == GROUND or draft.contents.file(name) else "Dismiss"
+        yield button(label, partial(draft.give_up, name), "link")
+
+
+def _verdict(draft: Draft) -> Controls:
+    if (outcome := draft.preview) is None or not outcome.asset_objectives:
+        return
+    harms = outcome.asset_objectives.values()
+    if not any(harms):
+        advice = "Check where the water enters, and try a longer duration or a larger flow."
+        yield words(
+            f"The flood reaches no asset, so there is nothing to optimise. {advice}", "hint"
         )
-
-    def _verdict(self) -> str:
-        outcome = self._draft.preview
-        if outcome is None or not outcome.asset_objectives:
-            return ""
-        harms = outcome.asset_objectives.values()
-        if not any(harms):
-            return (
-                '<p class="hint">The flood reaches no asset, so there is nothing to optimise. '
-                "Check where the water enters, and try a longer duration or a larger flow.</p>"
-            )
-        reached = f"{sum(harm > 0 for harm in harms):,} of {counted(len(harms), 'asset')}"
-        return f'<p class="cost">The flood reaches <b>{reached}</b>, with {volume(sum(harms))}.</p>'
+        return
+    reached = f"{sum(harm > 0 for harm in harms):,} of {counted(len(harms), 'asset')}"
+    scenario = draft.assembled.scenario
+    harm = escape(harm_text(scenario, on_assets(outcome)))
+    harm = f"Damage: {harm}" if scenario.damage else f"Water on them: {harm}"
+    yield markup(f'<p class="cost">The flood reaches <b>{reached}</b>.<br>{harm}.</p>')
 
 
-def _tags(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+def _warnings(draft: Draft) -> Controls:
+    if (assembled := draft.assembled) is None:
+        return
+    for text in assembled.warnings:
+        remedy = []
+        if assembled.leaks and "beside the open" in text:
+            sides = " and ".join(assembled.leaks) + (" edges" if assembled.leaks[1:] else " edge")
+            remedy = [button(f"Close the {sides}", partial(_close, draft, assembled.leaks))]
+        yield group("warning", words(plain(text), ""), *remedy, about=text)
+
+
+def _close(draft: Draft, sides: list[str]) -> None:
+    contents = draft.contents
+    for side in sides:
+        contents = uses.given(contents, side, "closed")
+    draft.edit(contents)
+
+
+def _files(draft: Draft) -> Controls:
+    files = [file for file in draft.contents.files if file.name != uses.TYPED]
+    for file in files[:_MOST_FILES]:
+        yield group("file", *_file(draft, file), about=file.ref)
+    if len(files) > _MOST_FILES:
+        yield words(f"and {len(files) - _MOST_FILES:,} more")
+
+
+def _file(draft: Draft, file: Upload) -> Controls:
+    options = uses.choices(file, draft.contents.water)
+    options |= {"": "Not used" if options or file.kind == "points" else "Not recognised"}
+    options.setdefault(file.use, file.use.capitalize())
+
+    def use(chosen: str) -> None:
+        draft.edit(uses.used_as(draft.contents, file.ref, chosen))
+
+    yield choice(file.name, file.use, options, use)
+    yield button(f"Remove {file.name}", lambda: draft.edit(uses.removed(draft.contents, file.ref)))
+
+
+def _understood(draft: Draft) -> Controls:
+    """The facts that `ofmp check` prints, less the sizes and prices, which have controls."""
+    if (assembled := draft.assembled) is None:
+        return
+    if assembled.notes:
+        yield heading("Converted or assumed")
+        yield markup(bullets(assembled.notes, "notes"))
+    surplus = [label for label, _ in assembled.facts if label.startswith("Asset ")][_MOST_ASSETS:]
+    hidden = {*surplus}
+    facts = (
+        element("dt", label) + element("dd", plain(text))
+        for label, text in assembled.facts
+        if label not in hidden and not label.startswith(("Size of", "Price"))
+    )
+    yield fold("What was understood", markup(f"<dl>{''.join(facts)}</dl>"))

@@ -1,87 +1,106 @@
-"""The slow work behind the editor. It runs in threads, and changes nothing that the page holds."""
+"""The slow work on dropped files. It runs in threads, and changes nothing that the page holds."""
 
-import math
-import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any
+
+import shapely
 
 from ofmp_core import InputError, Run, Scenario, limits, load_run
 from ofmp_core.files import archive
-from ofmp_core.files.ambiguity import under_key
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.crests import crested
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
-from ofmp_core.files.rasters.raster import Bounds
+from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.source import open_raster
-from ofmp_core.files.rasters.terrain import plan_grid
-from ofmp_core.files.scenario import schema
+from ofmp_core.files.recognise import recognise
 from ofmp_core.files.scenario.reader import build_scenario, scenario_file
-from ofmp_core.files.scenario.toml_file import checked_keys, read_toml
+from ofmp_core.files.scenario.toml_file import read_toml
 from ofmp_core.files.scenario.writer import scenario_files
+from ofmp_core.files.series.keys import SeriesKeys
 from ofmp_core.files.series.reader import read_series
-from ofmp_core.files.series.units import DISCHARGE
+from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, Quantity
 from ofmp_core.files.vectors.areas import read_assets, read_zones
-from ofmp_core.site.grid import Grid
+from ofmp_core.files.vectors.features import attribute
+from ofmp_core.files.vectors.keys import AssetKeys, LineKeys, VectorKeys
+from ofmp_core.files.vectors.lines import read_lines
+from ofmp_core.files.vectors.reader import read_features
+from ofmp_core.site.forcing import SIDES, Event
+from ofmp_dashboard.own_site import uses, water
+from ofmp_dashboard.own_site.contents import NOUNS, Contents
+from ofmp_dashboard.own_site.ground import Ground
+from ofmp_dashboard.own_site.uploads import Upload, Uploads
 
-Answers = Mapping[str, Mapping[str, Any]]
-COMFORTABLE_CELLS = 100_000
-FIRST_DURATION = 3600.0  # s, until the user or a hydrograph says otherwise
-
-
-@dataclass(frozen=True)
-class Source:
-    """Keys of a scenario file that give a bare site, and the scenario that they came from."""
-
-    keys: dict[str, Any]
-    folder: Path
-    scenario: Scenario | None = None
+_MOST_FIELDS = 100
+_MOST_OVERLAP = 0.5  # of a raster by others, for it to be a tile and not another version
 
 
-@dataclass(frozen=True)
-class Ground:
-    """A bare site. Its crop is in `file_crs`, and `whole` is its grid without one."""
+def recognised(root: Path, refs: Sequence[str], use: str, flood: str) -> list[Upload]:
+    """The files of a drop with their likeliest uses. `use` is that of the place they fell on."""
+    files = []
+    for ref in sorted(refs, key=str.lower):
+        files.append(Upload(ref, *recognise(root / ref)))
+    if [file.kind for file in files] == ["unknown"]:  # its reader will say what is wrong with it
+        use = use or "terrain"
+        files = [Upload(refs[0], uses.kinds_for(use)[0], "terrain")]
+    fitting = [file for file in files if use and file.kind in uses.kinds_for(use)]
+    if len(fitting) == 1 or use in NOUNS:
+        files = [_put_to(f, use, flood) if f in fitting else f for f in files]
+    doubles = _doubles(root, [file for file in files if file.use == "terrain"])
+    return [replace(file, use="") if file in doubles else file for file in files]
 
-    scenario: Scenario
-    whole: Grid
-    file_crs: str | None
-    file_bounds: Bounds
-    own_cell_size: float
+
+def _put_to(file: Upload, use: str, flood: str) -> Upload:
+    if use == uses.SURFACE:
+        use = "manning" if file.use == "terrain" else file.use
+    return replace(file, use=use, flood=flood)
 
 
-def open_source(path: Path, answers: Answers, scratch: Path) -> Source | Run:
-    """What was dropped as the terrain: a raster, a scenario with its files, or a saved run."""
-    if path.suffix.lower() == ".ofmp":
+def _doubles(root: Path, terrains: Sequence[Upload]) -> list[Upload]:
+    doubles, covered = [], shapely.Polygon()
+    for file in terrains if len(terrains) > 1 else ():
+        try:
+            with open_raster(root / file.ref, RasterKeys(file=file.name)) as raster:
+                extent = shapely.box(*raster.bounds)
+        except InputError:
+            continue  # reading the ground will say why
+        if (extent & covered).area > _MOST_OVERLAP * extent.area:
+            doubles.append(file)
+        covered |= extent
+    return doubles
+
+
+def open_whole(file: Upload, uploads: Uploads) -> Contents | Run:
+    """A saved run, or a scenario with its files."""
+    path = uploads.root / file.ref
+    if file.use == "run":
         return load_run(path)
-    fence = path.parent
-    if archive.is_zip(path) and _holds_a_scenario(path):
-        fence = Path(mkdtemp(dir=scratch))
+    name, fence = path.stem, path.parent
+    if archive.is_zip(path):
+        fence = uploads.new_folder()
         archive.unpack(path, fence)
-        name, path = path.stem, scenario_file(fence, path.name)
-    elif path.suffix.lower() == ".toml":
-        name = path.stem
-    else:
-        return Source({"name": path.stem, "terrain": path.name, "duration": FIRST_DURATION}, fence)
-    keys = _answered({"name": name} | read_toml(path), answers)
-    return source_of(build_scenario(keys, Folder(path.parent, fence)), scratch)
+        path = scenario_file(fence, path.name)
+    keys = _answered({"name": name} | read_toml(path), file.answers)
+    return contents_of(build_scenario(keys, Folder(path.parent, fence)), uploads)
 
 
-def _holds_a_scenario(path: Path) -> bool:
-    with archive.opened(path, limits.MAX_UNPACKED_BYTES) as opened:
-        return any(name.lower().endswith(".toml") for name in opened.namelist())
-
-
-def source_of(scenario: Scenario, scratch: Path) -> Source:
+def contents_of(scenario: Scenario, uploads: Uploads) -> Contents:
     """Through its files, a scenario is cropped and coarsened just as any other terrain is."""
-    folder = Path(mkdtemp(dir=scratch))
-    files = scenario_files(scenario.replace(assets=(), no_build=(), existing=(), inflows=()))
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-    return Source(tomllib.loads(files["scenario.toml"].decode()), folder, scenario)
+    bare = scenario.replace(
+        **dict.fromkeys((*NOUNS, "inflows"), ()),
+        rain=None,
+        boundary=water.USUAL_EDGE,
+        buildings="open",
+        damage=None,
+        floods=[Event(event.name, initial_depth=event.initial_depth) for event in scenario.floods],
+    )
+    return Contents.of(scenario, uploads.keep(scenario_files(bare)))
 
 
-def _answered(keys: Any, answers: Answers, top: bool = True) -> Any:
+def _answered(keys: Any, answers: Mapping[str, Any], top: bool = True) -> Any:
     """`keys` with each answer added to the entry of the file that it is about."""
     if isinstance(keys, list):
         return [_answered(item, answers, False) for item in keys]
@@ -96,49 +115,47 @@ def _answered(keys: Any, answers: Answers, top: bool = True) -> Any:
     return found
 
 
-def read_ground(
-    source: Source, answers: Answers, crop: Bounds | None, cell_size: float | None, crs: str | None
-) -> Ground:
-    """Without a `cell_size`, a new terrain gets the finest cells that keep a search quick."""
-    given = source.keys if source.scenario else _answered(source.keys, answers)
-    given = given | ({"crs": crs} if crs else {})
-    folder, (keys, _) = Folder(source.folder, source.folder), checked_keys(given)
-    terrain = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
-    with (
-        under_key("terrain", terrain.file),
-        open_raster(folder.find(terrain.file), terrain) as file,
-    ):
-        file = replace(file, in_true_metres=not keys.reproject)
-        own = plan_grid(file, crop, None)
-        try:
-            whole = plan_grid(file, None, None)
-        except InputError:
-            whole = own
-    if cell_size is None and own.size > COMFORTABLE_CELLS and source.scenario is None:
-        cell_size = _round_up(math.sqrt(own.size * own.cell_area / COMFORTABLE_CELLS))
-    chosen = {"crop": crop and list(crop), "cell_size": cell_size}
-    scenario = build_scenario(given | {k: v for k, v in chosen.items() if v is not None}, folder)
-    whole = whole if whole.crs == own.crs else own
-    return Ground(scenario, whole, file.crs, file.bounds, own.spacing)
+def read_things(file: Upload, root: Path, ground: Ground, valued: bool) -> tuple[Any, Upload]:
+    """What a file of shapes holds, and its record with notes on how it was read.
 
-
-def _round_up(size: float) -> float:
-    unit = 10.0 ** math.floor(math.log10(size))
-    return next(step * unit for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * unit >= size)
-
-
-def read_upload(slot: str, path: Path, answers: Answers, grid: Grid) -> tuple[Any, list[str]]:
-    """What a file holds, and notes on how it was read."""
-    notes: list[str] = []
-    keys = {"file": path.name, **answers.get(path.name, {})}
+    Areas are read for the whole terrain. Heights above the ground are known only within the crop.
+    """
+    path, grid, notes = root / file.ref, ground.whole, list[str]()
+    keys = {"file": file.name, **file.answers}
     found: Any
-    with under_key(slot, path.name):
-        if slot == "assets":
-            found = read_assets(path, schema.AssetKeys(**keys), grid, notes)
-        elif slot == "no_build":
-            found = read_zones(path, schema.VectorKeys(**keys), grid, notes)
-        elif slot == "existing":
-            found = read_measures(path, schema.VectorKeys(**keys), grid, notes, False)
-        else:
-            found = read_series(path, schema.SeriesKeys(**keys), DISCHARGE, notes).series
-    return found, notes
+    if file.use == "assets":
+        found = read_assets(path, AssetKeys(**keys), grid, notes, valued)
+    elif file.use == "no_build":
+        found = read_zones(path, VectorKeys(**keys), grid, notes)
+    elif file.use == "existing":
+        site = ground.scenario
+        found = read_measures(path, VectorKeys(**keys), site.grid, notes, True, site.terrain)
+    else:
+        site = ground.scenario
+        lines = read_lines(path, LineKeys(**keys), site.grid, notes)
+        found = [crested(line, site.grid, site.terrain) for line in lines]
+    fields = file.fields or (_fields(path, AssetKeys(**keys)) if file.use == "assets" else ())
+    return found, replace(file, notes=tuple(notes), fields=fields)
+
+
+def _fields(path: Path, keys: AssetKeys) -> tuple[str, ...]:
+    properties = read_features(path, keys, limits.MAX_FEATURES).properties
+    names = (name for each in properties for name in each if attribute(each, name) is not None)
+    return tuple(dict.fromkeys(names))[:_MOST_FIELDS]
+
+
+def quantity_of(target: str) -> Quantity:
+    return LEVEL if target in SIDES else RAIN if target == water.RAIN else DISCHARGE
+
+
+def read_flow(file: Upload, root: Path) -> tuple[water.Flow, Upload]:
+    if file.use == uses.LEVEL:
+        raise Ambiguity(f"{file.name} holds a water level. On which edge?", "side", SIDES)
+    keys, notes = SeriesKeys(file=file.name, **file.answers), list[str]()
+    read = read_series(root / file.ref, keys, quantity_of(file.use), notes)
+    options = {
+        option: [setting.value, list(setting.choices), setting.assumed]
+        for option, setting in read.settings.items()
+    }
+    zero = read.anchors[0][0] - timedelta(seconds=read.anchors[0][1]) if read.anchors else None
+    return water.Flow(read.series, zero, file.ref, options), replace(file, notes=tuple(notes))

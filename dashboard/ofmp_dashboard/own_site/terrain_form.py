@@ -1,94 +1,117 @@
-"""Step 1: the crop and the cell size, with what they cost."""
+"""Step 1: the crop and the cell size with what they cost, and the ground's surface."""
 
 from functools import partial
-from html import escape
-
-import panel as pn
-from panel.viewable import Viewer
 
 from ofmp_core.views.wording import duration, length
+from ofmp_dashboard.own_site import uses
+from ofmp_dashboard.own_site.contents import uniform
+from ofmp_dashboard.own_site.controls import (
+    Controls,
+    button,
+    choice,
+    entry,
+    fold,
+    heading,
+    markup,
+    picker,
+    tick,
+    words,
+)
 from ofmp_dashboard.own_site.draft import Draft
-from ofmp_dashboard.own_site.parts import block, card, entry, help_line
-from ofmp_dashboard.views.parts import action, fold, follow
+from ofmp_dashboard.own_site.ground import CLASSES
+from ofmp_dashboard.own_site.pen import Pen
+from ofmp_dashboard.own_site.uploads import Upload
+from ofmp_dashboard.typed import Number
 
 _SIDES = ("West", "South", "East", "North")
 _SLOW = 5.0  # s a simulation, at which a minute's search tries only a few dozen designs
+_HEIGHT_UNITS = {
+    None: "As the file says",
+    "m": "Metres",
+    "cm": "Centimetres",
+    "mm": "Millimetres",
+    "ft": "Feet",
+    "us-ft": "US survey feet",
+}
+_CELL_SIZE = Number(above=0, usual=(0.2, 200), optional=True)
+_LAYERS = {
+    "manning": ("Manning's n", Number(least=0, most=10, usual=(0.008, 0.3), step=0.005)),
+    "infiltration": ("Infiltration (mm/h)", Number(least=0, most=10_000, usual=(None, 200))),
+}
 
 
-class TerrainForm(Viewer):
-    def __init__(self, draft: Draft) -> None:
-        super().__init__()
-        self._draft = draft
-        self._cost = card(on_action=lambda _: setattr(draft, "crop", None))
-        follow(self._draw_cost, draft.param.assembled, draft.param.ground, draft.param.crop)
+def terrain_form(draft: Draft, pen: Pen) -> Controls:
+    contents, ground = draft.contents, draft.ground.scenario
+    name = contents.settings.get("name", ground.name)
+    yield entry("Site name", name, lambda text: draft.set("name", text or None), look="wide")
+    size = contents.survey.get("cell_size", float(f"{ground.grid.spacing:.6g}"))
+    yield entry("Cell size (m)", size, partial(draft.survey, "cell_size"), _CELL_SIZE)
+    yield from _cost(draft)
+    if draft.ground.coarsened:
+        kept = contents.survey.get("banks", True)
+        yield tick("Keep narrow banks", kept, lambda on: draft.survey("banks", None if on else on))
+    if "crop" in contents.survey:
+        yield button("Use the whole terrain", partial(draft.survey, "crop", None), "link")
+    yield fold("Crop and coordinates", *_coordinates(draft))
+    yield heading("Surface")
+    yield from _surface(draft)
 
-    def __panel__(self) -> pn.viewable.Viewable:
-        draft = self._draft
-        name = entry(
-            pn.widgets.TextInput,
-            "Site name",
-            draft,
-            lambda: {"value": draft.settings.get("name", draft.ground.scenario.name)},
-            lambda text: setattr(draft, "settings", draft.settings | {"name": text or "Site"}),
-            look="field wide",
-        )
-        cell_size = entry(
-            pn.widgets.FloatInput,
-            "Cell size (m)",
-            draft,
-            lambda: {"value": float(f"{draft.ground.scenario.grid.spacing:.6g}")},
-            lambda size: setattr(draft, "cell_size", size),
-            step=1,
-        )
-        return block("form", name, cell_size, self._cost, fold("Coordinates and CRS", self._edges))
 
-    def _edges(self) -> list[pn.viewable.Viewable]:
-        draft = self._draft
-
-        def show(k: int) -> dict[str, float]:
-            return {"value": float(f"{(draft.crop or draft.ground.file_bounds)[k]:.10g}")}
-
-        def take(k: int, value: float | None) -> None:
-            edges = list(draft.crop or draft.ground.file_bounds)
-            edges[k] = draft.ground.file_bounds[k] if value is None else value
-            draft.crop = tuple(edges)
-
-        fields = [
-            entry(
-                pn.widgets.FloatInput,
-                side,
-                draft,
-                partial(show, k),
-                partial(take, k),
-                look="field wide",
-            )
-            for k, side in enumerate(_SIDES)
-        ]
-        crs = entry(
-            pn.widgets.TextInput,
-            "CRS",
-            draft,
-            lambda: {"value": draft.crs or ""},
-            lambda text: setattr(draft, "crs", text.strip() or None),
-            look="field wide",
-            placeholder="the file's own",
-        )
-        advice = "A code such as EPSG:27700, if the file has no CRS or a wrong one."
-        return [help_line("The crop, in the file's coordinates."), *fields, crs, help_line(advice)]
-
-    def _draw_cost(self) -> None:
-        draft = self._draft
-        if draft.assembled is None:
-            return
-        scenario, seconds = draft.assembled.scenario, draft.assembled.seconds
-        grid, own = scenario.grid, length(draft.ground.own_cell_size)
+def _cost(draft: Draft) -> Controls:
+    grid, own = draft.ground.scenario.grid, length(float(f"{draft.ground.own_cell_size:.3g}"))
+    text = f"<b>{grid.columns:,} × {grid.rows:,} cells</b>"
+    if (assembled := draft.assembled) is not None:
+        seconds, span = assembled.seconds, duration(assembled.scenario.duration)
         time = "under 0.1 s" if seconds < 0.1 else f"about {duration(float(f'{seconds:.1g}'))}"
-        advice = "That is slow for a search, which needs hundreds. Crop, or use larger cells."
-        self._cost.html = (
-            f'<p class="help">The file\'s own cells are {own}. Halving the size makes a '
-            "simulation take eight times as long.</p>"
-            f'<p class="cost"><b>{grid.columns:,} × {grid.rows:,} cells</b><br>'
-            f"Simulating {duration(scenario.duration)} of flood takes <b>{time}</b>.</p>"
-            + (f'<p class="hint">{escape(advice)}</p>' if seconds > _SLOW else "")
-            + (action("whole", "Undo the crop") if draft.crop else "")
+        text += f". Simulating {span} of flood takes <b>{time}</b>."
+    yield words(f"The file's own cells are {own}.")
+    yield markup(f'<p class="cost">{text}</p>')
+    if assembled and assembled.seconds > _SLOW:
+        advice = (
+            "That is slow for a search. Crop, or double the cell size for an eighth of the time."
         )
+        yield words(advice, "hint")
+
+
+def crop_entries(draft: Draft, bounds: tuple[float, ...]) -> Controls:
+    """`bounds` are the file's."""
+    crop = draft.contents.survey.get("crop", bounds)
+
+    def take(k: int, value: float | None) -> None:
+        draft.survey("crop", [*crop[:k], bounds[k] if value is None else value, *crop[k + 1 :]])
+
+    for k, side in enumerate(_SIDES):
+        yield entry(side, float(f"{crop[k]:.10g}"), partial(take, k), Number(optional=True), "wide")
+
+
+def _coordinates(draft: Draft) -> Controls:
+    survey = draft.contents.survey
+    yield words("The crop, in the file's coordinates.")
+    yield from crop_entries(draft, draft.ground.file_bounds)
+    yield entry("CRS", survey.get("crs"), draft.set_crs, look="wide", blank="the file's own")
+    yield words("A code such as EPSG:27700, if the file has none or a wrong one.")
+    for file in draft.contents.used_for("terrain")[:1]:
+        yield from height_unit(draft, file)
+        take = partial(draft.answer, file.ref, "nodata")
+        mark = file.answers.get("nodata")
+        yield entry("Mark for missing data", mark, take, Number(optional=True))
+
+
+def height_unit(draft: Draft, file: Upload) -> Controls:
+    take = partial(draft.answer, file.ref, "unit")
+    yield choice("Unit of heights", file.answers.get("unit"), _HEIGHT_UNITS, take)
+
+
+def _surface(draft: Draft) -> Controls:
+    contents = draft.contents
+
+    def level(layer: str, value: float) -> None:
+        draft.edit(uses.levelled(draft.contents, layer, value))
+
+    for layer, (label, rule) in _LAYERS.items():
+        value = contents.settings.get(layer, uniform(draft.ground.scenario, layer))
+        yield entry(label, value, partial(level, layer), rule, blank="from a map")
+    yield picker("Roughness or land-cover map…", "surface")
+    for file in contents.used_for("land_cover"):
+        classes = file.answers.get("classes", draft.ground.classes)
+        yield choice("Its classes", classes, CLASSES, partial(draft.answer, file.ref, "classes"))

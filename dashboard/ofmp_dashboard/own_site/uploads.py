@@ -1,76 +1,118 @@
-"""Uploaded files: on disk as they arrive, each kind in a folder of its own."""
+"""Uploaded files, on disk. None is ever overwritten, so that undo can go back to any."""
 
 import re
-from collections import defaultdict
-from pathlib import Path
-from tempfile import TemporaryDirectory
+import shutil
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError
-from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.text import check_size
 
-_SIDECARS = re.compile(
-    r"\.(prj|tfw|tifw|wld|xml|msk|ovr|dbf|shx|cpg|sbn|sbx|qix|qmd|qml|qpj|gpkg-(wal|shm))$", re.I
-)
+_LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file and what it is for. `ref` is its folder and name among the `Uploads`.
+
+    `use` is a scenario key or a target of the water, and empty for a file that is not used.
+    `answers` are options for its reader; for a scenario, they stand under each file's name.
+    `fields` are its assets' properties. It is `edited` once the user has changed what it gave.
+    """
+
+    ref: str
+    kind: str
+    use: str = ""
+    flood: str = ""
+    answers: Mapping[str, Any] = field(default_factory=dict)
+    read: bool = False
+    notes: tuple[str, ...] = ()
+    fields: tuple[str, ...] = ()
+    edited: bool = False
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.ref).name
+
+
+def stem(name: str) -> str:
+    """What a file has in common with its sidecars."""
+    return PurePosixPath(name).name.partition(".")[0].lower()
 
 
 class Uploads:
-    """A slot is what files are for: "terrain", "assets", "hydrograph" and so on."""
+    """Each drop gets a folder, which holds the files of earlier drops too: they may go together."""
 
     def __init__(self) -> None:
-        self._root = TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True)
-        self._names: dict[str, list[str]] = defaultdict(list)
-        self._answers: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+        self._temporary = TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True)
+        self.root = Path(self._temporary.name)
+        self._arriving, self._latest = self.new_folder(), self.new_folder()
+        self._arrived: list[str] = []
 
-    def folder(self, slot: str) -> Path:
-        path = Path(self._root.name, slot)
-        path.mkdir(exist_ok=True)
-        return path
+    def new_folder(self) -> Path:
+        return Path(mkdtemp(prefix="f", dir=self.root))
 
-    def _path(self, slot: str, name: str) -> Path:
-        """The browser chooses the name, so nothing in it may act as a path."""
+    def keep(self, files: Mapping[str, bytes]) -> str:
+        """Writes files that the editor has made, and returns their folder's name."""
+        folder = self.new_folder()
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
+        return folder.name
+
+    def write(self, name: str, piece: bytes, first: bool, last: bool) -> None:
+        """Adds a piece to a file. The browser chooses the name, so it may not act as a path."""
         plain = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name.encode(errors="replace").decode())
-        return self.folder(slot) / (plain[-80:].strip(". ") or "upload")
-
-    def write(self, slot: str, name: str, piece: bytes, first: bool, last: bool) -> None:
-        """Adds a piece to a file, which takes its name once it is whole."""
-        path = self._path(slot, name)
-        partial = self.folder(f"{slot}-arriving") / path.name
-        if not (first or partial.exists()):
+        path = self._arriving / (plain[-_LONGEST_NAME:].strip(". ") or "upload")
+        if not (first or path.exists()):
             return  # the rest of a file that was refused
         try:
-            with partial.open("wb" if first else "ab") as stream:
+            with path.open("wb" if first else "ab") as stream:
                 check_size(path.name, stream.tell() + len(piece), limits.MAX_UPLOAD_BYTES)
                 stream.write(piece)
-            if last:
-                partial.replace(path)
-                self._names[slot] = [*(n for n in self._names[slot] if n != path.name), path.name]
-                if not _SIDECARS.search(path.name):
-                    self._answers[slot].clear()  # they were about the file before
         except (InputError, OSError) as error:
-            partial.unlink(missing_ok=True)
+            path.unlink(missing_ok=True)
             reason = f"{path.name} cannot be stored: {getattr(error, 'strerror', '')}."
             raise error if isinstance(error, InputError) else InputError(reason) from None
+        if last and path.name not in self._arrived:
+            self._arrived.append(path.name)
 
-    def remove(self, slot: str, name: str) -> None:
-        path = self._path(slot, name)
-        self._names[slot] = [other for other in self._names[slot] if other != path.name]
-        path.unlink(missing_ok=True)
+    def end_drop(self) -> list[str]:
+        """The refs of the files that have arrived whole since the last drop."""
+        folder, names = self._arriving, [n for n in self._arrived if (self._arriving / n).exists()]
+        for earlier in self._latest.iterdir():
+            if not (folder / earlier.name).exists():
+                _share(earlier, folder / earlier.name)
+        self._latest, self._arriving, self._arrived = folder, self.new_folder(), []
+        return [f"{folder.name}/{name}" for name in names]
 
-    def main_file(self, slot: str) -> Path | None:
-        """A scenario file if there is one, and else the newest file that is not a sidecar."""
-        names = [name for name in self._names[slot] if not _SIDECARS.search(name)]
-        names = [name for name in names if name.lower().endswith(".toml")] or names
-        return self.folder(slot) / names[-1] if names else None
+    def text(self, ref: str) -> str:
+        return (self.root / ref).read_text(encoding="utf-8")
 
-    def answer(self, slot: str, question: Ambiguity, value: str | float) -> None:
-        self._answers[slot].setdefault(question.file, {})[question.option] = value
+    def renewed(self, ref: str) -> str:
+        """The same file, beside those that have come since."""
+        target = self._latest / PurePosixPath(ref).name
+        for path in self.with_sidecars([ref]):
+            if not (self._latest / path.name).exists():
+                _share(path, self._latest / path.name)
+        return target.relative_to(self.root).as_posix()
 
-    def answers(self, slot: str) -> dict[str, dict[str, Any]]:
-        """For each file's name, the options that the user has settled."""
-        return {file: dict(options) for file, options in self._answers[slot].items()}
+    def with_sidecars(self, refs: Iterable[str]) -> list[Path]:
+        paths = [self.root / ref for ref in refs]
+        beside = (
+            p for path in paths for p in path.parent.glob("*") if stem(p.name) == stem(path.name)
+        )
+        return sorted({*beside})
 
     def close(self) -> None:
-        self._root.cleanup()
+        self._temporary.cleanup()
+
+
+def _share(source: Path, target: Path) -> None:
+    try:
+        target.hardlink_to(source)
+    except OSError:  # not every file system has links
+        shutil.copyfile(source, target)

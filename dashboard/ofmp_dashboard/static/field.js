@@ -4,7 +4,7 @@ export function render({model, el}) {
   el.className = "number"
   el.innerHTML = `<label for="box"></label>
     <input id="box" type="text" autocomplete="off" spellcheck="false" aria-describedby="note">
-    <p id="note" aria-live="polite"></p>`
+    <p id="note" class="note" aria-live="polite"></p>`
   const [label, box, note] = el.children
   let typing = false
   const send = (steps) => {

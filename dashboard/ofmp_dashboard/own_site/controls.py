@@ -1,0 +1,88 @@
+"""What the editor's forms are made of. A form is a function from the state to a list of these."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ofmp_core.views.markup import element
+from ofmp_dashboard.typed import Text, unit_of
+
+Take = Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Control:
+    """`shown` goes to the browser. `take` gets what the user gives, and may refuse it."""
+
+    kind: str
+    label: str = ""
+    shown: Mapping[str, Any] = field(default_factory=dict)
+    take: Take | None = None
+    value: Any = None
+    rule: Text = field(default_factory=Text)
+    children: tuple["Control", ...] = ()
+
+
+Controls = Iterable[Control]
+
+
+def entry(
+    label: str, value: Any, take: Take, rule: Text | None = None, look: str = "", blank: str = ""
+) -> Control:
+    """A line of text, or a number if its `rule` is for one. `blank` shows while it is empty."""
+    rule = replace(rule or Text(), unit=unit_of(label))
+    return Control("entry", label, {"look": look, "blank": blank}, take, value, rule)
+
+
+def rows(label: str, value: str, take: Take, blank: str) -> Control:
+    return Control("rows", label, {"blank": blank}, take, value)
+
+
+def choice(
+    label: str, value: Any, options: Mapping[Any, str], take: Take, look: str = ""
+) -> Control:
+    values = {str(option): option for option in options}
+    listed = [[str(option), name] for option, name in options.items()]
+    shown = {"look": look, "value": str(value), "options": listed}
+    return Control("choice", label, shown, lambda text: text in values and take(values[text]))
+
+
+def tick(label: str, value: bool, take: Take) -> Control:
+    return Control("tick", label, {"value": value}, lambda ticked: take(bool(ticked)))
+
+
+def button(
+    label: str,
+    press: Callable[[], object],
+    look: str = "",
+    enabled: bool = True,
+    pressed: bool | None = None,
+) -> Control:
+    shown = {"look": look, "enabled": enabled, "pressed": pressed}
+    return Control("button", label, shown, lambda _: press())
+
+
+def picker(label: str, use: str = "", flood: str = "", look: str = "") -> Control:
+    """A button that asks for files. Those that can be are put to `use`."""
+    return Control("picker", label, {"look": look, "use": use, "flood": flood})
+
+
+def markup(html: str, look: str = "") -> Control:
+    return Control("markup", "", {"look": look, "html": html})
+
+
+def words(text: str, look: str = "help", tag: str = "p") -> Control:
+    return markup(element(tag, text, look))
+
+
+def heading(text: str) -> Control:
+    return words(text, "", "h2")
+
+
+def group(look: str, *children: Control, about: object = "") -> Control:
+    """Typing that was meant for a group `about` one thing never reaches another."""
+    return Control("group", str(about), {"look": look}, children=children)
+
+
+def fold(label: str, *children: Control) -> Control:
+    return Control("fold", label, children=children)

@@ -1,0 +1,180 @@
+"""The bare site: the terrain and the rasters on it, cropped and at the chosen cell size."""
+
+import math
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from ofmp_core import Culvert, Inflow, InputError, Scenario
+from ofmp_core.files.ambiguity import Ambiguity, under_key
+from ofmp_core.files.folder import Folder
+from ofmp_core.files.rasters.raster import Bounds
+from ofmp_core.files.rasters.source import open_raster
+from ofmp_core.files.rasters.terrain import plan_grid
+from ofmp_core.files.scenario.reader import build_scenario
+from ofmp_core.files.scenario.site_reader import LEAST_COARSENING, SiteReader
+from ofmp_core.files.scenario.structures import read_terrain_and_banks
+from ofmp_core.files.scenario.toml_file import checked_keys
+from ofmp_core.files.versions import FORMAT
+from ofmp_core.site.banks import anchors
+from ofmp_core.site.grid import Grid
+from ofmp_dashboard.own_site.contents import RASTERS, Contents
+from ofmp_dashboard.own_site.uploads import Upload
+
+COMFORTABLE_CELLS = 100_000
+FIRST_DURATION = 3600.0  # s, until the user or a hydrograph says otherwise
+CLASSES = {"worldcover": "ESA WorldCover", "nlcd": "NLCD"}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that the ground depends on, so that it is read again only when this changes."""
+
+    base: str
+    rasters: Sequence[Upload]
+    survey: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, contents: Contents) -> "Recipe | None":
+        rasters = contents.used_for(*RASTERS)
+        if contents.used_for("terrain"):
+            return cls("", rasters, contents.survey)
+        return cls(contents.base, rasters, contents.survey) if contents.base else None
+
+
+class Fitter:
+    """On larger cells, the ground and its banks depend on where inflows and culverts' ends lie."""
+
+    def __init__(self, given: dict[str, Any], folder: Folder) -> None:
+        self._given, self._folder = given, folder
+        self._last: tuple[object, dict[str, Any]] = (([], 0), {})
+
+    def fields(self, inflows: Sequence[Inflow], culverts: Sequence[Culvert]) -> dict[str, Any]:
+        """Those of the scenario that differ from the bare site's."""
+        if not (points := anchors(inflows, culverts)):
+            return {}
+        if self._last[0] != (asked := (points, len(culverts))):
+            keys, _ = checked_keys(self._given)
+            site = SiteReader(keys, self._folder)
+            terrain, banks = read_terrain_and_banks(site, keys, inflows, culverts)
+            self._last = asked, {"terrain": terrain, "banks": banks}
+        return self._last[1]
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A bare site. Its crop is in `file_crs`, and `whole` is its grid without one.
+
+    `refused` says, by their refs, why some rasters could not be laid on it. `classes` are those
+    of its land cover.
+    """
+
+    recipe: Recipe
+    scenario: Scenario
+    whole: Grid
+    file_crs: str | None
+    file_bounds: Bounds
+    own_cell_size: float
+    refused: Mapping[str, InputError]
+    classes: str
+    fitter: Fitter
+
+    @property
+    def coarsened(self) -> bool:
+        return self.scenario.grid.spacing > LEAST_COARSENING * self.own_cell_size
+
+
+class TooLarge(InputError):
+    """A terrain that can be read only with a crop or larger cells. `bounds` are the file's."""
+
+    def __init__(self, cause: str, bounds: Bounds) -> None:
+        super().__init__(cause)
+        self.bounds = bounds
+
+
+def read_ground(recipe: Recipe, root: Path) -> Ground:
+    """Without a cell size, a new terrain gets the finest cells that keep a search quick."""
+    tiles = [file for file in recipe.rasters if file.use == "terrain"]
+    home = root / (recipe.base or PurePosixPath(tiles[0].ref).parent)
+    folder, given = Folder(home, root), _terrain_keys(tiles, home) | dict(recipe.survey)
+    keys, _ = checked_keys(given)
+    terrain = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
+    with (
+        under_key("terrain", terrain.file),
+        open_raster(folder.find(terrain.file), terrain) as file,
+    ):
+        file = replace(file, in_true_metres=not keys.reproject)
+        try:
+            own = plan_grid(file, keys.crop, None)
+        except InputError as error:
+            raise (
+                error if isinstance(error, Ambiguity) else TooLarge(str(error), file.bounds)
+            ) from None
+        try:
+            whole = plan_grid(file, None, None)
+        except InputError:
+            whole = own
+    if keys.cell_size is None and own.size > COMFORTABLE_CELLS and tiles:
+        given["cell_size"] = _round_up(math.sqrt(own.size * own.cell_area / COMFORTABLE_CELLS))
+    layers = [file for file in recipe.rasters if file not in tiles]
+    classes = _likeliest_classes(layers)
+    try:
+        scenario, refused = _with_layers(given, layers, classes, folder)
+    except InputError as error:
+        raise TooLarge(str(error), file.bounds) if "the limit is" in str(error) else error from None
+
+    fitter = Fitter(given, folder)
+    whole = whole if whole.crs == own.crs else own
+    return Ground(
+        recipe, scenario, whole, file.crs, file.bounds, own.spacing, refused, classes, fitter
+    )
+
+
+def _likeliest_classes(layers: Sequence[Upload]) -> str:
+    names = " ".join(file.name.lower() for file in layers if file.use == "land_cover")
+    return "nlcd" if "nlcd" in names else "worldcover"
+
+
+def _terrain_keys(tiles: Sequence[Upload], home: Path) -> dict[str, Any]:
+    if not tiles:
+        return tomllib.loads((home / "scenario.toml").read_text(encoding="utf-8"))
+    names = [f"../{tile.ref}" for tile in tiles]
+    terrain = {"file": names if len(names) > 1 else names[0], **tiles[0].answers}
+    name = tiles[0].name.rpartition(".")[0] or tiles[0].name
+    return {"format": FORMAT, "name": name, "terrain": terrain, "duration": FIRST_DURATION}
+
+
+def _with_layers(
+    given: Mapping[str, Any], layers: Sequence[Upload], classes: str, folder: Folder
+) -> tuple[Scenario, dict[str, InputError]]:
+    """A raster that does not fit must not cost the user the terrain that came with it."""
+
+    def build(files: Sequence[Upload]) -> Scenario:
+        keys = dict(given)
+        for file in files:
+            keys[file.use] = {"file": f"../{file.ref}", **file.answers}
+            if file.use == "land_cover":
+                keys.pop("manning", None)
+                keys[file.use].setdefault("classes", classes)
+        return build_scenario(keys, folder)
+
+    try:
+        return build(layers), {}
+    except InputError:
+        if not layers:
+            raise
+    scenario, fitting, refused = build(()), list[Upload](), {}
+    for layer in layers:
+        try:
+            scenario = build([*fitting, layer])
+            fitting.append(layer)
+        except InputError as error:
+            refused[layer.ref] = error
+    return scenario, refused
+
+
+def _round_up(size: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(size))
+    return next(step * unit for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * unit >= size)

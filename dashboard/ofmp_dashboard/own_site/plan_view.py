@@ -1,0 +1,59 @@
+"""The draft on the dashboard's one map."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ofmp_dashboard.map.features import Features, Mark, edge_kind
+from ofmp_dashboard.map.site_map import SiteMap
+from ofmp_dashboard.own_site.contents import Contents
+from ofmp_dashboard.own_site.draft import GROUND, PREVIEW, Draft
+from ofmp_dashboard.own_site.pen import WATER, Pen
+
+_WAITING = {PREVIEW: "Simulating the flood…", GROUND: "Reading the terrain…"}
+
+
+class PlanView:
+    """Shows the contents and not the scenario, so that what is unfinished or refused shows too.
+
+    `do` runs an action for the user, and draws the editor again.
+    """
+
+    def __init__(self, draft: Draft, pen: Pen, do: Callable[..., object]) -> None:
+        self._draft, self._pen = draft, pen
+        self._drawn: tuple[Any, ...] = (None, None, None)
+        self._assets: tuple[Any, tuple[Any, ...]] = (None, ())
+        self.map = SiteMap(
+            draft.tasks, partial(do, pen.draw), partial(do, pen.pick), None, _WAITING
+        )
+
+    def draw(self) -> None:
+        draft, pen, (contents, preview, flood) = self._draft, self._pen, self._drawn
+        if draft.ground is None:
+            return
+        self._drawn = draft.contents, draft.preview, pen.flood
+        self.map.ground = draft.ground.scenario
+        if draft.contents is not contents or pen.flood != flood:
+            self.map.features = self._features(draft.contents)
+        if draft.preview is not preview:
+            self.map.show_flood(draft.preview)
+        gesture, hint = pen.gesture
+        self.map.param.update(gesture=gesture, hint=hint, name_edges=pen.step == WATER)
+        if (chosen := pen.highlighted) != self.map.chosen:
+            self.map.chosen = chosen
+
+    def _features(self, contents: Contents) -> Features:
+        water = contents.water
+        if contents.things["assets"] is not self._assets[0]:  # or the map packs them all again
+            self._assets = contents.things["assets"], contents.items("assets")
+        edges = water.edges_of(self._pen.flood)
+        return Features(
+            assets=self._assets[1],
+            zones=contents.items("no_build"),
+            existing=contents.items("existing"),
+            inflows=[Mark(water.label(key), where) for key, where in water.inlets.items() if where],
+            defences=contents.items("defences"),
+            culverts=[Mark(culvert.name, culvert.line) for culvert in contents.items("culverts")],
+            gauges=[Mark(gauge.name, gauge.where) for gauge in contents.items("gauges")],
+            edges={side: edge_kind(edge) for side, edge in edges.items()},
+        )

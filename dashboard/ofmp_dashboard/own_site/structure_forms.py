@@ -1,0 +1,128 @@
+"""The parts of step 4 that are drawn on the map."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ofmp_core import Culvert, Gauge
+from ofmp_core.measures import KINDS, template
+from ofmp_core.site.structures import WIDEST_CULVERT
+from ofmp_dashboard.own_site import places
+from ofmp_dashboard.own_site.controls import Controls, choice, entry, picker, tick, words
+from ofmp_dashboard.own_site.draft import Draft
+from ofmp_dashboard.own_site.pen import Pen
+from ofmp_dashboard.own_site.terrain_form import height_unit
+from ofmp_dashboard.own_site.things import chosen_thing, typed_thing
+from ofmp_dashboard.typed import Number
+from ofmp_dashboard.words import kinds, noun
+
+_HEIGHT = Number(above=0, usual=(0.1, 8), step=0.1)
+_BORE = Number(above=0, most=WIDEST_CULVERT, usual=(0.1, 6), step=0.1)
+_SIZES = {"height": _HEIGHT, "added_manning": Number(above=0, usual=(None, 0.5), step=0.01)}
+_SHAPES = {True: "Round pipe", False: "Box"}
+_ODD_LEVEL = 8  # m from the ground, for a crest or an invert
+
+
+def _level_near(draft: Draft, line: Any, **terms: Any) -> Number:
+    """A level that is far from the ground was most likely meant as a height."""
+    ground = draft.ground.scenario.level_at(*np.array(line.coords)[:, :2].T)
+    known = ground[~np.isnan(ground)]
+    if not known.size:
+        return Number(step=0.1, **terms)
+    low, high = round(known.min()) - _ODD_LEVEL, round(known.max()) + _ODD_LEVEL
+    return Number(usual=(low, high), step=0.1, **terms)
+
+
+def defences(draft: Draft, pen: Pen) -> Controls:
+    ground = draft.ground.scenario
+
+    def fields(line: Any) -> Controls:
+        def raise_by(height: float) -> None:
+            pen.put("defences", places.above_ground(line, height, ground))
+
+        def level_at(level: float) -> None:
+            pen.put("defences", places.with_crest(line, level))
+
+        height, level = places.height_of(line, ground), places.crest_of(line)
+        yield entry("Above the ground (m)", height, raise_by, _HEIGHT, blank="varies")
+        yield entry("or crest level (m)", level, level_at, _level_near(draft, line), blank="varies")
+
+    yield words("Banks and walls that stand today. In a file, lines need a Z, a crest or a height.")
+    yield picker("Add a file…", "defences")
+    for file in draft.contents.used_for("defences"):
+        if file.notes or file.answers:
+            yield from height_unit(draft, file)
+    yield from chosen_thing(draft, pen, "defences", fields)
+    yield from typed_thing(draft, pen, "defences")
+
+
+def culverts(draft: Draft, pen: Pen) -> Controls:
+    yield words("Pipes and bridges, which a survey from the air shows as solid banks.")
+    yield from chosen_thing(draft, pen, "culverts", partial(_culvert, draft, pen))
+    yield from typed_thing(draft, pen, "culverts")
+
+
+def _culvert(draft: Draft, pen: Pen, culvert: Culvert) -> Controls:
+    change, is_round = partial(pen.change, "culverts"), culvert.diameter is not None
+
+    def take(name: str) -> Any:
+        return lambda value: change(**{name: value})
+
+    def reshape(round_: bool) -> None:
+        size = culvert.diameter or culvert.height
+        side = None if round_ else size
+        change(diameter=size if round_ else None, width=side, height=side)
+
+    def lower(end: int, level: float | None) -> None:
+        ground = draft.ground.scenario.level_at(*np.transpose(culvert.ends)).round(2).tolist()
+        levels = list(culvert.inverts or ground)
+        levels[end] = level
+        change(inverts=None if level is None else tuple(levels))
+
+    yield entry("Name", culvert.name, take("name"), look="wide")
+    yield choice("Shape", is_round, _SHAPES, reshape)
+    for name in ("diameter",) if is_round else ("width", "height"):
+        yield entry(f"{name.capitalize()} (m)", getattr(culvert, name), take(name), _BORE)
+    rule = _level_near(draft, culvert.line, optional=True)
+    for end, name in enumerate(("inlet", "outlet")):
+        level = culvert.inverts[end] if culvert.inverts else None
+        yield entry(
+            f"Invert at the {name} (m)", level, partial(lower, end), rule, blank="the ground"
+        )
+    yield tick("A flap stops water coming back", culvert.flap, take("flap"))
+
+
+def gauges(draft: Draft, pen: Pen) -> Controls:
+    def fields(gauge: Gauge) -> Controls:
+        yield entry("Name", gauge.name, lambda it: pen.change("gauges", name=it), look="wide")
+
+    yield words("A point records the water level, and a line the discharge across it.")
+    yield from chosen_thing(draft, pen, "gauges", fields)
+    yield from typed_thing(draft, pen, "gauges")
+
+
+def zones(draft: Draft, pen: Pen) -> Controls:
+    yield words("Land on which nothing may be built.")
+    yield picker("Add a file…", "no_build")
+    yield from chosen_thing(draft, pen, "no_build", lambda _: ())
+    yield from typed_thing(draft, pen, "no_build")
+
+
+def existing(draft: Draft, pen: Pen) -> Controls:
+    kind, ground = pen.measure, draft.ground.scenario
+    sizes = template(ground, kind).properties() | pen.sizes.get(kind, {})
+
+    def resize(name: str, value: float) -> None:
+        pen.sizes = pen.sizes | {kind: pen.sizes.get(kind, {}) | {name: value}}
+
+    yield words("Measures that stay put, such as those of an earlier design.geojson.")
+    yield picker("Add a file…", "existing")
+    names = {each: noun(each).capitalize() for each in kinds()}
+    yield choice("The map places a", kind, names, partial(setattr, pen, "measure"))
+    for name in KINDS[kind].default_size(ground.grid):
+        label = name.replace("_", " ").capitalize() + ("" if "manning" in name else " (m)")
+        rule = _SIZES.get(name, Number(above=0, usual=(None, 5000)))
+        yield entry(label, sizes[name], partial(resize, name), rule)
+    yield from chosen_thing(draft, pen, "existing", lambda _: ())
+    yield from typed_thing(draft, pen, "existing")

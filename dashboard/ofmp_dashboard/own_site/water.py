@@ -1,0 +1,248 @@
+"""The water of a site in the making: inflows, rain, edges and floods, finished or not."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from itertools import count
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from ofmp_core import Event, Inflow, Scenario, Series
+from ofmp_core.limits import MAX_DURATION
+from ofmp_core.site.forcing import SIDES, checked_boundary
+
+RAIN = "rain"
+USUAL_EDGE = "critical"
+_SPREADING = 2  # times as long as the water comes, for which a flood is simulated
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A discharge, rain or level through time. Without a series it has yet to be given.
+
+    `source` is the upload that it was read from, and `options` how: for each option of the
+    reader, its value, its choices and whether it was assumed.
+    """
+
+    series: Series | None = None
+    began: datetime | None = None
+    source: str = ""
+    options: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+
+    @classmethod
+    def steady(cls, value: float) -> "Flow":
+        return cls(Series.constant(value, MAX_DURATION))
+
+    @property
+    def constant(self) -> float | None:
+        series = self.series
+        lasting = series and list(series.times) == [0, MAX_DURATION]
+        return (
+            series.values[0].item() if series and lasting and len({*series.values}) == 1 else None
+        )
+
+
+Given = Mapping[str, Flow | str]
+"""By target: an inlet's key, `RAIN` or a side. A side may have a kind of edge instead."""
+
+
+@dataclass(frozen=True)
+class FloodRow:
+    """One of several floods. `own` takes the place of what is given for all of them."""
+
+    key: str
+    name: str
+    return_period: float | None = None
+    weight: float = 1.0
+    scale: float = 1.0
+    duration: float | None = None
+    own: Given = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Water:
+    inlets: Mapping[str, BaseGeometry | None] = field(default_factory=lambda: {"inflow 1": None})
+    common: Given = field(default_factory=dict)
+    floods: tuple[FloodRow, ...] = ()
+    start: datetime | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Water":
+        keys: dict[tuple[BaseGeometry, int], str] = {}
+
+        def given(source: Scenario | Event) -> dict[str, Flow | str]:
+            found: dict[str, Flow | str] = {}
+            seen = Counter[BaseGeometry]()
+            for inflow in source.inflows or ():
+                seen[inflow.where] += 1
+                key = keys.setdefault((inflow.where, seen[inflow.where]), f"inflow {len(keys) + 1}")
+                found[key] = Flow(inflow.hydrograph)
+            if (rain := source.rain) is not None:
+                found[RAIN] = Flow(rain) if isinstance(rain, Series) else Flow.steady(rain)
+            if source.boundary is not None:
+                edges = checked_boundary(source.boundary).items()
+                found |= {side: e if isinstance(e, str) else Flow(e) for side, e in edges}
+            return found
+
+        common, floods = given(scenario), []
+        for event in scenario.floods:
+            own = given(event)
+            if event.inflows is not None:  # they take the place of all the scenario's
+                own = {key: Flow() for key in common if key in keys.values()} | own
+            sizes = event.return_period, event.weight, event.scale, event.duration
+            floods.append(FloodRow(event.name, event.name, *sizes, own))
+        inlets = {key: where for (where, _), key in keys.items()}
+        return cls(inlets or cls().inlets, common, tuple(floods))
+
+    def label(self, target: str) -> str:
+        if target in self.inlets:
+            return f"Inflow {list(self.inlets).index(target) + 1}"
+        return "Rain" if target == RAIN else f"{target.capitalize()} level"
+
+    def flood(self, key: str) -> FloodRow | None:
+        return next((row for row in self.floods if row.key == key), None)
+
+    def given(self, flood: str = "") -> Given:
+        """What is given for one flood alone, or for all."""
+        row = self.flood(flood)
+        return row.own if row else self.common
+
+    def flow(self, target: str, flood: str = "") -> Flow:
+        found = self.given(flood).get(target)
+        return found if isinstance(found, Flow) else Flow()
+
+    def flows(self) -> Iterator[tuple[str, Flow]]:
+        for given in (self.common, *(row.own for row in self.floods)):
+            yield from ((target, f) for target, f in given.items() if isinstance(f, Flow))
+
+    def has_series(self, target: str) -> bool:
+        return any(key == target and flow.series for key, flow in self.flows())
+
+    def giving(self, target: str, value: Flow | str | None, flood: str = "") -> "Water":
+        given = {key: old for key, old in self.given(flood).items() if key != target}
+        given |= {} if value is None else {target: value}
+        return self.changing(flood, own=given) if self.flood(flood) else replace(self, common=given)
+
+    def changing(self, flood: str, **changes: Any) -> "Water":
+        rows = (replace(row, **changes) if row.key == flood else row for row in self.floods)
+        return replace(self, floods=tuple(rows))
+
+    def keeping(self, wanted: Any) -> "Water":
+        """With only what `wanted(target, value)` accepts, in every flood."""
+
+        def kept(given: Given) -> Given:
+            return {target: value for target, value in given.items() if wanted(target, value)}
+
+        floods = tuple(replace(row, own=kept(row.own)) for row in self.floods)
+        return replace(self, common=kept(self.common), floods=floods)
+
+    def placing(self, inlet: str, where: BaseGeometry | None) -> "Water":
+        return replace(self, inlets={**self.inlets, inlet: where})
+
+    def new_inlet(self) -> str:
+        return next(key for k in count(1) if (key := f"inflow {k}") not in self.inlets)
+
+    def without(self, target: str) -> "Water":
+        inlets = {key: where for key, where in self.inlets.items() if key != target}
+        return replace(self.keeping(lambda key, _: key != target), inlets=inlets or Water().inlets)
+
+    def edges_of(self, flood: str = "") -> dict[str, Flow | str]:
+        given = {**self.common, **self.given(flood)}
+        return {side: given.get(side, USUAL_EDGE) for side in SIDES}
+
+    @property
+    def tidal(self) -> list[str]:
+        """The sides that have a water level, or are about to, in any flood."""
+        targets = {target for target, _ in self.flows()}
+        return [side for side in SIDES if side in targets]
+
+    @property
+    def annual(self) -> bool:
+        return bool(self.floods) and all(row.return_period for row in self.floods)
+
+    @property
+    def unfinished(self) -> str:
+        """What the user has begun, and must complete or remove."""
+        for inlet, where in self.inlets.items():
+            name = self.label(inlet).lower()
+            if where and not self.has_series(inlet):
+                return f"Give the discharge of {name}."
+            if self.has_series(inlet) and not where:
+                return f"Click where {name} enters, or type its coordinates."
+        for side, flow in self.flows():
+            if side in SIDES and not flow.series:
+                return f"Give the water level on the {side} edge."
+        lacking = [row.name for row in self.floods if not row.return_period]
+        if 0 < len(lacking) < len(self.floods):
+            return f"Give {lacking[0]} a return period too."
+        return ""
+
+    def zero(self, row: FloodRow | None = None) -> datetime | None:
+        """The date at which a flood starts, if its series have dates. A tide does not decide it."""
+        own = row.own if row else {}
+        for given in (own, self.common):
+            dated = [(t in SIDES, f.began) for t, f in given.items() if isinstance(f, Flow)]
+            dates = [(is_level, began) for is_level, began in dated if began]
+            if dates:
+                first = min(dates, key=lambda d: (d[0], _seconds_between(dates[0][1], d[1])))[1]
+                return first if given is own else self.start or first
+        return None
+
+    def _aligned(self, row: FloodRow | None) -> dict[str, Series | str]:
+        zero, found = self.zero(row), dict[str, Series | str]()
+        for target, value in {**self.common, **(row.own if row else {})}.items():
+            if isinstance(value, str):
+                found[target] = value
+            elif series := value.series:
+                shift = _seconds_between(zero, value.began) if zero and value.began else 0
+                found[target] = Series(series.times + shift, series.values) if shift else series
+        return found
+
+    def _fields(self, row: FloodRow | None) -> dict[str, Any]:
+        aligned: dict[str, Any] = self._aligned(row)
+        placed = [(where, key) for key, where in self.inlets.items() if where and key in aligned]
+        fields = {
+            "inflows": [Inflow(where, aligned[key]) for where, key in placed],
+            "rain": aligned.get(RAIN),
+            "boundary": {side: aligned.get(side, USUAL_EDGE) for side in SIDES},
+        }
+        if row is None or self.zero(row) != self.zero():
+            return fields
+        targets = {"inflows": self.inlets.keys(), "rain": {RAIN}, "boundary": {*SIDES}}
+        return {name: value for name, value in fields.items() if targets[name] & row.own.keys()}
+
+    def fields(self, ground: Scenario) -> dict[str, Any]:
+        """As fields of a scenario. The depths that floods start from come with the ground."""
+        depths = {event.name: event.initial_depth for event in ground.floods}
+        events = [
+            Event(
+                row.name,
+                1 if self.annual else row.weight,
+                row.scale,
+                initial_depth=depths.get(row.key),
+                duration=row.duration,
+                return_period=row.return_period if self.annual else None,
+                **self._fields(row),
+            )
+            for row in self.floods
+        ]
+        return self._fields(None) | {"floods": events}
+
+    def natural_duration(self) -> float | None:
+        """Long enough for the water to spread, or else the length of a tide."""
+        ends: dict[bool, list[float]] = {False: [], True: []}
+        for row in self.floods or (None,):
+            for target, series in self._aligned(row).items():
+                if isinstance(series, Series) and 0 < series.times[-1] < MAX_DURATION:
+                    ends[target in SIDES].append(series.times[-1].item())
+        longest = _SPREADING * max(ends[False], default=0) or max(ends[True], default=0)
+        return min(longest, MAX_DURATION) or None
+
+
+def _seconds_between(earlier: datetime, later: datetime) -> float:
+    """A time without a zone is taken to be in the other's."""
+    if earlier.tzinfo is None or later.tzinfo is None:
+        earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
+    return (later - earlier).total_seconds()

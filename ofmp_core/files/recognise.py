@@ -1,0 +1,164 @@
+"""What an unlabelled file is, and what it is most likely for.
+
+Its content decides the kind. The use is a guess, from its name and then from its content.
+"""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ofmp_core import limits
+from ofmp_core.errors import InputError
+from ofmp_core.files import archive
+from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.rasters.keys import RasterKeys
+from ofmp_core.files.rasters.source import open_raster
+from ofmp_core.files.series.account import Account
+from ofmp_core.files.series.keys import SeriesKeys
+from ofmp_core.files.series.table import read_table
+from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, TIME, plain
+from ofmp_core.files.text import encoding_of, read_start
+from ofmp_core.files.vectors.features import attribute
+from ofmp_core.files.vectors.keys import VectorKeys
+from ofmp_core.files.vectors.reader import read_features
+from ofmp_core.measures import ALL_KINDS
+from ofmp_core.site.land_cover import CLASSES
+
+_SIDECARS = (
+    *(".prj", ".qpj", ".tfw", ".tifw", ".wld", ".xml", ".msk", ".ovr", ".hdr"),
+    *(".dbf", ".shx", ".cpg", ".sbn", ".sbx", ".qix", ".qmd"),
+)
+_RASTER_NAMES = {
+    "manning": r"manning|rough|friction",
+    "land_cover": r"cover|land ?use|\blulc\b|\bnlcd",
+    "infiltration": r"infiltr",
+    "initial_depth": r"initial|\bdepths?\b",
+    "terrain": r"terrain|ground|elevation|\bd[est]m\b|lidar|\bbed\b",
+}
+_NO_BUILD_NAMES = r"\bno ?(build|go)|exclu|forbid|keep ?out"
+_SERIES = {"hydrograph": DISCHARGE, "rain": RAIN, "level": LEVEL}
+_PLACE_HEADINGS = ({"x", "y"}, {"easting", "northing"}, {"lon", "lat"}, {"longitude", "latitude"})
+_SAMPLE = 200  # cells along each side of the part of a raster that is looked at
+_SMOOTHEST, _ROUGHEST = 0.005, 0.5  # Manning's n
+_MOST_ROUGHNESSES = 40
+_HEAD_ROWS = 200
+
+
+class Recognised(NamedTuple):
+    """`kind` is raster, areas, lines, points, series, scenario, run, sidecar or unknown.
+
+    `use` is a key of the scenario file, or hydrograph or level. It is empty if there is none.
+    """
+
+    kind: str
+    use: str = ""
+
+
+def recognise(path: Path) -> Recognised:
+    """A file that cannot be read is unknown: reading it for a use then says what is wrong."""
+    if path.suffix.lower() in _SIDECARS:
+        return Recognised("sidecar")
+    for attempt in (_as_whole, _as_raster, _as_shapes, _as_series):
+        with suppress(InputError):
+            if found := attempt(path):
+                return found
+    return Recognised("unknown")
+
+
+def _words(text: str) -> str:
+    return re.sub(r"[\W\d_]+", " ", text.lower())
+
+
+def _as_whole(path: Path) -> Recognised | None:
+    if archive.is_zip(path):
+        with archive.opened(path, limits.MAX_UNPACKED_BYTES) as packed:
+            names = [name.lower() for name in packed.namelist()]
+        if "run.json" in names:
+            return Recognised("run", "run")
+        is_scenario = any(name.endswith(".toml") for name in names)
+    else:
+        start = read_start(path, 4096)
+        text = start.decode(encoding_of(start), errors="ignore")
+        is_scenario = bool(re.search(r"(?m)^\W?\s*terrain\s*=", text))
+    if path.suffix.lower() == ".ofmp":
+        return Recognised("run", "run")
+    is_scenario |= path.suffix.lower() == ".toml"
+    return Recognised("scenario", "scenario") if is_scenario else None
+
+
+def _as_raster(path: Path) -> Recognised:
+    named = [use for use, form in _RASTER_NAMES.items() if re.search(form, _words(path.stem))]
+    values = np.empty(0)
+    with suppress(Ambiguity), open_raster(path, RasterKeys(file=path.name)) as raster:
+        if not named:
+            with suppress(InputError):
+                strips = raster.strips(_middle(raster.rows), _middle(raster.columns))
+                values = np.unique(np.concatenate(list(strips)))
+    return Recognised("raster", named[0] if named else _use_of_values(values[~np.isnan(values)]))
+
+
+def _middle(count: int) -> range:
+    return range(max((count - _SAMPLE) // 2, 0), min((count + _SAMPLE) // 2, count))
+
+
+def _use_of_values(values: np.ndarray) -> str:
+    if 0 < len(values) <= _MOST_ROUGHNESSES and _SMOOTHEST <= values[0] <= values[-1] <= _ROUGHEST:
+        return "manning"
+    if len(values) > 1 and any({*values} <= {0, *table} for table in CLASSES.values()):
+        return "land_cover"
+    return "terrain"
+
+
+def _as_shapes(path: Path) -> Recognised:
+    area = "no_build" if re.search(_NO_BUILD_NAMES, _words(path.stem)) else "assets"
+    keys = VectorKeys(file=path.name)
+    try:
+        features = read_features(path, keys, limits.MAX_FEATURES)
+    except Ambiguity:
+        return Recognised("areas", area)
+    except InputError:  # its only layer may hold lines
+        features = read_features(path, keys, limits.MAX_FEATURES, dimension=1)
+    dimension = shapely.get_dimensions(features.shapes).max(initial=-1)
+    kinds = {str(attribute(properties, "kind")) for properties in features.properties}
+    if kinds and kinds <= ALL_KINDS.keys():
+        return Recognised("lines" if dimension == 1 else "areas", "existing")
+    if dimension == 1:
+        return Recognised("lines", "defences")
+    return Recognised("points") if dimension == 0 else Recognised("areas", area)
+
+
+def _as_series(path: Path) -> Recognised | None:
+    account = Account(path.name, SeriesKeys(file=path.name), DISCHARGE, [])
+    try:
+        rows = [cells for _, cells in read_table(path, account).rows[:_HEAD_ROWS]]
+    except Ambiguity:
+        return Recognised("series", _use_of_series(path, []))
+    if (count := sum(map(_is_data, rows))) < 2 or (
+        2 * count < len(rows) and not _is_data(rows[-1])
+    ):
+        return None
+    headings = [plain(str(cell)) for row in rows if not _is_data(row) for cell in row]
+    timed = any(re.match(TIME.headings, heading) for heading in headings)
+    if not timed and any(pair <= {*headings} for pair in _PLACE_HEADINGS):
+        return Recognised("points")
+    return Recognised("series", _use_of_series(path, headings))
+
+
+def _is_data(row: list[object]) -> bool:
+    return sum(bool(re.fullmatch(r"[-+]?[.,]?\d[-+\d.,:/ eETZ]*", str(cell))) for cell in row) > 1
+
+
+def _use_of_series(path: Path, headings: list[str]) -> str:
+    """Of several quantities, it is the one that the file is named for, or else the flow."""
+
+    def mentioned(texts: list[str]) -> list[str]:
+        forms = {use: rf"\b(?:{quantity.headings})" for use, quantity in _SERIES.items()}
+        return [use for use, form in forms.items() if any(re.search(form, text) for text in texts)]
+
+    named = mentioned([word for word in _words(path.stem).split() if len(word) > 1])
+    held = mentioned(headings) or named or ["hydrograph"]
+    return next((use for use in named if use in held), held[0])
