@@ -1,7 +1,6 @@
 """Where a design sends the water off the map."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +79,6 @@ def is_the_outlet(case: Scenario, flood: Flood, side: str) -> bool:
     return far[side] > max(sum(far.values()) / 2, NOTABLE * _water(flood))
 
 
-@lru_cache(maxsize=16)
 def _near_inflows(case: Scenario) -> dict[str, NDArray[np.bool_]]:
     """For each side that lets water out near an inflow, the cells that are near."""
     grid, found = case.grid, {}

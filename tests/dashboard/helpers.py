@@ -66,6 +66,13 @@ def wait_for_map(page):
     page.locator("image.water[href]:visible").wait_for(timeout=PATIENCE)
 
 
+def eventually(page, holds):
+    deadline = time.monotonic() + PATIENCE / 2000
+    while not holds():
+        assert time.monotonic() < deadline
+        page.wait_for_timeout(200)
+
+
 _FIND_LAYER = """(column) => [...Bokeh.index.all_views()]
   .filter((view) => view.model.type === "Figure" && view.frame.bbox.width > 0)
   .flatMap((view) => view.model.renderers.map((layer) => [view, layer.data_source.data]))

@@ -1,6 +1,6 @@
 """The scenario on screen, and what it does with no new measures."""
 
-import time
+from time import monotonic
 from typing import NamedTuple
 
 import param
@@ -94,7 +94,7 @@ class Site(param.Parameterized):
 
     def poll(self) -> None:
         """See how far the flood has got. Another visitor may be the one who is simulating it."""
-        now = time.monotonic()
+        now = monotonic()
         if self.baseline is not None or "baseline" not in self._tasks.busy:
             self.progress = None
         elif (share := share_done(self.scenario)) and now - self._polled > _BRIEF:

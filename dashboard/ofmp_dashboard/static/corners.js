@@ -2,21 +2,30 @@
 
 const SHORTEST_SPLIT = 44  // pixels: a shorter stretch offers no new corner
 const DOUBLE_TAP = 450  // ms
+const CORNER_REACH = 13  // pixels
+
+const isRing = (points) => String(points[0]) === String(points.at(-1))
+
+// Puts the pointer's place among a levee's corners, instead of `gone` of them.
+function cornerMover({camera}, points, at, gone) {
+  return (measure, point) => {
+    const moved = (isRing(points) ? points.slice(0, -1) : points).toSpliced(at, gone, camera.within(point))
+    measure.points = isRing(points) ? [...moved, moved[0]] : moved
+  }
+}
 
 function cornerHandles(editor, points) {
   const {camera} = editor
-  const ring = String(points[0]) === String(points.at(-1))
+  const ring = isRing(points)
   const handle = (name, label, point, press) => {
     const node = svg("g", {class: `handle ${name}`, role: "button", "aria-label": label, transform: `translate(${camera.toScreen(...point)})`},
-      svg("title", {}, label), svg("circle", {class: "reach", r: 13}), svg("circle", {r: name === "corner" ? 6.5 : 4.5}))
+      svg("title", {}, label), svg("circle", {class: "reach", r: CORNER_REACH}), svg("circle", {r: name === "corner" ? 6.5 : 4.5}))
     node.addEventListener("pointerdown", press)
     return node
   }
   const closed = (corners) => ring ? [...corners, corners[0]] : corners
   const corners = ring ? points.slice(0, -1) : points
-  const splice = (at, gone) => (measure, point) => {
-    measure.points = closed(corners.toSpliced(at, gone, camera.within(point)))
-  }
+  const splice = (at, gone) => cornerMover(editor, points, at, gone)
   const drop = (at) => () => {
     const again = editor.tapped?.at === at && performance.now() - editor.tapped.time < DOUBLE_TAP
     editor.tapped = again ? null : {at, time: performance.now()}

@@ -180,10 +180,12 @@ class Editor {
     if (!this.active || event.shiftKey) return
     this.selected = index
     const from = this.camera.at(event)
+    const under = (point) => Math.hypot(point[0] - from[0], point[1] - from[1]) * this.camera.scale < CORNER_REACH
+    const corner = this.current.points?.findIndex(under) ?? -1
     const start = structuredClone({u: this.current.u, v: this.current.v, points: this.current.points})
     const change = (measure, [u, v]) => this.shift(Object.assign(measure, start), u - from[0], v - from[1])
     const look = () => this.model.send_msg({type: "pick", measure: index, u: from[0], v: from[1]})
-    this.drag(event, change, look)
+    this.drag(event, corner < 0 ? change : cornerMover(this, start.points, corner, 1), look)
   }
 
   shift(measure, du, dv) {

@@ -111,7 +111,7 @@ export function render({model, el, view}) {
   const zoom = html("div", {class: "zoom"}, backdrop.button, zoomButton("Zoom in", "+", 1.6),
     zoomButton("Zoom out", "−", 1 / 1.6), zoomButton("Show the whole map", "Fit", 0))
   stage.append(svg("svg", {class: "under"}, definitions, world), buildings.canvas, surface, scale,
-    html("div", {class: "corner"}, position, backdrop.credit), html("div", {class: "notices"}, player.bar, prompt, status),
+    html("div", {class: "footing"}, position, backdrop.credit), html("div", {class: "notices"}, player.bar, prompt, status),
     zoom, tip, inspector.card, backdrop.menu)
 
   let pressed

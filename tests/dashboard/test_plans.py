@@ -1,0 +1,162 @@
+"""Money, levees and what is kept, with no browser."""
+
+import math
+import threading
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from ofmp_dashboard.state import site as site_module
+from ofmp_dashboard.state.controls import COUNT, MONEY
+from ofmp_dashboard.state.display import YOURS
+from ofmp_dashboard.state.levees import LEVEL, Crest
+from ofmp_dashboard.state.store import RUN
+from ofmp_dashboard.state.sums import stops
+from ofmp_dashboard.state.workbench import Workbench
+from ofmp_dashboard.views.headline import Headline
+from ofmp_dashboard.views.search_form import SearchForm
+
+from ofmp_core import Asset, Event, evaluate, load_run, load_scenario, optimize
+from tests.dashboard.helpers import settle
+from tests.dashboard.sites import HAMLET, hamlet, in_hamlet
+
+ROUND_THE_HOUSES = [in_hamlet(*at) for at in ((0.3, 0.1), (0.3, 0.52), (0.75, 0.52), (0.75, 0.1))]
+
+
+def said(view):
+    """The HTML of all the cards in a view."""
+    parts = view.__panel__().select()
+    return "".join(getattr(part, "html", "") for part in parts)
+
+
+@pytest.mark.parametrize(("name", "question"), [(None, MONEY), ("village", COUNT)])
+def test_a_town_opens_on_money_and_the_papers_scenarios_on_counts(name, question):
+    bench = Workbench()
+    bench.open(name)
+    bench.close()
+    assert bench.site.title == load_scenario(name or "river-town").name
+    assert bench.controls.question == question
+
+
+@given(st.lists(st.floats(1, 1e10), max_size=40, unique=True))
+def test_the_slider_can_stop_at_every_scheme(costs):
+    costs, sums = sorted(costs), stops(3e6, 2_345_678, sorted(costs))
+    assert 2_345_678 in sums
+    for cost, dearer in pairwise([*costs, math.inf]):
+        assert any(cost <= stop < dearer for stop in sums)
+
+
+def test_the_budget_shows_the_best_scheme_that_it_buys(open_bench, hamlet_plan):
+    bench = open_bench(hamlet_plan)
+    for scheme in hamlet_plan.frontier:
+        bench.buy(scheme.cost)
+        assert bench.design == scheme.design and bench.controls.budget >= scheme.cost
+    bench.controls.budget = hamlet_plan.frontier[0].cost - 1
+    assert not bench.design and "The cheapest costs" in said(Headline(bench))
+
+
+def test_a_scheme_that_the_search_did_not_confirm_is_confirmed_on_screen(open_bench, hamlet_plan):
+    bench = open_bench(replace(hamlet_plan, confirmation=None))
+    settle(bench, lambda: bench.result.confirmation)
+    assert bench.result.confirmation.verdict == hamlet_plan.confirmation.verdict == "confirmed"
+
+
+def test_the_headline_counts_the_flood_in_view(open_bench):
+    bench = open_bench(hamlet(floods=[Event("slight", scale=0.1), Event("great")]))
+    headline = Headline(bench)
+    assert "8 of 9</b> buildings flood" in said(headline)
+    bench.display.flood = 0
+    assert "0 of 9</b> buildings flood (slight)" in said(headline)
+
+
+def test_a_warning_shows_before_a_search_and_does_not_hide_advice(open_bench, hamlet_plan):
+    twin = Asset("Twin", HAMLET.assets[0].geometry)
+    bench = open_bench(HAMLET.replace(assets=[*HAMLET.assets, twin]))
+    assert "Twin" in said(Headline(bench))
+    bench = open_bench(replace(hamlet_plan, cautions=("Mind the gap.",)), budget=1)
+    assert all(text in said(Headline(bench)) for text in ("Mind the gap.", "The cheapest costs"))
+
+
+def test_too_small_a_budget_is_questioned_before_start(open_bench):
+    bench = open_bench(HAMLET, simulations=2)
+    assert "too small" in said(SearchForm(bench))
+    bench.controls.simulations = 0
+    assert "too small" not in said(SearchForm(bench))
+
+
+def test_a_long_flood_shows_its_progress_and_the_time_left(monkeypatch):
+    now, finished = [1000.0], threading.Event()
+    monkeypatch.setattr(site_module, "monotonic", lambda: now[0])
+    monkeypatch.setattr(site_module, "share_done", lambda _: (now[0] - 990) / 200)
+    monkeypatch.setattr(site_module, "baseline_of", lambda *_: finished.wait())
+    bench = Workbench()
+    bench.open(HAMLET)
+    for now[0] in (1000.0, 1040.0):
+        bench.tick()
+    shown = said(Headline(bench))
+    bench.close()
+    finished.set()
+    assert "25% done · about 3 min left" in shown and 'value="0.250"' in shown
+
+
+def test_a_chosen_crest_clears_the_water_and_a_typed_one_survives_reshaping(open_bench):
+    bench = open_bench(HAMLET)
+    sketch, bench.display.mode = bench.sketch, YOURS
+    sketch.draw(ROUND_THE_HOUSES)
+    settle(bench)
+    fitted = sketch.design
+    assert evaluate(HAMLET, fitted).objective == 0
+    assert fitted[0].section(HAMLET).height.max() < 1.5
+
+    sketch.set_crest(0, Crest(LEVEL, 11.25))
+    sketch.reshape(0, [*ROUND_THE_HOUSES[:2], in_hamlet(0.9, 0.52)])
+    np.testing.assert_allclose(sketch.design[0].vertices[:, 2], 11.25)
+    sketch.undo()
+    sketch.undo()
+    assert sketch.design == fitted
+
+
+def test_the_optimiser_improves_on_a_drawn_levee(open_bench):
+    bench = open_bench(HAMLET, budget=100_000)
+    bench.sketch.draw(ROUND_THE_HOUSES)
+    settle(bench)
+    bench.improve()
+    settle(bench)
+    assert bench.run.objective == 0 and bench.run.cost <= bench.sketch.design.cost(HAMLET)
+
+
+def test_a_saved_run_opens_beside_its_own_scenario(open_bench, tmp_path):
+    optimize(load_scenario("one-house"), walls=1, simulations=4, workers=1).save(
+        path := tmp_path / "run.ofmp"
+    )
+    bench = open_bench("one-house")
+    titles = list(bench.site.catalogue)
+    bench.start()
+    settle(bench)
+    bench.open(load_run(path))
+    assert list(bench.site.catalogue) == titles
+    assert [attempt.name for attempt in bench.searches.attempts] == ["Run 1", "Saved run"]
+
+
+def test_a_site_with_its_run_and_design_comes_back_to_its_own_browser_alone(open_bench):
+    first = open_bench(shelf="mine")
+    first.open(hamlet(name="Upload"))
+    settle(first)
+    first.sketch.draw(ROUND_THE_HOUSES)
+    first.start()
+    settle(first)
+
+    again = open_bench(shelf="mine")
+    again.recall.resume(first.recall.place)
+    settle(again)
+    assert again.site.title == "Upload" and again.run.cost == pytest.approx(first.run.cost)
+    assert again.sketch.design.cost(HAMLET) == pytest.approx(first.sketch.design.cost(HAMLET))
+    assert [entry.title for entry in again.shelf.entries(RUN)] == ["Upload"]
+
+    stranger = open_bench(shelf="theirs")
+    stranger.recall.resume(first.recall.place)
+    settle(stranger)
+    assert stranger.site.title == "Slope" and not stranger.keeper.entries
