@@ -120,7 +120,7 @@ def test_draw_reshape_undo_import_and_keep_a_levee(visit, hamlet_url, tmp_path):
     expect(cost).not_to_have_text(second)
     second = cost.inner_text()
     fill(page, "Height (m)", "1,5")
-    (typed,), third = design(second)
+    (typed,), _ = design(second)
     assert typed.section(HAMLET).height == pytest.approx(1.5, abs=0.06)
 
     page.get_by_role("row", name="Levee").click()
@@ -129,7 +129,7 @@ def test_draw_reshape_undo_import_and_keep_a_levee(visit, hamlet_url, tmp_path):
     expect(page.locator(".inspector")).to_contain_text("Freeboard")
     saved = load_run(export(page, "Run, to open again", tmp_path))
     assert saved.cost == pytest.approx(typed.cost(HAMLET), rel=1e-3) and saved.objective == 0
-    assert third in export(page, "Report", tmp_path).read_text(encoding="utf-8")
+    assert f"{saved.cost:,.0f}" in export(page, "Report", tmp_path).read_text(encoding="utf-8")
 
     for _ in range(3):
         button(page, "Undo").click()
