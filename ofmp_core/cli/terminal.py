@@ -8,7 +8,7 @@ from time import monotonic
 from ofmp_core.search.result import Result
 from ofmp_core.search.run import Run
 from ofmp_core.views import wording
-from ofmp_core.views.assessment import ALL_CLEAR, check_tables
+from ofmp_core.views.assessment import ALL_CLEAR, check_table
 from ofmp_core.views.tables import result_tables
 
 PATIENCE = 1.0  # s before a simulation shows its progress, and before any time left is guessed
@@ -78,7 +78,7 @@ def show_result(result: Result) -> None:
         say(wording.describe_search(result))
     else:
         say(f"{wording.describe_site(scenario)} · simulated in {wording.duration(result.seconds)}")
-    for table in result_tables(result) + check_tables(result):
+    for table in (*result_tables(result), check_table(result)):
         if table.rows:
             print(f"\n{table.text()}")
     if assessment:

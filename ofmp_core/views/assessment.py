@@ -8,7 +8,6 @@ from ofmp_core.search.result import Result
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.views.cost_tables import crest_text
 from ofmp_core.views.markup import bullets, columns, element, fragment
-from ofmp_core.views.rows import asset_rows
 from ofmp_core.views.table import MOST_ROWS, Table, and_more
 from ofmp_core.views.tables import flood_unit
 from ofmp_core.views.wording import change, figure, harm_unit, is_trace
@@ -26,32 +25,29 @@ def assessment_html(assessment: Assessment, scenario: Scenario | None = None) ->
     tables = [
         _benefits(assessment, unit),
         _measures(assessment, unit),
-        _worse_off("Worse off with the design", assessment.worse_off, scenario),
+        _worse_off(assessment.worse_off, scenario),
     ]
     return fragment(_findings(assessment), columns(*(table.html() for table in tables)))
 
 
 def check_section(result: Result) -> str:
     findings = _findings(result.assessment) if result.assessment else ""
-    return findings + "".join(table.html() for table in check_tables(result))
+    return findings + check_table(result).html()
 
 
 def _findings(assessment: Assessment) -> str:
     return bullets(assessment.warnings, "warnings") or element("p", ALL_CLEAR)
 
 
-def check_tables(result: Result) -> list[Table]:
-    """What Verify found, or else the confirmation. The table of measures has each one's worth."""
+def check_table(result: Result) -> Table:
+    """What Verify found, or else the confirmation."""
     unit, found = f", {harm_unit(result.scenario)}", result.assessment
     if found:
-        benefits = [_benefits(found, unit)] * (not is_trace(result))
-        listed = {row.name for row in asset_rows(result) if row.fate == "worse off"}
-        slight = [entry for entry in found.worse_off if entry.asset not in listed]
-        return [*benefits, _worse_off("Slightly worse off", slight, result.scenario)]
+        return _checks({}, unit) if is_trace(result) else _benefits(found, unit)
     checks = result.confirmation.checks if result.confirmation else {}
     cases = {CONDITIONS[name].capitalize(): checks[name] for name in CONDITIONS if name in checks}
     claimed = {"As designed": Benefit(result.baseline_objective, result.objective)} if cases else {}
-    return [_checks(claimed | cases, unit)]
+    return _checks(claimed | cases, unit)
 
 
 def _benefits(assessment: Assessment, unit: str) -> Table:
@@ -92,8 +88,8 @@ def _crest(check: MeasureCheck) -> str:
     return crest_text(check.freeboard)
 
 
-def _worse_off(title: str, entries: Sequence[WorseOff], scenario: Scenario | None) -> Table:
+def _worse_off(entries: Sequence[WorseOff], scenario: Scenario | None) -> Table:
     unit = f", {flood_unit(scenario)}" if scenario else ""
     rows = [(e.asset, e.flood, figure(e.before), figure(e.after)) for e in entries]
     header, note = ("Asset", "Flood", f"Without{unit}", "With"), and_more(len(rows), MOST_ROWS)
-    return Table(title, header, rows[:MOST_ROWS], note, labels=2)
+    return Table("Worse off with the design", header, rows[:MOST_ROWS], note, labels=2)

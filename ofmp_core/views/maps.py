@@ -1,5 +1,6 @@
 """Static maps of a site, its floods and a design, over shaded terrain."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -171,7 +172,8 @@ def _map(
             over.legend.append(Patch(color=palette.SOLID, label="Solid or no data"))
         if over.legend:
             style: dict[str, Any] = {"frameon": False, "fontsize": 8, "columnspacing": 1.2}
-            across = round(room[0] * _LEGEND_ENTRIES_PER_INCH)
+            rows = math.ceil(len(over.legend) / round(room[0] * _LEGEND_ENTRIES_PER_INCH))
+            across = math.ceil(len(over.legend) / rows)
             figure.legend(handles=over.legend, loc="outside lower center", ncols=across, **style)
 
     return render(f"Map: {title or layer.label}", size, draw)

@@ -33,7 +33,7 @@ main.ofmp {{ max-width: 1080px; margin: 24px auto; padding: 32px 40px; backgroun
 main.ofmp > img {{ display: block; margin: .6em auto; }}
 .ofmp img, .ofmp li, .ofmp tr, .ofmp figure {{ break-inside: avoid; }}
 .ofmp h2, .ofmp h3 {{ break-after: avoid; }}
-@media (max-width: 700px) {{ main.ofmp {{ margin: 0; padding: 16px; }} }}
+@media (max-width: 700px) {{ main.ofmp {{ margin: 0; padding: 16px; font-size: 13px; }} }}
 @media print {{ body {{ background: none; }}
   main.ofmp {{ margin: 0; padding: 0; box-shadow: none; font-size: 10.5px; }}
   details::details-content {{ content-visibility: visible; }} }}

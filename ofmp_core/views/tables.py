@@ -136,8 +136,10 @@ def outflow_table(result: Result) -> Table:
     several = len(result.scenario.cases) > 1
     rows: list[list[str]] = []
     for flood, edge, before, after in outflow_rows(result):
-        if figure(before) != "0" or figure(after) != "0":
-            label = "Peak, m³/s" if edge == "peak" else f"{edge.capitalize()} edge, m³"
+        if edge == "peak" or figure(before) != "0" or figure(after) != "0":
+            label = (
+                "Peak over all edges, m³/s" if edge == "peak" else f"{edge.capitalize()} edge, m³"
+            )
             values = [figure(before), figure(after)] if result.design else [figure(after)]
             named = flood if not any(row[0] == flood for row in rows) else ""
             rows.append([*[named] * several, label, *values])

@@ -13,7 +13,6 @@ from ofmp_core.search.run import Run
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.site.structures import Culvert
 from ofmp_core.views.money import money, symbol
-from ofmp_core.views.money import read_money as read_money
 
 FATE_NAMES = {fate: fate.name.lower().replace("_", " ") for fate in Fate}
 TRACE = 0.0005  # the least that `figure` tells from zero
