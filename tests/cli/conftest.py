@@ -5,6 +5,7 @@ from shapely import box
 
 from ofmp_core import Asset, save_design, save_scenario
 from ofmp_core.cli import main
+from ofmp_core.files.results import contents
 from tests.results.helpers import HOSTILE, channel, dam
 
 
@@ -23,3 +24,9 @@ def ofmp(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=stop.value.code, out=printed.out, err=printed.err)
 
     return command
+
+
+@pytest.fixture
+def blank_report(monkeypatch):
+    """Drawing the report takes longer than the rest of a small run."""
+    monkeypatch.setattr(contents, "_report", lambda _: b"")

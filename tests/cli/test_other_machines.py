@@ -23,10 +23,7 @@ from tests.results.helpers import channel, summary_in
 
 SEARCH = "optimize site.zip --walls 1 --simulations 6 --workers 1 --out out"
 
-
-@pytest.fixture(autouse=True)
-def quick_report(monkeypatch):
-    monkeypatch.setattr(contents, "_report", lambda result: repr(result.objective).encode())
+pytestmark = pytest.mark.usefixtures("blank_report")
 
 
 def everything_in(folder):

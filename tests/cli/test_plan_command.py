@@ -9,7 +9,7 @@ def town(ofmp):
     save_scenario(brook_town(), "town.zip")
 
 
-def test_every_scheme_of_a_plan_is_reproduced_from_its_file(ofmp, town, tmp_path):
+def test_every_scheme_of_a_plan_is_reproduced_from_its_file(ofmp, town, tmp_path, blank_report):
     done = ofmp("plan town.zip --budget £60k --simulations 9 --workers 1 --out a")
     assert done.status == 0
     found, scenario = summary_in(tmp_path / "a"), brook_town()
@@ -28,7 +28,7 @@ def test_every_scheme_of_a_plan_is_reproduced_from_its_file(ofmp, town, tmp_path
         assert evaluate(scenario, design).objective == pytest.approx(scheme["objective"], rel=1e-6)
 
 
-def test_simulate_reproduces_the_cost_and_benefit_of_levees(ofmp, town, tmp_path):
+def test_simulate_reproduces_the_cost_and_benefit_of_levees(ofmp, town, tmp_path, blank_report):
     assert ofmp("plan town.zip --kinds Levee --simulations 9 --workers 1 --out a").status == 0
     found = summary_in(tmp_path / "a")
     assert {measure["kind"] for measure in found["design"]} == {"levee"} and found["recommendation"]

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from ofmp_core.files.results import contents
 from tests.results.helpers import summary_in
 
 ROOT = Path(__file__).parents[2]
@@ -15,8 +14,7 @@ BLOCKS = re.findall(
 )
 
 
-def test_the_tutorial_leads_to_a_scheme(ofmp, tmp_path, monkeypatch):
-    monkeypatch.setattr(contents, "_report", lambda _: b"")
+def test_the_tutorial_leads_to_a_scheme(ofmp, tmp_path, blank_report):
     for name in ("terrain.tif", "assets.geojson", "old_bank.geojson"):
         shutil.copy(ROOT / "assets/scenarios/river-town" / name, tmp_path)
     scenario, done = "", None

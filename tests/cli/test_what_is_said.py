@@ -10,6 +10,8 @@ from ofmp_core.cli import terminal, watch
 from ofmp_core.search.background import Progress
 from tests.results.helpers import brook, summary_in
 
+pytestmark = pytest.mark.usefixtures("blank_report")
+
 
 @pytest.mark.parametrize(
     "command",

@@ -90,7 +90,8 @@ def test_the_bill_adds_up_to_the_cost_of_the_design_as_exported(out):
     assert exported.cost(scenario) == pytest.approx(cost, rel=1e-6)
 
 
-def test_a_scenarios_own_files_are_not_written_over(tmp_path):
+def test_a_scenarios_own_files_are_not_written_over(tmp_path, monkeypatch):
+    monkeypatch.setattr("ofmp_core.files.results.contents._report", lambda _: b"")
     (tmp_path / "assets.geojson").write_text("mine")
     for _ in range(2):
         banked_brook().save(tmp_path)
