@@ -8,10 +8,9 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core import Run, Scenario, load_run, load_scenario
-from ofmp_core.errors import InputError
-from ofmp_core.files.scenario.builtin import builtin_scenarios
-from ofmp_core.search.result import Result
+from ofmp_core import InputError, Run, Scenario, load_run, load_scenario
+from ofmp_core.frontend.files import builtin_scenarios
+from ofmp_core.frontend.model import Result
 from ofmp_dashboard.hosts import host_embedded, host_visit, session
 from ofmp_dashboard.map.view import MapView
 from ofmp_dashboard.own_site import OwnSite

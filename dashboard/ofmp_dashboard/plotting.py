@@ -3,7 +3,7 @@
 from typing import Any
 
 from ofmp_core import Comparison, Flood, InputError, Outcome, Scenario
-from ofmp_core.search.result import Result
+from ofmp_core.frontend.model import Result
 
 
 def plot(thing: Scenario | Flood | Outcome | Result | Comparison, what: str | None = None) -> Any:

@@ -9,11 +9,10 @@ from contextlib import suppress
 
 import panel as pn
 
-from ofmp_core.errors import InputError, Interrupted, OfmpError
-from ofmp_core.files.scenario.builtin import builtin_scenarios
-from ofmp_core.flood.compilation import warm_up
-from ofmp_core.threads import in_background
-from ofmp_core.views.wording import counted
+from ofmp_core import InputError, OfmpError
+from ofmp_core.frontend.files import builtin_scenarios
+from ofmp_core.frontend.model import Interrupted, in_background, warm_up
+from ofmp_core.frontend.views import counted
 from ofmp_dashboard.app import Dashboard, read_source
 from ofmp_dashboard.charts.chart import load_holoviews
 from ofmp_dashboard.door import EVERY_ADDRESS, guard

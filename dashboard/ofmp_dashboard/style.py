@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ofmp_core.views import palette
+from ofmp_core.frontend.views import palette
 
 STATIC = Path(__file__).parent / "static"
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ofmp_core.errors import InputError, excerpt
+from ofmp_core import InputError
+from ofmp_core.frontend.model import excerpt
 
 _LARGEST = 1e18
 _SHOWN_DIGITS = 12

@@ -4,11 +4,9 @@ import math
 import time
 from collections import Counter
 
-from ofmp_core import Design, Scenario, Settings
-from ofmp_core.measures import KINDS, template
-from ofmp_core.restriction import default_alpha
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import describe_measures, harm_unit, length, money
+from ofmp_core import Design, Outcome, Scenario, Settings
+from ofmp_core.frontend.model import KINDS, default_alpha, template
+from ofmp_core.frontend.views import describe_measures, harm_unit, length, money
 
 USUAL_KINDS = ("levee", "storage", "property")
 PLAN_NOUNS = {

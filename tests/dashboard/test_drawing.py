@@ -5,15 +5,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from ofmp_dashboard.map.paths import Frame
-from ofmp_dashboard.map.pictures import Viewport, Window, depth_picture
 from ofmp_dashboard.charts.traces import MOST_DOTS, best_so_far, dots
 from ofmp_dashboard.map.buildings import packed
+from ofmp_dashboard.map.paths import Frame
+from ofmp_dashboard.map.pictures import Viewport, Window, depth_picture
 from PIL import Image
 
-import shapely
 from ofmp_core import Asset, Design, Revegetation, Wall
 from ofmp_core.search.history import Trial
 from ofmp_core.site.grid import Grid

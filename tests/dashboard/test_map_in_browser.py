@@ -99,7 +99,9 @@ def test_an_engineers_site(visit, serve, tmp_path):
     expect(page.locator(".tip")).to_have_text(
         f"{MARKUP}Ground level99.68 mGreatest depth{large:.2f} m"
     )
-    repainted(page, lambda: page.locator(".flood:not(.layer) select").select_option(label="Flood: small"))
+    repainted(
+        page, lambda: page.locator(".flood:not(.layer) select").select_option(label="Flood: small")
+    )
     small = simulate(scenario, flood="small").max_depth[15, 32]
     expect(page.locator(".tip")).to_contain_text(f"{small:.2f} m" if small > 0.005 else "dry")
 

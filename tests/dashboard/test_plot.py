@@ -35,7 +35,9 @@ def test_the_charts_of_a_plan(hamlet_plan, tmp_path):
     best = plot(hamlet_plan, "convergence").Contours.I.split()[-1]
     assert best["harm"][[0, -1]].tolist() == [hamlet_plan.baseline_objective, hamlet_plan.objective]
     gauged = layer(plot(hamlet_plan, "gauges"), "Without")
-    np.testing.assert_allclose(gauged["value"], hamlet_plan.baseline.floods[0].gauges["Ford"].values)
+    np.testing.assert_allclose(
+        gauged["value"], hamlet_plan.baseline.floods[0].gauges["Ford"].values
+    )
     hamlet_plan.save(tmp_path / "run.ofmp")
     for what in ("frontier", "convergence", "sections", "gauges"):
         assert hovers(plot(load_run(tmp_path / "run.ofmp"), what)), what

@@ -6,7 +6,7 @@ from typing import Any
 from bokeh.events import Tap
 from bokeh.models import BasicTicker, CustomJS, CustomJSTickFormatter, Text
 
-from ofmp_core.views import palette
+from ofmp_core.frontend.views import palette
 
 _GRID, _AXIS = "#E9EDF1", "#C5CDD5"
 _SHORT_NUMBERS = """

@@ -10,11 +10,8 @@ import shapely
 from numpy.typing import NDArray
 
 from ofmp_core import Design, Scenario
-from ofmp_core.assessment.fates import WET
-from ofmp_core.measures.naming import measure_names
-from ofmp_core.site.grid import Grid
-from ofmp_core.views import palette
-from ofmp_core.views.shading import hillshade, scale_limit
+from ofmp_core.frontend.model import WET, Grid, measure_names
+from ofmp_core.frontend.views import hillshade, palette, scale_limit
 from ofmp_dashboard.charts.layers import styled
 
 MOST_PIXELS = 1_000_000  # of an image. A larger grid shows every second cell, or every third

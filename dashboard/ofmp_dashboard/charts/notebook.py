@@ -9,12 +9,15 @@ import holoviews as hv
 import numpy as np
 
 from ofmp_core import Comparison, Flood, Outcome, Run, Scenario
-from ofmp_core.measures.naming import measure_names
-from ofmp_core.search.result import Result
-from ofmp_core.views import palette
-from ofmp_core.views.rows import asset_rows
-from ofmp_core.views.sections import long_section
-from ofmp_core.views.wording import describe_measures, headline, verdict_word
+from ofmp_core.frontend.model import Result, measure_names
+from ofmp_core.frontend.views import (
+    asset_rows,
+    describe_measures,
+    headline,
+    long_section,
+    palette,
+    verdict_word,
+)
 from ofmp_dashboard.charts import maps
 from ofmp_dashboard.charts.data import (
     ChartData,

@@ -7,8 +7,7 @@ import holoviews as hv
 import numpy as np
 
 from ofmp_core import Run
-from ofmp_core.views import palette
-from ofmp_core.views.wording import harm_text, harm_unit, money, objective_name
+from ofmp_core.frontend.views import harm_text, harm_unit, money, objective_name, palette
 from ofmp_dashboard.charts.data import Convergence, Frontier, Mark
 from ofmp_dashboard.charts.layers import layer, layers
 from ofmp_dashboard.charts.traces import best_so_far, dots, longest_time

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ofmp_core import Run
-from ofmp_core.search.history import Trial
+from ofmp_core.frontend.model import Trial
 
 MOST_DOTS = 500
 _SLACK = 1.02  # a search ends a moment after its time is up

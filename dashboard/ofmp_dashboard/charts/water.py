@@ -5,7 +5,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from ofmp_core.views import palette
+from ofmp_core.frontend.views import palette
 from ofmp_dashboard.charts.data import Curve, Hydrograph, LongSection
 from ofmp_dashboard.charts.layers import layer, layers
 

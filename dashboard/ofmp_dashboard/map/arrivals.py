@@ -6,8 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ofmp_core import limits
-from ofmp_core.files.text import check_size
+from ofmp_core.frontend.files import check_size
+from ofmp_core.frontend.model import limits
 
 _LONGEST_NAME = 80
 

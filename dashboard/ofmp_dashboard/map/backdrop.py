@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ofmp_core.errors import InputError
+from ofmp_core import InputError
 from ofmp_dashboard.map.arrivals import Arrivals
 from ofmp_dashboard.map.canvas import MapCanvas
 from ofmp_dashboard.map.paths import Frame

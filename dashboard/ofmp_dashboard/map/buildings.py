@@ -10,9 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, DTypeLike
 
-from ofmp_core import Asset, Scenario
-from ofmp_core.assessment.fates import Fate, fates
-from ofmp_core.scoring.outcome import Outcome
+from ofmp_core import Asset, Outcome, Scenario
+from ofmp_core.frontend.model import Fate, fates
 from ofmp_dashboard.map.paths import Frame, shortened
 
 SAVED, STILL_WET, WORSE_OFF, NEVER_WET = "swxn"

@@ -3,7 +3,7 @@
 import param
 from panel.custom import Child, JSComponent
 
-from ofmp_core.views import palette
+from ofmp_core.frontend.views import palette
 from ofmp_dashboard.style import MAP, STATIC
 
 _PARTS = "svg camera labels buildings pencil corners editor player files backdrop inspector map"

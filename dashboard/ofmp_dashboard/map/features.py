@@ -11,7 +11,7 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import Asset, Scenario
-from ofmp_core.measures import Measure
+from ofmp_core.frontend.model import Measure
 from ofmp_dashboard.map.paths import Frame
 
 MOST_PONDS = 3

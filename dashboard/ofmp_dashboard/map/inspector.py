@@ -5,8 +5,8 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.measures import Levee, Protection
-from ofmp_core.measures.naming import measure_names
+from ofmp_core import Levee, Protection
+from ofmp_core.frontend.model import measure_names
 from ofmp_dashboard.charts import Chart
 from ofmp_dashboard.map import readings
 from ofmp_dashboard.map.measures import shape_of

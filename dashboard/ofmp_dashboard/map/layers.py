@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ofmp_core.flood.results import Flood, Map, Snapshots
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views import palette
-from ofmp_core.views.shading import scale_limit
+from ofmp_core import Flood, Outcome
+from ofmp_core.frontend.model import Map, Snapshots
+from ofmp_core.frontend.views import palette, scale_limit
 from ofmp_dashboard.map.legend import ramp_html
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import (

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core import Design, Scenario
-from ofmp_core.errors import InputError
-from ofmp_core.measures import Levee, Measure, Protection
-from ofmp_core.measures.naming import noun
+from ofmp_core import Design, InputError, Levee, Protection, Scenario
+from ofmp_core.frontend.model import Measure, noun
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.site_map import Message, SiteMap
 from ofmp_dashboard.state.display import MEASURE, WITHOUT, YOURS, Choice

@@ -8,8 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.measures import Measure
-from ofmp_core.site.grid import Grid
+from ofmp_core.frontend.model import Grid, Measure
 
 SIDE = 1000.0
 LONGEST_NAME = 32

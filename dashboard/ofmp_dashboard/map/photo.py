@@ -17,11 +17,15 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetReader, MemoryFile
 
-from ofmp_core.errors import InputError
-from ofmp_core.files.crs import GDAL_ERRORS, transformed
-from ofmp_core.files.rasters.keys import RasterKeys
-from ofmp_core.files.rasters.raster import apply
-from ofmp_core.files.rasters.sidecars import sidecar_crs, sidecar_transform
+from ofmp_core import InputError
+from ofmp_core.frontend.files import (
+    GDAL_ERRORS,
+    RasterKeys,
+    apply,
+    sidecar_crs,
+    sidecar_transform,
+    transformed,
+)
 from ofmp_dashboard.map.paths import SIDE, Frame
 
 MOST_PIXELS = 100_000_000  # read from the file

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
-from ofmp_core.site.grid import Grid
-from ofmp_core.views import palette
+from ofmp_core.frontend.model import Grid
+from ofmp_core.frontend.views import palette
 from ofmp_dashboard.map.paths import Frame
 
 FAINTEST = 0.01  # m, m/s or m²/s: anything less is not drawn

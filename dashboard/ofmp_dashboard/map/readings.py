@@ -8,12 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ofmp_core import Design, Gauge, Levee, Protection, Scenario
-from ofmp_core.flood.results import Flood
-from ofmp_core.flood.walls import freeboards, levels_along
-from ofmp_core.measures import Measure
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import harm_text, length, money
+from ofmp_core import Design, Flood, Gauge, Levee, Outcome, Protection, Scenario
+from ofmp_core.frontend.model import Measure, freeboards, levels_along
+from ofmp_core.frontend.views import harm_text, length, money
 from ofmp_dashboard.charts import Hydrograph, LongSection
 from ofmp_dashboard.charts.data import Curve
 from ofmp_dashboard.map.layers import depth_text
@@ -136,7 +133,9 @@ class Floods:
         scenario, shown = self.scenario, self._both[-1]
         floods = shown.floods if self.flood < 0 else (shown.floods[self.flood],)
         floods = floods if levee in shown.design or not new else ()
-        facts = measure_facts(scenario, levee) if new else f"{length(round(levee.line.length))} long"
+        facts = (
+            measure_facts(scenario, levee) if new else f"{length(round(levee.line.length))} long"
+        )
         spare = [f for flood in floods for f in freeboards(Design([levee]), flood) if f is not None]
         if spare:
             facts += f" · {'Freeboard' if min(spare) >= 0 else 'Overtopped by'}"

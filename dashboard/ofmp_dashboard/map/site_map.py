@@ -11,8 +11,8 @@ import shapely
 from panel.viewable import Viewer
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.shading import hillshade
+from ofmp_core import Outcome
+from ofmp_core.frontend.views import hillshade
 from ofmp_dashboard.map import backdrop
 from ofmp_dashboard.map.buildings import NEVER_WET, STILL_WET, fate_keys, packed
 from ofmp_dashboard.map.canvas import MapCanvas

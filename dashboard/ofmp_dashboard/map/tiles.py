@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ofmp_core.errors import InputError, excerpt
-from ofmp_core.files.crs import is_placed, transformed
+from ofmp_core import InputError
+from ofmp_core.frontend.files import is_placed, transformed
+from ofmp_core.frontend.model import excerpt
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import Viewport
 

@@ -7,9 +7,8 @@ import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core import Design
-from ofmp_core.assessment.outflows import new_outflows
-from ofmp_core.scoring.outcome import Outcome
+from ofmp_core import Design, Outcome
+from ofmp_core.frontend.model import new_outflows
 from ofmp_dashboard.charts import Chart
 from ofmp_dashboard.map.buildings import fate_letters
 from ofmp_dashboard.map.features import Features, ponds

@@ -7,10 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from ofmp_core import Scenario
-from ofmp_core.flood.estimate import estimate_seconds
-from ofmp_core.site.doubts import inflows_beside_open_edges
-from ofmp_core.site.forcing import SIDES
-from ofmp_core.views.facts import scenario_facts
+from ofmp_core.frontend.model import SIDES, estimate_seconds, inflows_beside_open_edges
+from ofmp_core.frontend.views import scenario_facts
 from ofmp_dashboard.own_site.contents import Contents
 from ofmp_dashboard.own_site.ground import Ground
 from ofmp_dashboard.own_site.messages import plain

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ofmp_core import Asset, Damage
-from ofmp_core.site import jrc
+from ofmp_core.frontend.model import jrc
 from ofmp_dashboard.own_site.contents import strange_uses
 from ofmp_dashboard.own_site.controls import (
     Controls,

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ofmp_core import Costs, Damage, LeveeRules, Scenario
-from ofmp_core.files.crs import reprojected, same_crs, transformed
-from ofmp_core.measures import Levee, Measure
-from ofmp_core.views.wording import counted
+from ofmp_core import Costs, Damage, Levee, LeveeRules, Scenario
+from ofmp_core.frontend.files import reprojected, same_crs, transformed
+from ofmp_core.frontend.model import Measure
+from ofmp_core.frontend.views import counted
 from ofmp_dashboard.own_site.uploads import Upload
 from ofmp_dashboard.own_site.water import Flow, Water
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ofmp_core.views.markup import element
+from ofmp_core.frontend.views import element
 from ofmp_dashboard.typed import Text, unit_of
 
 Take = Callable[[Any], object]

@@ -9,8 +9,7 @@ from typing import Any
 import param
 
 from ofmp_core import Costs, InputError, Run, Scenario
-from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.crs import checked_crs
+from ofmp_core.frontend.files import Ambiguity, checked_crs
 from ofmp_dashboard.own_site import readings, uses
 from ofmp_dashboard.own_site.assembly import assemble
 from ofmp_dashboard.own_site.contents import NOUNS, RASTERS, Contents

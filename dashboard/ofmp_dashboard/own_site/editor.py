@@ -9,10 +9,9 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core import InputError, Run, Scenario, limits
-from ofmp_core.files import archive
-from ofmp_core.files.scenario.writer import scenario_files
-from ofmp_core.files.text import check_size
+from ofmp_core import InputError, Run, Scenario
+from ofmp_core.frontend.files import archive, check_size, scenario_files
+from ofmp_core.frontend.model import limits
 from ofmp_dashboard.own_site.assets_form import assets_form
 from ofmp_dashboard.own_site.controls import Controls, button, group, heading, markup
 from ofmp_dashboard.own_site.draft import Draft

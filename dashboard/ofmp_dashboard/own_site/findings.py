@@ -4,10 +4,8 @@ from functools import partial
 from html import escape
 
 from ofmp_core import InputError
-from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.series.keys import LABELS
-from ofmp_core.views.markup import bullets, element
-from ofmp_core.views.wording import counted, harm_text
+from ofmp_core.frontend.files import LABELS, Ambiguity
+from ofmp_core.frontend.views import bullets, counted, element, harm_text
 from ofmp_dashboard.own_site import uses
 from ofmp_dashboard.own_site.controls import (
     Control,

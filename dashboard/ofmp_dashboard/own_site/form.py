@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import param
 from panel.custom import JSComponent
 
-from ofmp_core.errors import excerpt
+from ofmp_core.frontend.model import excerpt
 from ofmp_dashboard.fields import FIELD
 from ofmp_dashboard.own_site.controls import Control, Controls
 from ofmp_dashboard.own_site.messages import plain

@@ -8,18 +8,21 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ofmp_core import Culvert, Inflow, InputError, Scenario
-from ofmp_core.files.ambiguity import Ambiguity, under_key
-from ofmp_core.files.folder import Folder
-from ofmp_core.files.rasters.raster import Bounds
-from ofmp_core.files.rasters.source import open_raster
-from ofmp_core.files.rasters.terrain import plan_grid
-from ofmp_core.files.scenario.reader import build_scenario
-from ofmp_core.files.scenario.site_reader import LEAST_COARSENING, SiteReader
-from ofmp_core.files.scenario.structures import read_terrain_and_banks
-from ofmp_core.files.scenario.toml_file import checked_keys
-from ofmp_core.files.versions import FORMAT
-from ofmp_core.site.banks import anchors
-from ofmp_core.site.grid import Grid
+from ofmp_core.frontend.files import (
+    FORMAT,
+    LEAST_COARSENING,
+    Ambiguity,
+    Bounds,
+    Folder,
+    SiteReader,
+    build_scenario,
+    checked_keys,
+    open_raster,
+    plan_grid,
+    read_terrain_and_banks,
+    under_key,
+)
+from ofmp_core.frontend.model import Grid, anchors
 from ofmp_dashboard.own_site.contents import RASTERS, Contents
 from ofmp_dashboard.own_site.uploads import Upload
 

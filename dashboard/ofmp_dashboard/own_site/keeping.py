@@ -18,8 +18,8 @@ import numpy as np
 import shapely
 
 from ofmp_core import Asset, Culvert, Gauge, InputError, OfmpError, Run, Scenario, Series
-from ofmp_core.files import archive
-from ofmp_core.measures import Measure, measure_from
+from ofmp_core.frontend.files import archive
+from ofmp_core.frontend.model import Measure, measure_from
 from ofmp_dashboard.own_site import readings
 from ofmp_dashboard.own_site.contents import Contents, Thing
 from ofmp_dashboard.own_site.draft import Draft

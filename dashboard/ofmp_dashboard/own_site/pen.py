@@ -8,7 +8,7 @@ import param
 import shapely
 
 from ofmp_core import Asset, Culvert, Gauge, InputError
-from ofmp_core.files.crs import transformed
+from ofmp_core.frontend.files import transformed
 from ofmp_dashboard.own_site import places
 from ofmp_dashboard.own_site.contents import NOUNS, reshaped, shape_of
 from ofmp_dashboard.own_site.draft import Draft

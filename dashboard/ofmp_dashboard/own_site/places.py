@@ -9,10 +9,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import InputError, Scenario
-from ofmp_core.files.crests import crested
-from ofmp_core.files.crs import LONLAT, transformed
-from ofmp_core.files.vectors.lines import Line
-from ofmp_core.measures import Measure, template
+from ofmp_core.frontend.files import LONLAT, Line, crested, transformed
+from ofmp_core.frontend.model import Measure, template
 from ofmp_dashboard.own_site.ground import Ground
 from ofmp_dashboard.typed import read_number, written
 

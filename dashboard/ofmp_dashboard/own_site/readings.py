@@ -8,27 +8,36 @@ from typing import Any
 
 import shapely
 
-from ofmp_core import InputError, Run, Scenario, limits, load_run
-from ofmp_core.files import archive
-from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.crests import crested
-from ofmp_core.files.design import read_measures
-from ofmp_core.files.folder import Folder
-from ofmp_core.files.rasters.keys import RasterKeys
-from ofmp_core.files.rasters.source import open_raster
-from ofmp_core.files.recognise import recognise
-from ofmp_core.files.scenario.reader import build_scenario, scenario_file
-from ofmp_core.files.scenario.toml_file import read_toml
-from ofmp_core.files.scenario.writer import scenario_files
-from ofmp_core.files.series.keys import SeriesKeys
-from ofmp_core.files.series.reader import read_series
-from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, Quantity
-from ofmp_core.files.vectors.areas import read_assets, read_zones
-from ofmp_core.files.vectors.features import attribute
-from ofmp_core.files.vectors.keys import AssetKeys, LineKeys, VectorKeys
-from ofmp_core.files.vectors.lines import read_lines
-from ofmp_core.files.vectors.reader import read_features
-from ofmp_core.site.forcing import SIDES, Event
+from ofmp_core import Event, InputError, Run, Scenario, load_run
+from ofmp_core.frontend.files import (
+    DISCHARGE,
+    LEVEL,
+    RAIN,
+    Ambiguity,
+    AssetKeys,
+    Folder,
+    LineKeys,
+    Quantity,
+    RasterKeys,
+    SeriesKeys,
+    VectorKeys,
+    archive,
+    attribute,
+    build_scenario,
+    crested,
+    open_raster,
+    read_assets,
+    read_features,
+    read_lines,
+    read_measures,
+    read_series,
+    read_toml,
+    read_zones,
+    recognise,
+    scenario_file,
+    scenario_files,
+)
+from ofmp_core.frontend.model import SIDES, limits
 from ofmp_dashboard.own_site import uses, water
 from ofmp_dashboard.own_site.contents import NOUNS, Contents
 from ofmp_dashboard.own_site.ground import Ground

@@ -7,9 +7,9 @@ from html import escape
 import numpy as np
 
 from ofmp_core import Series
-from ofmp_core.files.series.keys import LABELS
-from ofmp_core.site.forcing import SIDES
-from ofmp_core.views.wording import duration, figure, volume
+from ofmp_core.frontend.files import LABELS
+from ofmp_core.frontend.model import SIDES
+from ofmp_core.frontend.views import duration, figure, volume
 from ofmp_dashboard.own_site import uses
 from ofmp_dashboard.own_site.controls import (
     Controls,

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ofmp_core import Culvert, Gauge
-from ofmp_core.measures import KINDS, template
-from ofmp_core.site.structures import WIDEST_CULVERT
+from ofmp_core.frontend.model import KINDS, WIDEST_CULVERT, template
 from ofmp_dashboard.own_site import places
 from ofmp_dashboard.own_site.controls import Controls, choice, entry, picker, tick, words
 from ofmp_dashboard.own_site.draft import Draft

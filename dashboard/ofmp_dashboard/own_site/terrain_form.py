@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ofmp_core.views.wording import duration, length
+from ofmp_core.frontend.views import duration, length
 from ofmp_dashboard.own_site import uses
 from ofmp_dashboard.own_site.contents import uniform
 from ofmp_dashboard.own_site.controls import (

@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
-from ofmp_core import limits
-from ofmp_core.errors import InputError
-from ofmp_core.files.text import check_size
+from ofmp_core import InputError
+from ofmp_core.frontend.files import check_size
+from ofmp_core.frontend.model import limits
 
 _LONGEST_NAME = 80
 

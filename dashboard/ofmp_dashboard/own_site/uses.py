@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ofmp_core.site.forcing import SIDES
+from ofmp_core.frontend.model import SIDES
 from ofmp_dashboard.own_site.contents import NOUNS, RASTERS, Contents
 from ofmp_dashboard.own_site.uploads import Upload, stem
 from ofmp_dashboard.own_site.water import RAIN, Flow, Water

@@ -10,8 +10,7 @@ from typing import Any
 from shapely.geometry.base import BaseGeometry
 
 from ofmp_core import Event, Inflow, Scenario, Series
-from ofmp_core.limits import MAX_DURATION
-from ofmp_core.site.forcing import SIDES, checked_boundary
+from ofmp_core.frontend.model import MAX_DURATION, SIDES, checked_boundary
 
 RAIN = "rain"
 USUAL_EDGE = "critical"

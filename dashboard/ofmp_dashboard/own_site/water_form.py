@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 
 from ofmp_core import InputError
-from ofmp_core.limits import MAX_DURATION
+from ofmp_core.frontend.model import MAX_DURATION
 from ofmp_dashboard.own_site import places, uses
 from ofmp_dashboard.own_site.controls import Controls, button, choice, entry, group, heading, words
 from ofmp_dashboard.own_site.draft import Draft

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import param
 
 from ofmp_core import Outcome, Run, assess
-from ofmp_core.search.result import Appraisal, Result, confirmed
+from ofmp_core.frontend.model import Appraisal, Result, confirmed
 from ofmp_dashboard.state.tasks import ShouldStop, Tasks
 
 VERIFY, CONFIRM = "verify", "confirm"

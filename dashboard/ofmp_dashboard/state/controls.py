@@ -6,13 +6,19 @@ from typing import Any
 
 import param
 
-from ofmp_core import Design, Scenario, Settings
-from ofmp_core.errors import InputError, number
-from ofmp_core.limits import MAX_MEASURES
-from ofmp_core.measures import KINDS, Measure, template
-from ofmp_core.restriction import default_alpha
-from ofmp_core.search.settings import DEFAULT_SECONDS, DEFAULT_WALLS, PLAN_KINDS
-from ofmp_core.search.strategies import solver_names
+from ofmp_core import Design, InputError, Scenario, Settings
+from ofmp_core.frontend.model import (
+    DEFAULT_SECONDS,
+    DEFAULT_WALLS,
+    KINDS,
+    MAX_MEASURES,
+    PLAN_KINDS,
+    Measure,
+    default_alpha,
+    number,
+    solver_names,
+    template,
+)
 from ofmp_dashboard.state.sums import usual_budget
 from ofmp_dashboard.words import USUAL_KINDS, kinds, noun
 

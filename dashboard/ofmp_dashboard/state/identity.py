@@ -4,7 +4,7 @@ import hashlib
 from weakref import WeakKeyDictionary
 
 from ofmp_core import Scenario
-from ofmp_core.files.scenario.writer import scenario_files
+from ofmp_core.frontend.files import scenario_files
 
 _known: WeakKeyDictionary[Scenario, str] = WeakKeyDictionary()
 

@@ -6,10 +6,8 @@ from functools import partial
 import param
 
 from ofmp_core import Design, OfmpError, Scenario
-from ofmp_core.files.design import design_geojson
-from ofmp_core.files.results.folder import export
-from ofmp_core.files.results.saved_run import scenario_zip
-from ofmp_core.views.wording import headline
+from ofmp_core.frontend.files import design_geojson, export, scenario_zip
+from ofmp_core.frontend.views import headline
 from ofmp_dashboard.state.identity import fingerprint
 from ofmp_dashboard.state.searches import Attempt, Searches
 from ofmp_dashboard.state.site import Site

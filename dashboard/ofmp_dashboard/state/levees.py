@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ofmp_core import Scenario
-from ofmp_core.measures import Levee, Storage
+from ofmp_core import Levee, Scenario, Storage
 
 CHOSEN, LEVEL, HEIGHT, KEPT = "chosen", "level", "height", "kept"
 STRAIGHT = 0.005  # m: a vertex this close to a straight line only carries a crest level

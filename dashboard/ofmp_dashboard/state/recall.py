@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import param
 
 from ofmp_core import Design, OfmpError, Run, Scenario, load_design, load_run, load_scenario
-from ofmp_core.files.scenario.builtin import builtin_scenarios
+from ofmp_core.frontend.files import builtin_scenarios
 from ofmp_dashboard.state.display import OPTIMISER, YOURS
 from ofmp_dashboard.state.identity import fingerprint, known_fingerprint
 from ofmp_dashboard.state.searches import MOST_RUNS

@@ -5,9 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from ofmp_core import Design, Scenario, evaluate, simulate
-from ofmp_core.flood.results import Flood
-from ofmp_core.scoring.outcome import Outcome
+from ofmp_core import Design, Flood, Outcome, Scenario, evaluate, simulate
 from ofmp_dashboard.state.tasks import ShouldStop
 
 T = TypeVar("T")

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import param
 
-from ofmp_core import Scenario
-from ofmp_core.files.scenario.builtin import builtin_scenarios
-from ofmp_core.restriction import Pathlines, restrict
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.facts import check_scenario
+from ofmp_core import Outcome, Scenario
+from ofmp_core.frontend.files import builtin_scenarios
+from ofmp_core.frontend.model import Pathlines, restrict
+from ofmp_core.frontend.views import check_scenario
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.identity import fingerprint
 from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of, share_done

@@ -7,13 +7,27 @@ from typing import NamedTuple
 
 import param
 
-from ofmp_core import Asset, Design, Scenario, Wall, evaluate
-from ofmp_core.errors import InputError
-from ofmp_core.limits import MAX_MEASURES
-from ofmp_core.measures import KINDS, Levee, Measure, Protection
-from ofmp_core.measures.naming import measure_names
-from ofmp_core.scoring.feasibility import Rules
-from ofmp_core.scoring.outcome import Outcome
+from ofmp_core import (
+    Asset,
+    Design,
+    InputError,
+    Levee,
+    Outcome,
+    Protection,
+    Scenario,
+    Wall,
+    evaluate,
+)
+from ofmp_core.frontend.model import (
+    KINDS,
+    MAX_MEASURES,
+    Measure,
+    Rules,
+    fit_crests,
+    levels,
+    lowered,
+    measure_names,
+)
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.levees import CHOSEN, Crest, Points, crested, reshaped
 from ofmp_dashboard.state.site import Site
@@ -143,9 +157,6 @@ class Sketch(param.Parameterized):
         """Until it is simulated, a chosen crest stands above the flood with no measures."""
         site, baseline = self._site.scenario, self._site.baseline
         if crest.rule == CHOSEN and baseline is not None:
-            from ofmp_core.search.planning.crests import lowered
-            from ofmp_core.search.planning.water import levels
-
             return lowered(site, levee, levels(site, baseline.floods))
         return crested(site, levee, crest)
 
@@ -185,8 +196,6 @@ class Sketch(param.Parameterized):
                 return problems, None
             built = design
             if unfitted:
-                from ofmp_core.search.planning.crests import fit_crests
-
                 built = fit_crests(scenario, design, only=unfitted, should_stop=should_stop)
             return {}, evaluate(scenario, built, baseline=baseline, should_stop=should_stop)
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from ofmp_core import OfmpError
-from ofmp_core.files.atomic import atomic_write
+from ofmp_core.frontend.files import atomic_write
 
 SITE, DRAFT, DESIGN, RUN = "site", "draft", "design", "run"
 MOST_BYTES = 2**30

@@ -5,10 +5,8 @@ from dataclasses import replace
 from functools import cache, partial
 from weakref import WeakKeyDictionary
 
-from ofmp_core import Scenario, evaluate, load_scenario
-from ofmp_core.flood.compilation import warm_up
-from ofmp_core.restriction import Pathlines, trace_pathlines
-from ofmp_core.scoring.outcome import Outcome
+from ofmp_core import Outcome, Scenario, evaluate, load_scenario
+from ofmp_core.frontend.model import Pathlines, trace_pathlines, warm_up
 from ofmp_dashboard.state.tasks import ShouldStop
 
 

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 import param
 
-from ofmp_core.errors import Interrupted, OfmpError
-from ofmp_core.threads import in_background
+from ofmp_core import OfmpError
+from ofmp_core.frontend.model import Interrupted, in_background
 
 T = TypeVar("T")
 ShouldStop = Callable[[], bool]

@@ -3,10 +3,8 @@
 import param
 
 from ofmp_core import Design, Run, Scenario
-from ofmp_core.files.results.folder import export
-from ofmp_core.measures import KINDS
-from ofmp_core.search.result import Appraisal, Result
-from ofmp_core.threads import in_background
+from ofmp_core.frontend.files import export
+from ofmp_core.frontend.model import KINDS, Appraisal, Result, in_background
 from ofmp_dashboard.state.checker import VERIFY, Checker
 from ofmp_dashboard.state.controls import COUNT, MONEY, Controls
 from ofmp_dashboard.state.display import (

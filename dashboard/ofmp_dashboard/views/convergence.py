@@ -6,8 +6,7 @@ import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.views import palette
-from ofmp_core.views.wording import change
+from ofmp_core.frontend.views import change, palette
 from ofmp_dashboard.charts import Chart
 from ofmp_dashboard.charts.data import Convergence, Line, Mark
 from ofmp_dashboard.charts.traces import best_so_far, longest_time

@@ -7,10 +7,8 @@ import panel as pn
 from bokeh.models import CustomJSTickFormatter
 from panel.viewable import Viewer
 
-from ofmp_core.restriction import default_alpha
-from ofmp_core.search.strategies import describe_solver
-from ofmp_core.views.markup import element
-from ofmp_core.views.wording import percent
+from ofmp_core.frontend.model import default_alpha, describe_solver
+from ofmp_core.frontend.views import element, percent
 from ofmp_dashboard.fields import NumberField, tied
 from ofmp_dashboard.state.display import RESTRICTION
 from ofmp_dashboard.state.workbench import Workbench

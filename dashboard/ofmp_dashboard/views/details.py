@@ -5,9 +5,7 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.views.assessment import assessment_html
-from ofmp_core.views.markup import bullets, element
-from ofmp_core.views.wording import area
+from ofmp_core.frontend.views import area, assessment_html, bullets, element
 from ofmp_dashboard.state.checker import VERIFY
 from ofmp_dashboard.state.display import ASSESSMENT, RESULTS, SITE
 from ofmp_dashboard.state.workbench import Workbench

@@ -4,10 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
 
-from ofmp_core import Flood, Scenario
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.markup import element
-from ofmp_core.views.wording import figure, harm_text, money
+from ofmp_core import Flood, Outcome, Scenario
+from ofmp_core.frontend.views import element, figure, harm_text, money
 from ofmp_dashboard.map.buildings import STILL_WET, WORSE_OFF, fate_letters
 
 _TRACE = 1e-4  # of a flood's outflow: an edge that passes less is left out

@@ -6,12 +6,13 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core import Outcome
-from ofmp_core.search.result import Result
-from ofmp_core.views.markup import bullets, element
-from ofmp_core.views.wording import (
+from ofmp_core.frontend.model import Result
+from ofmp_core.frontend.views import (
     TRACE,
+    bullets,
     change,
     counted,
+    element,
     gain,
     harm_text,
     money,

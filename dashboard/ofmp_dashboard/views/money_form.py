@@ -6,8 +6,7 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.views.markup import element
-from ofmp_core.views.money import money, symbol
+from ofmp_core.frontend.views import element, money, symbol
 from ofmp_dashboard.fields import MoneyField, tied
 from ofmp_dashboard.state.sums import stops, usual_budget
 from ofmp_dashboard.state.workbench import Workbench

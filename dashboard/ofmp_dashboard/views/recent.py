@@ -5,7 +5,7 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.views.markup import element
+from ofmp_core.frontend.views import element
 from ofmp_dashboard.state.recall import RECALL
 from ofmp_dashboard.state.store import DESIGN, DRAFT, RUN, SITE, Entry
 from ofmp_dashboard.state.workbench import Workbench

@@ -3,8 +3,7 @@
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core.views.markup import bullets
-from ofmp_core.views.wording import counted
+from ofmp_core.frontend.views import bullets, counted
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.convergence import ConvergenceView
 from ofmp_dashboard.views.frontier import FrontierView

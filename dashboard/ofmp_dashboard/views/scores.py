@@ -3,8 +3,8 @@
 import math
 from html import escape
 
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import change, money
+from ofmp_core import Outcome
+from ofmp_core.frontend.views import change, money
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.words import describe_design, on_assets

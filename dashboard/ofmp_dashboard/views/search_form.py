@@ -8,9 +8,8 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core import InputError
-from ofmp_core.search.advice import too_small_a_budget
-from ofmp_core.views.markup import element
-from ofmp_core.views.wording import describe_budget
+from ofmp_core.frontend.model import too_small_a_budget
+from ofmp_core.frontend.views import describe_budget, element
 from ofmp_dashboard.fields import NumberField, tied
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.count_form import CountForm

@@ -8,10 +8,8 @@ import panel as pn
 from panel.custom import JSComponent
 from panel.viewable import Viewer
 
-from ofmp_core import Design, load_design
-from ofmp_core.errors import InputError
-from ofmp_core.views.markup import element
-from ofmp_core.views.wording import money
+from ofmp_core import Design, InputError, load_design
+from ofmp_core.frontend.views import element, money
 from ofmp_dashboard.map.arrivals import Arrivals
 from ofmp_dashboard.map.canvas import script
 from ofmp_dashboard.state.display import YOURS

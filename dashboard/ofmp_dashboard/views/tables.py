@@ -11,10 +11,9 @@ import param
 from panel.custom import JSComponent
 from panel.viewable import Viewer
 
-from ofmp_core import Design, Scenario
-from ofmp_core.measures.naming import noun
-from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.views.wording import harm_text, money
+from ofmp_core import Design, Outcome, Scenario
+from ofmp_core.frontend.model import noun
+from ofmp_core.frontend.views import harm_text, money
 from ofmp_dashboard.map.buildings import SAVED, fate_letters, fate_words
 from ofmp_dashboard.map.canvas import FATES, script
 from ofmp_dashboard.map.readings import extent

@@ -1,0 +1,41 @@
+"""Readers and writers."""
+
+from ofmp_core.files import archive
+from ofmp_core.files.ambiguity import Ambiguity, under_key
+from ofmp_core.files.atomic import atomic_write
+from ofmp_core.files.crests import crested
+from ofmp_core.files.crs import (
+    GDAL_ERRORS,
+    LONLAT,
+    checked_crs,
+    is_placed,
+    reprojected,
+    same_crs,
+    transformed,
+)
+from ofmp_core.files.design import design_geojson, read_measures
+from ofmp_core.files.folder import Folder
+from ofmp_core.files.rasters.keys import RasterKeys
+from ofmp_core.files.rasters.raster import Bounds, apply
+from ofmp_core.files.rasters.sidecars import sidecar_crs, sidecar_transform
+from ofmp_core.files.rasters.source import open_raster
+from ofmp_core.files.rasters.terrain import plan_grid
+from ofmp_core.files.recognise import recognise
+from ofmp_core.files.results.folder import export
+from ofmp_core.files.results.saved_run import scenario_zip
+from ofmp_core.files.scenario.builtin import builtin_scenarios
+from ofmp_core.files.scenario.reader import build_scenario, scenario_file
+from ofmp_core.files.scenario.site_reader import LEAST_COARSENING, SiteReader
+from ofmp_core.files.scenario.structures import read_terrain_and_banks
+from ofmp_core.files.scenario.toml_file import checked_keys, read_toml
+from ofmp_core.files.scenario.writer import scenario_files
+from ofmp_core.files.series.keys import LABELS, SeriesKeys
+from ofmp_core.files.series.reader import read_series
+from ofmp_core.files.series.units import DISCHARGE, LEVEL, RAIN, Quantity
+from ofmp_core.files.text import check_size
+from ofmp_core.files.vectors.areas import read_assets, read_zones
+from ofmp_core.files.vectors.features import attribute
+from ofmp_core.files.vectors.keys import AssetKeys, LineKeys, VectorKeys
+from ofmp_core.files.vectors.lines import Line, read_lines
+from ofmp_core.files.vectors.reader import read_features
+from ofmp_core.files.versions import FORMAT

@@ -1,0 +1,31 @@
+"""Words, colours and HTML that the page shares with the report."""
+
+from ofmp_core.views import palette
+from ofmp_core.views.assessment import assessment_html
+from ofmp_core.views.facts import check_scenario, scenario_facts
+from ofmp_core.views.markup import bullets, element
+from ofmp_core.views.money import money, symbol
+from ofmp_core.views.rows import asset_rows
+from ofmp_core.views.sections import long_section
+from ofmp_core.views.shading import hillshade, scale_limit
+from ofmp_core.views.wording import (
+    TRACE,
+    area,
+    change,
+    counted,
+    describe_budget,
+    describe_measures,
+    duration,
+    figure,
+    gain,
+    harm_text,
+    harm_unit,
+    headline,
+    length,
+    money,
+    objective_name,
+    percent,
+    verdict_text,
+    verdict_word,
+    volume,
+)
