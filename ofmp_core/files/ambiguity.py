@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from ofmp_core.errors import InputError
 
 Choice = str | float
+Files = str | tuple[str, ...]
 
 
 class Ambiguity(InputError):
@@ -17,14 +18,19 @@ class Ambiguity(InputError):
     """
 
     def __init__(
-        self, cause: str, option: str, choices: Sequence[Choice] = (), key: str = "", file: str = ""
+        self,
+        cause: str,
+        option: str,
+        choices: Sequence[Choice] = (),
+        key: str = "",
+        file: Files = "",
     ) -> None:
         super().__init__(cause, option, choices, key, file)
         self.cause, self.option, self.choices = cause, option, tuple(choices)
         self.key, self.file = key, file
 
     def __str__(self) -> str:
-        example = "EPSG:27700" if self.option == "crs" else "…"
+        example = "EPSG:…" if self.option == "crs" else "…"
         first, *others = (json.dumps(c, ensure_ascii=False) for c in self.choices or [example])
         setting = f"{self.option} = {first}"
         if self.key:
@@ -35,11 +41,12 @@ class Ambiguity(InputError):
 
 
 @contextmanager
-def under_key(key: str, file: str) -> Iterator[None]:
+def under_key(key: str, file: str | Sequence[str]) -> Iterator[None]:
     """Tells ambiguities raised in the block which key of the scenario file they belong to."""
     try:
         yield
     except Ambiguity as error:
         if key == "terrain" and error.option == "crs":
             raise
-        raise Ambiguity(error.cause, error.option, error.choices, key, file) from None
+        files = file if isinstance(file, str) else tuple(file)
+        raise Ambiguity(error.cause, error.option, error.choices, key, files) from None

@@ -60,16 +60,16 @@ def _damaged(path: Path, error: Exception) -> InputError:
 
 
 @contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
+def unpacked(path: Path, limit: int | None = None) -> Iterator[Path]:
     """A temporary folder that holds the archive's files."""
     with TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True) as folder:
-        unpack(path, Path(folder))
+        unpack(path, Path(folder), limit)
         yield Path(folder)
 
 
-def unpack(path: Path, folder: Path) -> None:
+def unpack(path: Path, folder: Path, limit: int | None = None) -> None:
     """Writes the archive's files into `folder`, once all their names and sizes have passed."""
-    with opened(path, limits.MAX_UNPACKED_BYTES) as archive:
+    with opened(path, limits.MAX_UNPACKED_BYTES if limit is None else limit) as archive:
         members = {_place(path, member): member for member in archive.infolist()}
         for place, member in members.items():
             is_folder = member.filename.endswith(("/", "\\"))

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -15,17 +17,25 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError, RasterioError
 
 from ofmp_core.errors import InputError, excerpt
+from ofmp_core.site.proj_data import use_readable_database
 from ofmp_core.site.terrain import crs_title
 
 LONLAT = "EPSG:4326"
 LOCAL = "local"
 """Metres from an origin of the user's own, with no place on Earth."""
 LOCAL_WKT = 'LOCAL_CS["Local",UNIT["metre",1]]'
+_LOCAL_IN = "local in units of "  # followed by their size in metres
+_PREFIXED = {31: "EPSG:5649", 32: "EPSG:4647", 33: "EPSG:5650"}  # ETRS89, by UTM zone
+_MOST_SUGGESTED = 4
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
 
 _CODE = re.compile(
     r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
     r"(?:(EPSG|ESRI|OGC|IGNF)\s*[:/ ](?:[\d.]*[:/])?\s*(\w{1,20}(?:\+\d{1,9})?)|(\d{1,9}))",
+    re.IGNORECASE,
+)
+_COMPOUND = re.compile(  # GDAL's name for a CRS with heights, in GeoJSON and GML
+    r"urn:ogc:def:crs,crs:(?:EPSG:[\d.]*:(\d{1,9})|OGC:[\d.]*:CRS84),crs:EPSG:[\d.]*:(\d{1,9})",
     re.IGNORECASE,
 )
 # A definition can name correction grids, and PROJ would open whatever path or URL it gave.
@@ -35,7 +45,7 @@ _NAMES_A_FILE = re.compile(
 
 
 def checked_crs(text: str, source: str) -> str:
-    """A code, WKT or PROJ string in a form that is safe to hand on, or `LOCAL`."""
+    """A code, WKT or PROJ string in a form that is safe to hand on, or `LOCAL` in some unit."""
     text = text.strip()
     if text.lower() == LOCAL:
         return LOCAL
@@ -49,12 +59,16 @@ def checked_crs(text: str, source: str) -> str:
             'as "EPSG:27700", or "local" for metres with no place on Earth.'
         ) from None
     if not (crs.is_geographic or crs.is_projected):
-        return LOCAL
+        unit = re.search(r'UNIT\["[^"]*",([\d.]+)', crs.to_wkt())
+        size = float(unit[1]) if unit else 1
+        return LOCAL if size in (0, 1) else f"{_LOCAL_IN}{size!r}"
     return _code(text) or str(crs.to_wkt())
 
 
 def _code(text: str) -> str | None:
     """AUTHORITY:CODE, from any way of writing one."""
+    if both := _COMPOUND.fullmatch(text.strip()):
+        return f"EPSG:{both[1] or 4326}+{both[2]}"
     found = _CODE.fullmatch(text.strip())
     code = found and f"{found[1] or 'EPSG'}:{found[2] or found[3]}".upper()
     return LONLAT if code == "OGC:CRS84" else code
@@ -62,6 +76,7 @@ def _code(text: str) -> str | None:
 
 @lru_cache(maxsize=64)
 def parsed(text: str) -> CRS:
+    use_readable_database()
     try:
         with rasterio.Env():
             # Given anything but a code, from_user_input could take it for a file name or a URL.
@@ -76,19 +91,24 @@ def parsed(text: str) -> CRS:
 
 def is_placed(crs: str | None) -> bool:
     """Whether coordinates in `crs` have a place on Earth."""
-    return crs not in (None, LOCAL)
+    return crs is not None and not crs.startswith(LOCAL)
+
+
+def local_unit(crs: str | None) -> float:
+    """Metres in a unit of a local CRS, and 1 for any other."""
+    return float(crs.removeprefix(_LOCAL_IN)) if crs and crs.startswith(_LOCAL_IN) else 1.0
 
 
 def same_crs(first: str | None, second: str | None) -> bool:
     """Whether coordinates carry over unchanged, as they do when either side has no CRS."""
     if not (is_placed(first) and is_placed(second)):
-        return True
+        return local_unit(first) == local_unit(second)
     return first == second or bool(parsed(first) == parsed(second))
 
 
 def crs_name(crs: str) -> str:
     """The title of a CRS that a file gave, and that must not be taken for a path."""
-    return crs_title(parsed(crs).to_wkt())
+    return crs_title(parsed(crs).to_wkt()) if is_placed(crs) else crs
 
 
 def transformed(points: ArrayLike, source: str | None, target: str | None) -> NDArray[np.float64]:
@@ -96,6 +116,8 @@ def transformed(points: ArrayLike, source: str | None, target: str | None) -> ND
     xy = np.asarray(points, dtype=float).reshape(-1, 2)
     if same_crs(source, target) or not len(xy):
         return xy
+    if not (is_placed(source) and is_placed(target)):
+        return xy * local_unit(source) / local_unit(target)
     try:
         with rasterio.Env():
             moved = np.transpose(rasterio.warp.transform(parsed(source), parsed(target), *xy.T))
@@ -161,10 +183,59 @@ def height_unit(crs: str | None) -> float | None:
     return float(found[1]) if found else None
 
 
+def counts_downwards(crs: str | None) -> bool:
+    """Whether the vertical part of `crs` is a depth, as on a chart."""
+    return is_placed(crs) and bool(re.search(r'AXIS\["[^"]*",DOWN\]', parsed(crs).to_wkt()))
+
+
+def horizontal(crs: str) -> str:
+    """`crs` without its vertical part."""
+    import pyproj
+
+    plain = pyproj.CRS(parsed(crs).to_wkt()).to_2d()
+    return ":".join(plain.to_authority(min_confidence=100) or ()) or str(
+        parsed(plain.to_wkt()).to_wkt()
+    )
+
+
+def with_zone_prefix(crs: str, x: float) -> list[str]:
+    """The form of a UTM `crs` whose eastings start with the zone's number, if `x` does."""
+    terms = parsed(crs).to_dict()
+    if terms.get("proj") != "utm" or (zone := terms["zone"]) != x // 1e6 or terms.get("south"):
+        return []
+    if terms.get("ellps") == "GRS80" and zone in _PREFIXED:
+        return [_PREFIXED[zone]]
+    return [
+        parsed(crs)
+        .to_proj4()
+        .replace("+proj=utm", "+proj=tmerc")
+        .replace(f"+zone={zone}", f"+lon_0={6 * zone - 183} +k=0.9996 +x_0={zone}500000")
+    ]
+
+
+def likely_systems(point: ArrayLike, crs: str | None, bounds: Sequence[float]) -> list[str]:
+    """The projections in use around a point that put it inside `bounds`, the most central first."""
+    from pyproj.aoi import AreaOfInterest
+    from pyproj.database import query_crs_info
+    from pyproj.enums import PJType
+
+    lon, lat = transformed(point, crs, LONLAT)[0]
+    if not (abs(lon) <= 180 and abs(lat) <= 90):
+        return []
+    low, high = np.reshape(bounds, (2, 2))
+    distances = {}
+    for found in query_crs_info("EPSG", PJType.PROJECTED_CRS, AreaOfInterest(lon, lat, lon, lat)):
+        with suppress(InputError):
+            xy = transformed([lon, lat], LONLAT, f"EPSG:{found.code}")[0]
+            if ((low <= xy) & (xy <= high)).all():
+                distances[f"EPSG:{found.code}"] = round(math.dist(xy, (low + high) / 2), -1)
+    return sorted(distances, key=distances.__getitem__)[:_MOST_SUGGESTED]
+
+
 def length_unit(crs: str | None) -> float:
-    """Metres in a unit of a projected CRS, and 1 for any other."""
+    """Metres in a unit of a projected or local CRS, and 1 for any other."""
     projected = is_placed(crs) and parsed(crs).is_projected
-    return float(parsed(crs).linear_units_factor[1]) if projected else 1.0
+    return float(parsed(crs).linear_units_factor[1]) if projected else local_unit(crs)
 
 
 def is_distorted(crs: str, x: float, y: float) -> bool:

@@ -1,11 +1,17 @@
 """Finding the files that a scenario names."""
 
+import os
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from fnmatch import fnmatch
+from itertools import dropwhile, islice, takewhile
 from pathlib import Path, PureWindowsPath
 
+from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 
 
@@ -18,29 +24,59 @@ class Folder:
 
     def find(self, name: str) -> Path:
         """The file that `name` means, on whichever system it was written."""
-        written = name.strip().replace("\\", "/")
-        if re.match(r"/vsi|[a-z][\w+.-]+:/", written, re.IGNORECASE):
-            raise InputError(f"{excerpt(name)} is not a file on disk. Download or unpack it first.")
-        try:
-            if self.fence and PureWindowsPath(written).anchor:
-                raise _outside(name)
-            path = self.path / written
-            self._check_inside(path, name)
-            if not path.exists():
-                path = self._respelled(written)
-                self._check_inside(path, name)
+        with _as_a_name(name):
+            path = self._located(name)
             if path.is_file():
                 return path.absolute()
             near = get_close_matches(path.name, [p.name for p in _listing(path.parent)], n=1)
-        except InputError:
-            raise
-        except (OSError, ValueError, RuntimeError):
-            raise InputError(f"{excerpt(name)} cannot be the name of a file.") from None
         if path.is_dir():
             raise InputError(f"{name!r} is a folder. Name a file in it.")
-        place = "beside the scenario file" if self.fence else f"in {self.path.absolute()}"
         hint = f"Did you mean {near[0]!r}?" if near else "Paths start at the scenario file."
-        raise InputError(f"There is no file {name!r} {place}. {hint}")
+        raise InputError(f"There is no file {name!r} {self._place()}. {hint}")
+
+    def find_all(self, names: str | Sequence[str]) -> list[Path]:
+        """The files that are named, lie in a folder that is, or fit a pattern such as *.tif."""
+        listed = [names] if isinstance(names, str) else names
+        return list(dict.fromkeys(path for name in listed for path in self._matching(name)))
+
+    def _matching(self, name: str) -> list[Path]:
+        parts = re.split(r"[/\\]", name.strip())
+        plain = len(list(takewhile(lambda part: not re.search(r"[*?[]", part), parts)))
+        with _as_a_name(name):
+            path = self._located(name)
+            if path.is_dir() and name.strip():
+                found = _under(path, ["**", "*"])
+            elif plain < len(parts) and not os.path.exists(path):  # noqa: PTH110 (never raises)
+                found = _under(self._located("/".join([*parts[:plain], "."])), parts[plain:])
+            else:
+                return [self.find(name)]
+            files = list(islice(filter(Path.is_file, found), limits.MAX_ARCHIVE_FILES + 1))
+            for file in files:
+                self._check_inside(file, name)
+        if not files:
+            raise InputError(f"No file {self._place()} is found by {name!r}. Check its spelling.")
+        if len(files) > limits.MAX_ARCHIVE_FILES:
+            raise InputError(
+                f"{name!r} finds over {limits.MAX_ARCHIVE_FILES:,} files, which is the limit. "
+                "Give a narrower pattern."
+            )
+        return sorted(file.absolute() for file in files)
+
+    def _located(self, name: str) -> Path:
+        written = name.strip().replace("\\", "/")
+        if re.match(r"/vsi|[a-z][\w+.-]+:/", written, re.IGNORECASE):
+            raise InputError(f"{excerpt(name)} is not a file on disk. Download or unpack it first.")
+        if self.fence and PureWindowsPath(written).anchor:
+            raise _outside(name)
+        path = self.path / written
+        self._check_inside(path, name)
+        if not os.path.exists(path):  # noqa: PTH110
+            path = self._respelled(written)
+            self._check_inside(path, name)
+        return path
+
+    def _place(self) -> str:
+        return "beside the scenario file" if self.fence else f"in {self.path.absolute()}"
 
     def _check_inside(self, path: Path, name: str) -> None:
         if self.fence and not path.resolve().is_relative_to(self.fence.resolve()):
@@ -52,6 +88,33 @@ class Folder:
         for part in Path(written).parts:
             path = _entry(path, part) or path / part
         return path
+
+
+@contextmanager
+def _as_a_name(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(f"{excerpt(name)} cannot be the name of a file.") from None
+
+
+def _under(folder: Path, pattern: list[str]) -> Iterator[Path]:
+    """What fits the parts of a pattern, in any letter case. It never goes up, or into a link."""
+    part, *rest = pattern
+    if part == "**":
+        rest = list(dropwhile(lambda following: following == "**", rest)) or ["*"]
+        yield from _under(folder, rest)
+    for entry in _listing(folder):
+        if entry.name.startswith((".", "__MACOSX")) or not fnmatch(
+            entry.name.lower(), part.lower()
+        ):
+            continue
+        if not rest:
+            yield entry
+        elif entry.is_dir() and not entry.is_symlink():
+            yield from _under(entry, [part, *rest] if part == "**" else rest)
 
 
 def sidecar(path: Path, *suffixes: str) -> Path | None:
@@ -68,7 +131,11 @@ def _entry(folder: Path, name: str) -> Path | None:
         return unicodedata.normalize("NFC", text).casefold()
 
     wanted = plain(name)
-    matches = [entry for entry in _listing(folder) if plain(entry.name) == wanted]
+    try:
+        names = os.listdir(folder)  # noqa: PTH208 (a Path for each is slow among many tiles)
+    except OSError:
+        return None
+    matches = [folder / entry for entry in names if plain(entry) == wanted]
     return matches[0] if len(matches) == 1 else next((m for m in matches if m.name == name), None)
 
 

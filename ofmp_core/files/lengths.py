@@ -21,13 +21,16 @@ def metres_in(unit: str) -> float | None:
     return next((size for known, size in _SPELLINGS.items() if re.fullmatch(known, name)), None)
 
 
+def length_name(size: float) -> str:
+    return "feet" if 0.3 < size < 0.31 else f"units of {size:g} m"
+
+
 def conversion_note(name: str, size: float, stated: bool) -> str:
     """Says that heights were converted, and how to undo that if only the coordinates told."""
-    unit = "feet" if 0.3 < size < 0.31 else f"units of {size:g} m"
     doubt = (
         " The file gives only its coordinates that unit: if the heights are in metres, "
         'add unit = "m" to its entry in the scenario file.'
     )
-    return f"The heights in {name} were converted from {unit} to metres." + (
+    return f"The heights in {name} were converted from {length_name(size)} to metres." + (
         "" if stated else doubt
     )

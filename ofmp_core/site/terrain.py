@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ofmp_core.errors import InputError
 from ofmp_core.limits import MAX_CELLS
+from ofmp_core.site.proj_data import use_readable_database
 
 LOWEST_GROUND, HIGHEST_GROUND = -9_000.0, 9_000.0  # m; no-data markers lie beyond
 
@@ -66,6 +67,7 @@ def checked_crs(text: str) -> str:
     from rasterio import Env
     from rasterio.crs import CRS
 
+    use_readable_database()
     try:
         with Env():  # keeps GDAL's own complaint off the terminal
             in_degrees = CRS.from_user_input(text).is_geographic
@@ -86,6 +88,7 @@ def crs_title(crs: str) -> str:
     from rasterio import Env
     from rasterio.crs import CRS
 
+    use_readable_database()
     with Env():
         wkt = CRS.from_user_input(crs).to_wkt()
     name = wkt.split('"')[1].replace("_", " ")

@@ -380,7 +380,7 @@ OTHERS = {
     "gallons": Layout("Time (h),Q (gpm)", "{h},{v}", 0.003785411784 / 60, began=None),
     "acre feet": Layout("Time (h),Q (ac-ft/day)", "{h},{v}", 43_560 * CFS / DAY, began=None),
     "unit column": Layout("time,value,unit", PLAIN + ",{v},l/s", 0.001),
-    "unit in a title": Layout("Flow at the mill, in cfs\nTime (h),Mill", "{h},{v}", CFS, began=None),
+    "unit in a title": Layout("Flow at a mill, in cfs\nTime (h),Mill", "{h},{v}", CFS, began=None),
     "two stations": Layout(
         "dateTime,station,flow (m3/s)", PLAIN + ",Birch,{w}\n" + PLAIN + ",Alder,{v}",
         answers={"station": "Alder"},

@@ -7,16 +7,16 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 from affine import Affine
 
+from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.raster import STRIP_CELLS, Cells, Raster, without
-from ofmp_core.files.rasters.sidecars import sidecar_crs
-from ofmp_core.files.text import encoding_of, read_start
+from ofmp_core.files.rasters.sidecars import sidecar_crs, sidecar_unit
+from ofmp_core.files.text import open_text
 
 _HEADER_LINE = re.compile(
     r"\s*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|[xy]dim|nodata(?:_value)?)"
@@ -27,46 +27,55 @@ _ALIASES = {"xdim": "dx", "ydim": "dy", "nodata": "nodata_value"}
 _CHUNK = 1 << 20  # characters
 
 
-def _opened(path: Path) -> TextIO:
-    return path.open(encoding=encoding_of(read_start(path, 200)), errors="replace")
-
-
 def is_ascii_grid(path: Path) -> bool:
-    with _opened(path) as stream:
+    with open_text(path) as stream:
         return bool(_HEADER_LINE.match(stream.read(4096)))
 
 
 def open_ascii_grid(path: Path, keys: RasterKeys) -> Raster:
     header, start = _header(path)
+    rows, columns, transform = placement(path.name, header)
+    size, too_long = path.stat().st_size, max(rows, columns) > limits.MAX_RASTER_SIDE
+    if rows * columns > max(size, limits.MAX_CELLS) and not too_long:
+        raise InputError(
+            f"{path.name} has a header that claims {columns:,} × {rows:,} cells, which its "
+            f"{size:,} bytes cannot hold. Correct ncols and nrows, or copy it again."
+        )
+    nodata = header.get("nodata_value")
+    return Raster(
+        path.name,
+        rows,
+        columns,
+        transform,
+        partial(_strips, path, start, (rows, columns), nodata),
+        sidecar_crs(path, keys),
+        declares_nodata=nodata is not None,
+        unit=sidecar_unit(path),
+    )
+
+
+def placement(file: str, header: dict[str, float]) -> tuple[int, int, Affine]:
+    """The rows, columns and transform that the fields of an Esri header give."""
 
     def field(*names: str) -> float:
         for name in names:
             if name in header:
                 return header[name]
-        raise InputError(f"{path.name} has no {names[-1]} line in its header. Add it.")
+        raise InputError(f"{file} has no {names[-1]} line in its header. Add it.")
 
     columns, rows = field("ncols"), field("nrows")
     dx, dy = field("dx", "cellsize"), field("dy", "cellsize")
     for name, value in (("ncols", columns), ("nrows", rows), ("cellsize", min(dx, dy))):
         if not value > 0 or (name != "cellsize" and not value.is_integer()):
-            raise InputError(f"{path.name}: {name} cannot be {value:g}. Correct its header.")
+            raise InputError(f"{file}: {name} cannot be {value:g}. Correct its header.")
     west = field("xllcenter", "xllcorner") - ("xllcenter" in header) * dx / 2
     south = field("yllcenter", "yllcorner") - ("yllcenter" in header) * dy / 2
-    nodata = header.get("nodata_value")
-    return Raster(
-        path.name,
-        int(rows),
-        int(columns),
-        Affine(dx, 0, west, 0, -dy, south + rows * dy),
-        partial(_strips, path, start, (int(rows), int(columns)), nodata),
-        sidecar_crs(path, keys),
-        declares_nodata=nodata is not None,
-    )
+    return int(rows), int(columns), Affine(dx, 0, west, 0, -dy, south + rows * dy)
 
 
 def _header(path: Path) -> tuple[dict[str, float], int]:
     """The header's fields, and its length in characters."""
-    with _opened(path) as stream:
+    with open_text(path) as stream:
         text = stream.read(4096)
     header: dict[str, float] = {}
     position = 0
@@ -115,7 +124,7 @@ def _strips(
 
 def _numbers(path: Path, start: int) -> Iterator[Cells]:
     """The values in order. Rows may be wrapped over any number of lines."""
-    with _opened(path) as stream:
+    with open_text(path) as stream:
         line, rest = stream.read(start).count("\n") + 1, ""
         while (chunk := stream.read(_CHUNK)) or rest:
             text = rest + chunk

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ofmp_core.errors import InputError
-from ofmp_core.files.rasters.layers import read_layer
+from ofmp_core.files.rasters.layers import ROUGHNESS, read_layer
 from ofmp_core.files.rasters.raster import Cells, Raster
 from ofmp_core.files.rasters.terrain import Terrain
 
@@ -33,7 +33,7 @@ def read_classes(
                 raise _not_in_table(raster.name, strange, table)
             yield np.where(known, values[position], np.nan)
 
-    return read_layer(replace(raster, strips=strips), terrain, fill, False, notes)
+    return read_layer(replace(raster, strips=strips), terrain, fill, ROUGHNESS, notes)
 
 
 def _not_in_table(name: str, strange: Cells, table: Mapping[int, float]) -> InputError:

@@ -1,4 +1,4 @@
-"""GeoTIFF, read and written through GDAL's GTiff driver and no other."""
+"""GeoTIFF and Erdas Imagine, each through its own GDAL driver and no other."""
 
 import math
 import warnings
@@ -25,6 +25,7 @@ from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.raster import STRIP_CELLS, Cells, Raster, without
 from ofmp_core.files.text import check_size, read_start
 from ofmp_core.site.grid import Grid
+from ofmp_core.site.proj_data import use_readable_database
 
 # No sidecars, so no overview or mask file that is really a VRT. Reads are always at full
 # resolution, so GDAL never follows a file's own pointer to overviews either.
@@ -64,12 +65,12 @@ def is_tiff(path: Path) -> bool:
 
 
 @contextmanager
-def open_geotiff(path: Path, keys: RasterKeys) -> Iterator[Raster]:
+def open_with_gdal(path: Path, keys: RasterKeys, driver: str) -> Iterator[Raster]:
     with ExitStack() as stack:
         with _reading(path):
-            dataset = stack.enter_context(_opened(path))
+            dataset = stack.enter_context(_opened(path, driver))
             mask_file = sidecar(path, ".msk")
-            mask = stack.enter_context(_opened(mask_file)) if mask_file else None
+            mask = stack.enter_context(_opened(mask_file, "GTiff")) if mask_file else None
             band = _band(path, dataset, keys)
             own_crs = dataset.crs.to_wkt() if dataset.crs else None
             unit, south = dataset.units[band - 1] or "", dataset.tags().get("SOUTH")
@@ -104,7 +105,7 @@ def open_geotiff(path: Path, keys: RasterKeys) -> Iterator[Raster]:
             declares_nodata=markers != [None, None],
             scale=sidecars.auxiliary_number(path, "Scale") or dataset.scales[band - 1],
             offset=sidecars.auxiliary_number(path, "Offset") or dataset.offsets[band - 1],
-            unit=sidecars.auxiliary(path, "UnitType") or unit,
+            unit=sidecars.auxiliary(path, "UnitType") or unit or sidecars.sidecar_unit(path),
             exact_south=_number(south),
         )
 
@@ -118,6 +119,7 @@ def _number(text: str | None) -> float:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    use_readable_database()
     try:
         with rasterio.Env(**_SEALED), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -129,11 +131,13 @@ def _reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _opened(path: Path) -> Any:
+def _opened(path: Path, driver: str) -> Any:
     # Given as a plain string, a name such as 'a!b.tif' would be parsed as an archive's member.
-    dataset = DatasetReader(rasterio._path._UnparsedPath(str(path.absolute())), driver="GTiff")
-    height, width = dataset.block_shapes[0]
+    dataset = DatasetReader(rasterio._path._UnparsedPath(str(path.absolute())), driver=driver)
     try:
+        if not dataset.count:
+            raise InputError(f"{path.name} has no band of values. Export it again.")
+        height, width = dataset.block_shapes[0]
         if "complex" in dataset.dtypes[0]:
             raise InputError(f"{path.name} holds complex numbers. Export real levels.")
         size = height * width * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
@@ -157,7 +161,10 @@ def _band(path: Path, dataset: Any, keys: RasterKeys) -> int:
 
 
 def _transform(path: Path, dataset: Any) -> Affine:
-    transform = sidecars.sidecar_transform(path) if dataset.transform.is_identity else None
+    """In GDAL's order, so that it lies where a GIS shows it: .aux.xml, its own, a world file."""
+    transform = sidecars.auxiliary_transform(path)
+    if transform is None and dataset.transform.is_identity:
+        transform = sidecars.world_transform(path)
     if transform is None and dataset.transform.is_identity:
         raise InputError(
             f"{path.name} does not say where it lies or how large its cells are. Export it as a "

@@ -1,26 +1,40 @@
-"""Roughness and initial depth, resampled onto the terrain's grid."""
+"""Roughness, initial depth and infiltration, resampled onto the terrain's grid."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.crs import is_placed, same_crs
+from ofmp_core.files.crs import LOCAL, local_unit, same_crs
 from ofmp_core.files.rasters.raster import Cells, Raster
 from ofmp_core.files.rasters.regrid import regridded
 from ofmp_core.files.rasters.terrain import Terrain, in_metres, metres_per_unit
 
 
+class Kind(NamedTuple):
+    highest: float
+    expected: str
+
+
+ROUGHNESS = Kind(10, "Manning's n, not land-cover codes")
+DEPTHS = Kind(11_000, "depths of water, not levels")
+RATES = Kind(10_000, "rates of infiltration in mm/h, from 0 to 10,000")
+
+
 def read_layer(
-    raster: Raster, terrain: Terrain, fill: float | None, is_depth: bool, notes: list[str]
+    raster: Raster, terrain: Terrain, fill: float | None, kind: Kind, notes: list[str]
 ) -> Cells:
     """A raster with no CRS of its own is taken to share the terrain file's."""
     grid, ground = terrain.grid, ~np.isnan(terrain.levels)
-    if not is_placed(raster.crs):
+    notes += raster.notes
+    if raster.crs in (None, LOCAL):
         raster = replace(raster, crs=terrain.file_crs)
-    unit = metres_per_unit(raster, notes) if is_depth else 1.0
-    if terrain.was_in_feet and same_crs(raster.crs, terrain.file_crs):
+    unit = metres_per_unit(raster, notes) if kind is DEPTHS else 1.0
+    if local_unit(raster.crs) != 1 or (
+        terrain.was_in_feet and same_crs(raster.crs, terrain.file_crs)
+    ):
         raster = in_metres(raster)
     if fill is not None:
         strips = raster.strips
@@ -42,15 +56,11 @@ def read_layer(
             f"{raster.name} has no value for {missing.sum():,} cells of the terrain, the first at "
             f"x = {grid.x(column):.9g}, y = {grid.y(row):.9g}.",
             "fill",
-            [0 if is_depth else float(f"{np.nanmedian(values[ground]):.3g}")],
+            [float(f"{np.nanmedian(values[ground]):.3g}") if kind is ROUGHNESS else 0],
         )
     values[missing] = fill
-    highest = 11_000 if is_depth else 10
-    if (wrong := ground & ((values < 0) | (values > highest))).any():
-        expected = (
-            "depths of water, not levels" if is_depth else "Manning's n, not land-cover codes"
-        )
-        raise InputError(f"{raster.name} holds {values[wrong][0]:g}. It must hold {expected}.")
+    if (wrong := ground & ((values < 0) | (values > kind.highest))).any():
+        raise InputError(f"{raster.name} holds {values[wrong][0]:g}. It must hold {kind.expected}.")
     if (raster.rows, raster.columns) != grid.shape or not np.allclose(
         raster.bounds, grid.bounds, rtol=0, atol=grid.spacing / 100
     ):

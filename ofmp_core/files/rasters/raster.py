@@ -32,6 +32,7 @@ class Raster:
     unit: str = ""
     exact_south: float = np.nan
     in_true_metres: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def is_rotated(self) -> bool:

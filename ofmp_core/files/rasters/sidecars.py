@@ -14,8 +14,10 @@ from ofmp_core.files.crs import checked_crs
 from ofmp_core.files.folder import sidecar
 from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.text import read_text
+from ofmp_core.site.proj_data import use_readable_database
 
 _LIMIT = 10_000_000  # bytes
+_IN_A_METRE = {"1": "m", "3.28": "ft", "100": "cm", "1e+03": "mm"}
 
 
 def auxiliary(path: Path, *tags: str) -> str | None:
@@ -51,17 +53,34 @@ def _from_arcinfo(text: str) -> str:
         return text
     from rasterio.io import MemoryFile
 
+    use_readable_database()
     grid = b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n"
     with MemoryFile(grid, filename="grid.asc") as file:
         folder = Path(file.name).parent.name
         with MemoryFile(text.encode(), folder, "grid.prj"), file.open(driver="AAIGrid") as dataset:
-            return str(dataset.crs.to_wkt()) if dataset.crs else text
+            if not dataset.crs:
+                return text
+            return ":".join(dataset.crs.to_authority() or ()) or str(dataset.crs.to_wkt())
 
 
-def sidecar_transform(path: Path) -> Affine | None:
+def sidecar_unit(path: Path) -> str:
+    """The unit of heights that the older form of .prj gives, by name or as so many a metre."""
+    file = sidecar(path, ".prj")
+    found = file and re.search(r"(?im)^ *zunits +(\S+)", read_text(file, _LIMIT).expandtabs())
+    if not found or (unit := found[1]).upper() == "NO":
+        return ""
+    count = re.fullmatch(r"\d+(\.\d*)?", unit) and f"{float(unit):.3g}"
+    return _IN_A_METRE.get(count or "", unit)
+
+
+def auxiliary_transform(path: Path) -> Affine | None:
     if text := auxiliary(path, "GeoTransform"):
         return Affine.from_gdal(*_numbers(f"{path.name}.aux.xml", text.split(","), 6))
-    if file := sidecar(path, ".tfw", ".tifw", ".wld"):
+    return None
+
+
+def world_transform(path: Path) -> Affine | None:
+    if file := sidecar(path, ".tfw", ".tifw", ".igw", ".wld"):
         words = read_text(file, _LIMIT).replace(",", ".").split()
         a, d, b, e, x, y = _numbers(file.name, words, 6)
         return Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)  # it gives a cell's centre

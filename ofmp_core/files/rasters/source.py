@@ -1,51 +1,58 @@
-"""Opening a raster: only GeoTIFF and Esri ASCII, whatever the file is called."""
+"""Opening a raster, or a set of tiles, with its values scaled and checked as they come."""
 
 import math
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError
-from ofmp_core.files import archive
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.rasters.ascii_grid import is_ascii_grid, open_ascii_grid
-from ofmp_core.files.rasters.geotiff import is_tiff, open_geotiff
+from ofmp_core.files.rasters.formats import opened
 from ofmp_core.files.rasters.keys import RasterKeys
+from ofmp_core.files.rasters.mosaic import mosaic
 from ofmp_core.files.rasters.raster import Cells, Raster, without
+from ofmp_core.files.rasters.tiles import raster_files
 from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
 
-SUFFIXES = (".tif", ".tiff", ".asc")
 _MARKERS = (-9999, -32768, -32767, -99999, 9999, 32767, 65535)
 # These could be real depths of the sea, so they count only when they stand far below the rest.
 _POSSIBLE_MARKERS = (-8888, -999.9, -999, -99.9, -99)
 
 
 @contextmanager
-def open_raster(path: Path, keys: RasterKeys) -> Iterator[Raster]:
-    """The raster in a file, or alone in a zip, with its values scaled and checked as they come."""
-    with ExitStack() as stack:
-        if archive.is_zip(path):
-            found = archive.files_in(stack.enter_context(archive.unpacked(path)), *SUFFIXES)
-            if len(found) != 1:
-                raise InputError(
-                    f"{path.name} holds {len(found)} rasters (.tif or .asc), and must hold one. "
-                    "Merge tiles into one file first."
-                )
-            path = found[0]
-        if is_tiff(path):
-            raster = stack.enter_context(open_geotiff(path, keys))
-        elif is_ascii_grid(path):
-            raster = open_ascii_grid(path, keys)
+def open_raster(source: Path | Sequence[Path], keys: RasterKeys) -> Iterator[Raster]:
+    """The raster in a file, or the tiles in several as one. Any of them may be packed."""
+    with raster_files([source] if isinstance(source, Path) else source, keys.name) as paths:
+        if len(paths) == 1:
+            with _one(paths[0], keys) as raster:
+                yield _bounded(raster)
         else:
-            raise InputError(
-                f"{path.name} is neither a GeoTIFF nor an Esri ASCII grid. Export it as either."
-            )
+            yield _bounded(mosaic(keys.name, [partial(_one, path, keys) for path in paths]))
+
+
+@contextmanager
+def _one(path: Path, keys: RasterKeys) -> Iterator[Raster]:
+    with opened(path, keys) as raster:
         _check_header(raster)
         yield _checked(replace(raster, unit=keys.unit or raster.unit), keys.nodata)
+
+
+def _bounded(raster: Raster) -> Raster:
+    def strips(rows: range, columns: range) -> Iterator[Cells]:
+        if (count := len(rows) * len(columns)) > limits.MAX_SURVEY_CELLS:
+            raise InputError(
+                f"{raster.name}: {count:,} cells would be read, and the limit is "
+                f"{limits.MAX_SURVEY_CELLS:,}. Give a smaller crop."
+            )
+        return raster.strips(rows, columns)
+
+    _check_header(raster)
+    return replace(raster, strips=strips)
 
 
 def _check_header(raster: Raster) -> None:
@@ -67,11 +74,6 @@ def _checked(raster: Raster, nodata: float | None) -> Raster:
     """No-data must be caught before cells are averaged, which would hide it."""
 
     def strips(rows: range, columns: range) -> Iterator[Cells]:
-        if (count := len(rows) * len(columns)) > limits.MAX_SURVEY_CELLS:
-            raise InputError(
-                f"{raster.name}: {count:,} cells would be read, and the limit is "
-                f"{limits.MAX_SURVEY_CELLS:,}. Give a smaller crop."
-            )
         for stored in raster.strips(rows, columns):
             cells = without(stored, nodata)
             _refuse_markers(raster, cells, raster.declares_nodata or nodata is not None)

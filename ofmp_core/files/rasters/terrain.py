@@ -11,7 +11,7 @@ from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files import crs as systems
 from ofmp_core.files.ambiguity import Ambiguity
-from ofmp_core.files.lengths import conversion_note, metres_in
+from ofmp_core.files.lengths import conversion_note, length_name, metres_in
 from ofmp_core.files.rasters.raster import Bounds, Cells, Raster
 from ofmp_core.files.rasters.regrid import SNAP, outline, regridded
 from ofmp_core.site.grid import Grid
@@ -40,7 +40,14 @@ def read_terrain(
             f"{limits.MAX_CELLS:,}. Add crop = [west, south, east, north], or a larger cell size "
             f"such as cell_size = {float(f'{enough:.1g}'):g}."
         )
+    notes += raster.notes
     unit = metres_per_unit(raster, notes)
+    if _holds_depths(raster):
+        unit = -unit
+        notes.append(
+            f"The CRS of {raster.name} counts downwards, so its depths were turned into levels. "
+            f'If it holds levels already, set crs = "{systems.horizontal(str(raster.crs))}".'
+        )
     source = raster
     if _is_distorted(raster):
         notes.append(
@@ -49,7 +56,8 @@ def read_terrain(
         )
     elif _length_unit(raster) != 1:
         source = in_metres(raster)
-        notes.append(f"The coordinates of {raster.name} were converted from feet to metres.")
+        unit_name = length_name(_length_unit(raster))
+        notes.append(f"The coordinates of {raster.name} were converted from {unit_name} to metres.")
     levels, share = regridded(source, grid, smooth=True)
     levels[share < 0.5] = np.nan
     levels *= unit
@@ -63,6 +71,11 @@ def read_terrain(
     corners = systems.transformed(grid.bounds, grid.crs, raster.crs)
     extent = "x {:.9g} to {:.9g}, y {:.9g} to {:.9g}".format(*corners.T.ravel())
     return Terrain(levels, grid, raster.crs, extent, source is not raster)
+
+
+def _holds_depths(raster: Raster) -> bool:
+    """What OFMP saved holds levels, whichever CRS it carried over."""
+    return systems.counts_downwards(raster.crs) and math.isnan(raster.exact_south)
 
 
 def metres_per_unit(raster: Raster, notes: list[str]) -> float:
@@ -87,6 +100,8 @@ def plan_grid(raster: Raster, crop: Sequence[float] | None, cell_size: float | N
         return _reprojected_grid(raster, window, cell_size)
     unit = _length_unit(raster)
     crs = raster.crs if systems.is_placed(raster.crs) else None
+    if crs and _holds_depths(raster):
+        crs = systems.horizontal(crs)
     a, b, _, d, e, _ = tuple(raster.transform)[:6]
     dx, dy = (cell_size or unit * math.hypot(*side) for side in ((a, d), (b, e)))
     west, south, east, north = (unit * edge for edge in window)
@@ -96,7 +111,7 @@ def plan_grid(raster: Raster, crop: Sequence[float] | None, cell_size: float | N
     if abs(raster.exact_south - south) < 1e-9 * max(dy, abs(south) / 1000):
         south = raster.exact_south
     return Grid(
-        rows, columns, dx, dy, west, south, crs if unit == 1 else systems.in_metres(crs or "")
+        rows, columns, dx, dy, west, south, systems.in_metres(crs) if crs and unit != 1 else crs
     )
 
 
@@ -123,10 +138,19 @@ def _check_crs(raster: Raster) -> None:
         )
         tiny = could_be_degrees and abs(raster.transform.determinant) < 0.02**2
         if np.isnan(centre).any() or (not could_be_degrees if geographic else tiny):
+            if raster.rows * raster.columns > limits.MAX_SURVEY_CELLS:
+                raise InputError(
+                    f"{raster.name} has a header that claims {raster.columns:,} × {raster.rows:,} "
+                    "cells, which would reach beyond the Earth. Copy or export it again."
+                )
+            prefixed = systems.with_zone_prefix(raster.crs, west)
             raise Ambiguity(
                 f"{raster.name} is said to be in {systems.crs_name(raster.crs)}, but its "
-                f"coordinates (x {west:.9g}, y {south:.9g}) cannot be.",
+                f"coordinates (x {west:.9g}, y {south:.9g}) cannot be."
+                + " They seem to start with the number of the zone."
+                * bool(prefixed),
                 "crs",
+                prefixed or ([systems.LONLAT] if tiny and not geographic else []),
             )
 
 

@@ -84,13 +84,14 @@ def _load(path: Path, fence: Path | None, fallback_name: str = "") -> Scenario:
             f'terrain = "{path.name}" and a duration, or open it with Open your own… in the '
             "dashboard."
         )
-    given = read_toml(path)
+    notes: list[str] = []
+    given = read_toml(path, notes)
     name = path.stem if path.stem != "scenario" else fallback_name or path.resolve().parent.name
     with prefixed(path.name):
-        return build_scenario({"name": name} | given, Folder(path.parent, fence))
+        return build_scenario({"name": name} | given, Folder(path.parent, fence), notes)
 
 
-def build_scenario(given: dict[str, Any], folder: Folder) -> Scenario:
+def build_scenario(given: dict[str, Any], folder: Folder, notes: Sequence[str] = ()) -> Scenario:
     """The scenario that the keys of a scenario file describe."""
     keys, sizes = checked_keys(given)
     site = SiteReader(keys, folder)
@@ -113,7 +114,7 @@ def build_scenario(given: dict[str, Any], folder: Folder) -> Scenario:
         existing=site.measures(keys.existing) if keys.existing else (),
         sizes=sizes,
         name=keys.name or "Scenario",
-        notes=list(dict.fromkeys(site.notes)),
+        notes=list(dict.fromkeys([*notes, *site.notes])),
         **fields,
     )
     for kind in sizes:

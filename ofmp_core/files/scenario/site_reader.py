@@ -18,8 +18,9 @@ from ofmp_core.files.crests import crested
 from ofmp_core.files.crs import LONLAT, checked_crs, is_placed, reprojected
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
+from ofmp_core.files.keys import prefixed
 from ofmp_core.files.rasters.classes import read_classes
-from ofmp_core.files.rasters.layers import read_layer
+from ofmp_core.files.rasters.layers import DEPTHS, RATES, ROUGHNESS, read_layer
 from ofmp_core.files.rasters.raster import Raster
 from ofmp_core.files.rasters.source import open_raster
 from ofmp_core.files.rasters.terrain import Terrain, plan_grid, read_terrain
@@ -47,16 +48,16 @@ class SiteReader:
 
     @contextmanager
     def _file(self, key: str, name: str) -> Iterator[Path]:
-        try:
+        with prefixed(key):
             path = self.folder.find(name)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
         with under_key(key, name):
             yield path
 
     @contextmanager
     def _raster(self, key: str, source: schema.RasterKeys) -> Iterator[Raster]:
-        with self._file(key, source.file) as path, open_raster(path, source) as raster:
+        with prefixed(key):
+            paths = self.folder.find_all(source.file)
+        with under_key(key, source.file), open_raster(paths, source) as raster:
             yield raster
 
     @contextmanager
@@ -119,22 +120,21 @@ class SiteReader:
         if not isinstance(source, schema.LayerKeys):
             return source
         if source.unit not in (None, "mm"):
-            raise InputError(f"{key} is always in mm/h. Convert {source.file}, and remove unit.")
+            raise InputError(f"{key} is always in mm/h. Convert {source.name}, and remove unit.")
         with self._raster(key, source) as raster:
-            return read_layer(
-                replace(raster, unit="m"), self.terrain, source.fill, True, self.notes
-            )
+            return read_layer(raster, self.terrain, source.fill, RATES, self.notes)
 
     def crests(self, key: str, source: schema.LineKeys) -> list[shapely.LineString]:
         with self._file(key, source.file) as path:
-            lines = read_lines(path, source, self.grid, self.notes)
+            lines = read_lines(path, source, self.grid, self.notes, self.terrain.file_crs)
         return [crested(line, self.grid, self.terrain.levels) for line in lines]
 
     def layer(self, key: str, source: schema.LayerKeys | float) -> NDArray[np.float64] | float:
         if not isinstance(source, schema.LayerKeys):
             return source
+        kind = ROUGHNESS if key == "manning" else DEPTHS
         with self._raster(key, source) as raster:
-            return read_layer(raster, self.terrain, source.fill, key != "manning", self.notes)
+            return read_layer(raster, self.terrain, source.fill, kind, self.notes)
 
     def series(
         self, key: str, source: schema.SeriesKeys, quantity: Quantity, start: datetime | None
@@ -146,11 +146,11 @@ class SiteReader:
         if self.cropped and source.off_map is None:
             source = source.model_copy(update={"off_map": "skip"})
         with self._file("assets", source.file) as path:
-            return read_assets(path, source, self.grid, self.notes, valued)
+            return read_assets(path, source, self.grid, self.notes, valued, self.terrain.file_crs)
 
     def zones(self, source: schema.VectorKeys) -> list[BaseGeometry]:
         with self._file("no_build", source.file) as path:
-            return read_zones(path, source, self.grid, self.notes)
+            return read_zones(path, source, self.grid, self.notes, self.terrain.file_crs)
 
     def measures(self, source: schema.VectorKeys) -> Design:
         with self._file("existing", source.file) as path:

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt, number, unknown
 from ofmp_core.files.scenario.schema import ScenarioKeys
-from ofmp_core.files.text import read_text
+from ofmp_core.files.text import Decoder, read_text
 from ofmp_core.files.versions import FORMAT, check_format
 from ofmp_core.measures import KINDS
 
@@ -19,9 +19,14 @@ Sizes = dict[str, dict[str, float]]
 
 _PATH_KEYS = (
     "terrain|manning|initial_depth|assets|no_build|existing|hydrograph|rain|level|file"
-    "|defences|banks|infiltration"
+    "|defences|banks|infiltration|land_cover"
 )
-_PATH = re.compile(rf'((?:^|[{{,.])[ \t]*(?:{_PATH_KEYS})[ \t]*=[ \t]*")([^"\n]*)(?=")', re.M)
+_QUOTED = r'"[^"\n]*"'
+_PATH = re.compile(
+    rf"((?:^|[{{,.])[ \t]*(?:{_PATH_KEYS})[ \t]*=[ \t]*)"
+    rf"({_QUOTED}|\[(?:[\s,]|#[^\n]*+|{_QUOTED})*+\])",
+    re.MULTILINE,
+)
 _EXPECTED = {
     "float_type": "must be a number, without quotes or a unit",
     "bool_type": "must be true or false",
@@ -35,17 +40,26 @@ _EXPECTED = {
 }
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path, notes: list[str] | None = None) -> dict[str, Any]:
     """The file's keys, unchecked apart from its format."""
-    text = read_text(path, limits.MAX_SCENARIO_BYTES).replace("\xa0=", " =").replace("=\xa0", "= ")
-    # In a path, a backslash divides folders: "data\terrain.asc" holds no tab.
-    text = _PATH.sub(lambda m: m[1] + re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", m[2]), text)
+    decoder = Decoder(path.name)
+    text = read_text(path, limits.MAX_SCENARIO_BYTES, decoder)
+    text = text.replace("\xa0=", " =").replace("=\xa0", "= ")
+    if notes is not None:
+        notes += decoder.notes(has_options=False)
+    text = _PATH.sub(lambda entry: entry[1] + re.sub(_QUOTED, _with_slashes, entry[2]), text)
     try:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid TOML: {error}.{_advice(text, error)}") from None
     check_format(path.name, given.get("format", FORMAT))
     return given
+
+
+def _with_slashes(quoted: re.Match[str]) -> str:
+    r"""In a path, a backslash divides folders: "data\terrain.asc" holds no tab."""
+    path = re.sub(r'^"\\\\(?=[^\\]+\\[^\\])', '"//', quoted[0])  # a share, as Explorer shows it
+    return re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", path)
 
 
 def _advice(text: str, error: Exception) -> str:

@@ -16,6 +16,7 @@ LABELS = {
     "depths": "Depths of rain",
     "stamped": "Time of an interval",
     "decimal": "Decimal mark",
+    "encoding": "Code page",
     "gaps": "Gaps",
     "nodata": "Mark for a missing value",
     "negative": "Negative values",
@@ -36,6 +37,7 @@ class SeriesKeys(Table):
     depths: Literal["per-interval", "cumulative"] | None = None
     stamped: Literal["end", "start"] | None = None
     decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
     gaps: Literal["refuse", "interpolate"] | None = None
     nodata: float | None = None
     negative: Literal["zero", "reverse"] | None = None

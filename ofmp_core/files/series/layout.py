@@ -73,10 +73,10 @@ def _first_data_row(name: str, rows: list[Row]) -> tuple[int, int]:
             rows[j][1] for j in range(full[count - 1] + 1, k) if lead not in found.get(j, ())
         ]
         earlier = [cells for _, cells in rows[: full[0]]]
-        if count < len(full) - count and not any(map(_names_the_time, earlier[-1:])):
-            if any(_names_the_time(c) and not is_comment(c) and len(c) > 1 for c in between):
-                full = full[count:]
-                break
+        headed = any(_names_the_time(c) and not is_comment(c) and len(c) > 1 for c in between)
+        if headed and count < len(full) - count and not any(map(_names_the_time, earlier[-1:])):
+            full = full[count:]
+            break
     first, model = full[0], found[full[0]]
     # A first row with a faulty cell is data all the same, and must not pass for a heading.
     for k in reversed([k for k in found if k < first]):

@@ -164,10 +164,10 @@ def value_unit(column: Column, body: Body, account: Account) -> tuple[Unit, NDAr
         raise InputError(f"{name} writes {' and '.join(suffixes)} after its values. Use one unit.")
     texts = [own, *suffixes, in_rows, column.above]
     unit = _found(texts, f"{column.heading} {in_rows}".strip(), body, quantity, account, "unit")
-    if unit is None and quantity is RAIN:
-        if _ABOUT_DEPTHS.search(plain(description(column, body))) or is_from_tuflow(name, body):
-            cause = f"{name} gives no unit for the rain, and seems to hold depths."
-            raise Ambiguity(cause + _about_rain(RAIN), "unit", _choices(RAIN))
+    like_depths = _ABOUT_DEPTHS.search(plain(description(column, body)))
+    if unit is None and quantity is RAIN and (like_depths or is_from_tuflow(name, body)):
+        cause = f"{name} gives no unit for the rain, and seems to hold depths."
+        raise Ambiguity(cause + _about_rain(RAIN), "unit", _choices(RAIN))
     if stated is not None and unit:
         _note_overruled(said, unit, account)
     unit = _settled(unit, quantity, account, "unit")

@@ -15,7 +15,7 @@ from ofmp_core.files import archive
 from ofmp_core.files.series.account import Account
 from ofmp_core.files.series.stamps import NAMED_DATE, Cell
 from ofmp_core.files.series.workbook import chosen_sheet, workbook_rows
-from ofmp_core.files.text import read_start, read_text
+from ofmp_core.files.text import Decoder, read_start, read_text
 
 Row = tuple[int, list[Cell]]
 """A line number and the cells on that line. An empty cell is ''."""
@@ -64,7 +64,7 @@ def read_table(path: Path, account: Account) -> Table:
     """The rows that are not empty, from a file that may be packed."""
     if not archive.is_zip(path):
         with archive.gunzipped(path, limits.MAX_SERIES_BYTES) as plain:
-            return _text_table(plain)
+            return _text_table(plain, account)
     with archive.opened(path, 3 * limits.MAX_SERIES_BYTES) as packed:
         is_workbook = "[Content_Types].xml" in packed.namelist()
     if is_workbook:
@@ -74,17 +74,19 @@ def read_table(path: Path, account: Account) -> Table:
         if not files:
             raise InputError(f"{path.name} holds no table. Save the series as .xlsx or CSV.")
         data = [name for name in files if not re.search("(?i)meta|readme|licen", name)]
-        return _text_table(files[chosen_sheet(list(files), data or list(files), account)])
+        return _text_table(files[chosen_sheet(list(files), data or list(files), account)], account)
 
 
-def _text_table(path: Path) -> Table:
+def _text_table(path: Path, account: Account) -> Table:
     if read_start(path, 4) == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path.name} is an old or locked Excel file. Save it as .xlsx or CSV.")
     if read_start(path, 4) == b"ZDSS":
         raise InputError(
             f"{path.name} is a DSS database. Export the record from DSSVue as a table."
         )
-    text = read_text(path, limits.MAX_SERIES_BYTES)
+    decoder = Decoder(path.name, account.keys.encoding)
+    text = read_text(path, limits.MAX_SERIES_BYTES, decoder)
+    account.notes += decoder.notes()
     if re.match(r'\s*(?:\[?\s*\{\s*"|<[?!a-zA-Z])', text[:1000]):
         raise InputError(f"{path.name} is JSON, XML or a web page. Download the series as CSV.")
     _check_rows(path.name, text.count("\n"))

@@ -12,7 +12,7 @@ from ofmp_core.files.series.columns import MISSING, Body, Column
 from ofmp_core.files.series.numbers import as_number, unmarked
 from ofmp_core.files.series.roles import with_role
 from ofmp_core.files.series.stamps import Cell
-from ofmp_core.files.series.units import LEVEL, is_a_unit
+from ofmp_core.files.series.units import LEVEL, RAIN, is_a_unit
 
 Values = NDArray[np.float64]
 
@@ -105,13 +105,16 @@ def without_marks(values: Values, metres: float, body: Body, account: Account) -
     for value in {np.nanmin(values), np.nanmax(values)} if (~np.isnan(values)).any() else ():
         rest = np.where(values == value, np.nan, values)
         lone = (values == value).sum() < len(values) / 4 and (is_level or value > 0)
-        if lone and account.quantity.name != "rain":
-            if _stands_apart(value, values, rest, is_level, metres):
-                line = body.lines[int(np.argmax(values == value))]
-                account.note(
-                    f"{account.name}, line {line}: {value:g} stands far from the values around "
-                    f"it. If it marks a missing one, set nodata = {value:g}."
-                )
+        if (
+            lone
+            and account.quantity is not RAIN
+            and _stands_apart(value, values, rest, is_level, metres)
+        ):
+            line = body.lines[int(np.argmax(values == value))]
+            account.note(
+                f"{account.name}, line {line}: {value:g} stands far from the values around it. "
+                f"If it marks a missing one, set nodata = {value:g}."
+            )
     return values
 
 

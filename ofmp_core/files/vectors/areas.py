@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +23,19 @@ from ofmp_core.site.grid import Grid
 
 
 def read_assets(
-    path: Path, keys: AssetKeys, grid: Grid, notes: list[str], valued: bool = False
+    path: Path,
+    keys: AssetKeys,
+    grid: Grid,
+    notes: list[str],
+    valued: bool = False,
+    file_crs: str | None = None,
 ) -> list[Asset]:
     """`valued` says that harm is money, so that a value or floor height must be a number."""
     features = read_features(path, keys, limits.MAX_FEATURES)
     check_fields(features, keys)
+    positions, features = _polygons(features, notes)
     names = _names(features, keys.name_field, notes)
-    shapes = _placed(features, grid, notes)
+    shapes = _placed(features, positions, grid, notes, file_crs)
     kept = on_map(shapes, grid)
     if not kept.all():
         count, first = int((~kept).sum()), excerpt(names[int(np.argmin(kept))])
@@ -43,7 +50,8 @@ def read_assets(
         notes.append(f"Left out of {features.name}: asset {which} off the terrain.")
     assets = []
     for index in np.flatnonzero(kept):
-        label, properties = f"{features.name}, feature {index + 1}", features.properties[index]
+        label = f"{features.name}, feature {positions[index]}"
+        properties = features.properties[index]
         given = {key: numeric(label, properties, key) for key in ("weight", "harmless_depth")}
         given |= worth(label, properties, keys, valued)
         try:
@@ -54,8 +62,11 @@ def read_assets(
     return assets
 
 
-def read_zones(path: Path, keys: VectorKeys, grid: Grid, notes: list[str]) -> list[BaseGeometry]:
-    shapes = _placed(read_features(path, keys, limits.MAX_FEATURES), grid, notes)
+def read_zones(
+    path: Path, keys: VectorKeys, grid: Grid, notes: list[str], file_crs: str | None = None
+) -> list[BaseGeometry]:
+    positions, features = _polygons(read_features(path, keys, limits.MAX_FEATURES), notes)
+    shapes = _placed(features, positions, grid, notes, file_crs)
     return list(shapes[on_map(shapes, grid)])
 
 
@@ -102,23 +113,32 @@ def _encodable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _placed(features: Features, grid: Grid, notes: list[str]) -> Shapes:
-    """The features as valid polygons in the grid's coordinates, at least one of them on it."""
+def _polygons(features: Features, notes: list[str]) -> tuple[list[int], Features]:
+    """The features that have an area, and the position of each in the file, from 1."""
     name, shapes = features.name, features.shapes
     if not len(shapes):
         raise InputError(f"{name} holds no features. Draw at least one polygon in it.")
-    for index in np.flatnonzero(shapely.get_dimensions(shapes) != 2):
-        shape = shapes[index]
-        found = "has no shape" if shape is None or shape.is_empty else f"is a {shape.geom_type}"
-        raise InputError(
-            f"{name}, feature {index + 1} {found}, and must be a polygon. Delete it, or give it an "
-            "area with a buffer in a GIS."
-        )
+    dimensions = np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))
+    kept, others = np.flatnonzero(dimensions == 2), np.flatnonzero(dimensions != 2)
+    if len(others):
+        shape = shapes[others[0]]
+        found = "has no shape" if dimensions[others[0]] < 0 else f"is a {shape.geom_type}"
+        if not len(kept):
+            raise InputError(
+                f"{name}, feature 1 {found}, and the file has no polygon. Give points and lines "
+                "an area with a buffer in a GIS."
+            )
+        count = f"{len(others):,} feature{'s' * (len(others) > 1)}"
+        notes.append(f"Left out of {name}: {count} with no area. Feature {others[0] + 1} {found}.")
+    properties = [features.properties[index] for index in kept]
+    return (kept + 1).tolist(), replace(features, shapes=shapes[kept], properties=properties)
 
-    return _repaired(name, on_grid(features, grid, notes), notes)
 
-
-def _repaired(name: str, shapes: Shapes, notes: list[str]) -> Shapes:
+def _placed(
+    features: Features, positions: list[int], grid: Grid, notes: list[str], file_crs: str | None
+) -> Shapes:
+    """The polygons, repaired and in the grid's coordinates, at least one of them on it."""
+    name, shapes = features.name, on_grid(features, grid, notes, file_crs)
     invalid = ~shapely.is_valid(shapes)
     mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
     for index in np.flatnonzero(invalid | mixed):
@@ -126,10 +146,10 @@ def _repaired(name: str, shapes: Shapes, notes: list[str]) -> Shapes:
         parts = shapely.get_parts(shapely.get_parts(whole))
         shapes[index] = shapely.union_all(parts[shapely.area(parts) > 0])
     for index in np.flatnonzero(~(shapely.area(shapes) > 0)):
-        raise InputError(f"{name}, feature {index + 1} has no area. Redraw or delete it.")
+        raise InputError(f"{name}, feature {positions[index]} has no area. Redraw or delete it.")
     if invalid.any():
         notes.append(
             f"{invalid.sum():,} of the outlines in {name} crossed themselves, and were repaired. "
-            f"The first is feature {np.argmax(invalid) + 1}."
+            f"The first is feature {positions[np.argmax(invalid)]}."
         )
     return shapes

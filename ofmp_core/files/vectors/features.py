@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
+from ofmp_core.files.ambiguity import Ambiguity
 
 Shapes = NDArray[np.object_]
 
@@ -27,12 +28,23 @@ class Features:
     crs: str | None
     is_geojson: bool = False
     members: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 def check_count(name: str, count: int, limit: int, what: str = "features") -> None:
     if count > limit:
         fix = "Simplify its outlines" if limit == limits.MAX_VERTICES else "Keep fewer"
         raise InputError(f"{name} has {count:,} {what}, and the limit is {limit:,}. {fix}.")
+
+
+def chosen_layer(name: str, layers: list[str], wanted: str | None) -> str:
+    if not layers:
+        raise InputError(f"{name} holds no layer of shapes. Check that it is the right file.")
+    matches = [layer for layer in layers if wanted is None or layer.lower() == wanted.lower()]
+    if len(matches) != 1:
+        cause = f"has no layer {wanted!r}" if wanted else f"has {len(layers)} layers"
+        raise Ambiguity(f"{name} {cause}.", "layer", layers)
+    return matches[0]
 
 
 def attribute(properties: Mapping[str, Any], name: str) -> Any:

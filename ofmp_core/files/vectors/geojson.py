@@ -16,7 +16,7 @@ from ofmp_core import limits
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.crs import LOCAL_WKT, LONLAT, checked_crs
-from ofmp_core.files.text import read_text
+from ofmp_core.files.text import Decoder, read_text
 from ofmp_core.files.vectors.features import Features, check_count
 from ofmp_core.files.versions import check_format
 
@@ -54,8 +54,9 @@ def _uncollected() -> Iterator[None]:
 
 
 @_uncollected()
-def read_geojson(path: Path, crs: str | None, limit: int) -> Features:
-    text = read_text(path, limits.MAX_GEOJSON_BYTES)
+def read_geojson(path: Path, crs: str | None, encoding: str | None, limit: int) -> Features:
+    decoder = Decoder(path.name, encoding)
+    text = read_text(path, limits.MAX_GEOJSON_BYTES, decoder)
     # Counted in the text, before parsing takes ten times its memory.
     check_count(path.name, text.count('"Feature"'), limit)
     check_count(path.name, text.count("[") - 4 * limit, limits.MAX_VERTICES, "vertices")
@@ -84,7 +85,9 @@ def read_geojson(path: Path, crs: str | None, limit: int) -> Features:
                 "a geometry with a type and coordinates in numbers. Export it again from a GIS."
             ) from None
     crs = crs or _named_crs(path.name, document.get("crs"))
-    return Features(path.name, shapes, properties, crs, is_geojson=True, members=document)
+    return Features(
+        path.name, shapes, properties, crs, is_geojson=True, members=document, notes=decoder.notes()
+    )
 
 
 _MALFORMED = (

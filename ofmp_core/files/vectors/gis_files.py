@@ -1,13 +1,14 @@
-"""GeoPackage and Shapefile, through GDAL.
+"""Reading through GDAL, and the two formats that need little else: GeoPackage and FlatGeobuf.
 
 GDAL picks a driver by a file's name and first bytes. It is given copies under plain names, whose
 first bytes have been checked, so no other driver can claim them and no sidecar is in reach.
 """
 
+import re
 import shutil
 import sqlite3
-import struct
 import warnings
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,14 +17,16 @@ import shapely
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError
-from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.crs import checked_crs
 from ofmp_core.files.folder import sidecar
-from ofmp_core.files.text import decoded, read_start, read_text
-from ofmp_core.files.vectors.features import Features, check_count
+from ofmp_core.files.text import read_start
+from ofmp_core.files.vectors.features import Features, check_count, chosen_layer
 
-GEOPACKAGE_START, SHAPEFILE_START = b"SQLite format 3\0", b"\0\0\x27\x0a"
-_BYTES_A_VERTEX = 40  # x, y, z and m, and a share of the record around them
+GEOPACKAGE_START, FLATGEOBUF_START = b"SQLite format 3\0", b"fgb\x03fgb"
+_LINKING_TAG = re.compile(
+    rb"(?i)<(?:ogr\w*datasource|(?:\w{1,20}:)?wfs_capabilities)|gdal_streamed"
+)
+BYTES_A_VERTEX = 40  # x, y, z and m, and a share of the record around them
 
 
 def read_geopackage(
@@ -37,15 +40,15 @@ def read_geopackage(
             with closing(sqlite3.connect(copy)) as database:
                 layer = _chosen_layer(path.name, database, layer, limit, dimension)
         except (sqlite3.Error, UnicodeError):
-            raise _damaged(path.name) from None
-        return _read(path.name, copy, crs, limit, layer=layer)
+            raise damaged(path.name) from None
+        return read_with_gdal(path.name, copy, crs, limit, layer=layer)
 
 
 def _chosen_layer(
     name: str, database: sqlite3.Connection, layer: str | None, limit: int, dimension: int
 ) -> str:
     if read_start(Path(database.execute("PRAGMA database_list").fetchone()[2]), 70)[68:] != b"GP":
-        raise _damaged(name)
+        raise damaged(name)
     schema = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
     # A view or a virtual table runs the file's own SQL, which GDAL lets open other files.
     tables = {table for kind, table, page, _ in schema if kind == "table" and page}
@@ -63,68 +66,48 @@ def _chosen_layer(
         "SELECT table_name, column_name, geometry_type_name FROM gpkg_geometry_columns"
     )
     layers = {table: (column, str(kind).upper()) for table, column, kind in rows if table in tables}
-    others = ("POINT", "STRING" if dimension == 2 else "POLYGON")
-    suited = [table for table, (_, kind) in layers.items() if not kind.endswith(others)]
-    layer = chosen_layer(name, list(layers) if layer else suited or list(layers), layer)
+    kinds = {table: kind for table, (_, kind) in layers.items()}
+    layer = chosen_layer(name, list(layers) if layer else suited(kinds, dimension), layer)
     table, column = ('"' + str(word).replace('"', '""') + '"' for word in (layer, layers[layer][0]))
     count, size = database.execute(
         f"SELECT count(*), total(length({column})) FROM {table}"
     ).fetchone()
     check_count(name, count, limit)
-    check_count(name, int(size) // _BYTES_A_VERTEX, limits.MAX_VERTICES, "vertices or more")
+    check_count(name, int(size) // BYTES_A_VERTEX, limits.MAX_VERTICES, "vertices or more")
     return layer
 
 
-def chosen_layer(name: str, layers: list[str], wanted: str | None) -> str:
-    if not layers:
-        raise InputError(f"{name} holds no layer of shapes. Check that it is the right file.")
-    matches = [layer for layer in layers if wanted is None or layer.lower() == wanted.lower()]
-    if len(matches) != 1:
-        cause = f"has no layer {wanted!r}" if wanted else f"has {len(layers)} layers"
-        raise Ambiguity(f"{name} {cause}.", "layer", layers)
-    return matches[0]
+def suited(kinds: Mapping[str, str], dimension: int) -> list[str]:
+    """The layers whose kind of shape may be of `dimension`, or else all."""
+    others = "POINT|" + ("STRING|CURVE$" if dimension == 2 else "POLYGON|SURFACE")
+    return [n for n, kind in kinds.items() if not re.search(others, kind.upper())] or list(kinds)
 
 
-def read_shapefile(path: Path, crs: str | None, limit: int) -> Features:
-    start, size = read_start(path, 100), path.stat().st_size
-    if (
-        len(start) < 100
-        or start[:4] != SHAPEFILE_START
-        or size < 2 * struct.unpack(">i", start[24:28])[0]
-    ):
-        raise _damaged(path.name)
-    check_count(path.name, size // _BYTES_A_VERTEX, limits.MAX_VERTICES, "vertices or more")
-    if crs is None and (projection := sidecar(path, ".prj")):
-        text = read_text(projection, limits.MAX_SCENARIO_BYTES).strip()
-        crs = checked_crs(text, projection.name) if text else None
+def read_flatgeobuf(path: Path, crs: str | None, limit: int) -> Features:
+    vertices = path.stat().st_size // BYTES_A_VERTEX
+    check_count(path.name, vertices, limits.MAX_VERTICES, "vertices or more")
+    check_unmistakable(path.name, path)
     with TemporaryDirectory(prefix="ofmp-", ignore_cleanup_errors=True) as folder:
-        copy = Path(shutil.copyfile(path, Path(folder, "layer.shp")))
-        for suffix in (".shx", ".dbf", ".cpg"):
-            if part := sidecar(path, suffix):
-                shutil.copyfile(part, copy.with_suffix(suffix))
-            elif suffix != ".cpg":
-                raise InputError(
-                    f"{path.name} lacks its {suffix} file. A Shapefile is several files: keep the "
-                    ".shp, .shx, .dbf and .prj together, or zip them."
-                )
-        undeclared = not copy.with_suffix(".cpg").exists() and read_start(
-            copy.with_suffix(".dbf"), 30
-        )[29:] in (b"\0", b"\x57")
-        features = _read(path.name, copy, crs, limit, encoding="ISO-8859-1" if undeclared else None)
-    for properties in features.properties if undeclared else ():
-        for key, value in properties.items():
-            if isinstance(value, str):
-                properties[key] = decoded(value.encode("latin-1", errors="replace"))
-    return features
+        copy = Path(shutil.copyfile(path, Path(folder, "layer.fgb")))
+        return read_with_gdal(path.name, copy, crs, limit)
 
 
-def _read(name: str, copy: Path, crs: str | None, limit: int, **options: str | None) -> Features:
+def check_unmistakable(name: str, path: Path) -> None:
+    """The drivers that follow links claim any file that has their tag anywhere near its start."""
+    if _LINKING_TAG.search(read_start(path, 1_000_000)):
+        raise InputError(f"{name} points to other files. Export the shapes to a GeoPackage.")
+
+
+def read_with_gdal(
+    name: str, copy: Path, crs: str | None, limit: int, **options: str | None
+) -> Features:
     import pyogrio
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about heights and rings, which are dealt with later
-            check_count(name, pyogrio.read_info(copy, **options)["features"], limit)
+            promised = pyogrio.read_info(copy, force_feature_count=True, **options)["features"]
+            check_count(name, promised, limit)
             details, _, geometry, columns = pyogrio.raw.read(
                 copy, datetime_as_string=True, **options
             )
@@ -132,9 +115,9 @@ def _read(name: str, copy: Path, crs: str | None, limit: int, **options: str | N
     except InputError:
         raise
     except (RuntimeError, ValueError, TypeError, shapely.errors.ShapelyError):
-        raise _damaged(name) from None
+        raise damaged(name) from None
     if geometry is None or not (abs(shapely.get_coordinates(shapes)) < 1e12).all():
-        raise _damaged(name)
+        raise damaged(name)
     flat = shapely.has_z(shapes) & (shapely.get_dimensions(shapes) != 1)
     shapes[flat] = shapely.force_2d(shapes[flat])
     values = {str(field): c.tolist() for field, c in zip(details["fields"], columns, strict=True)}
@@ -144,5 +127,5 @@ def _read(name: str, copy: Path, crs: str | None, limit: int, **options: str | N
     return Features(name, shapes, properties, crs)
 
 
-def _damaged(name: str) -> InputError:
+def damaged(name: str) -> InputError:
     return InputError(f"{name} is cut short or damaged. Copy it again, or export it from a GIS.")

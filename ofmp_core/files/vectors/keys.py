@@ -10,6 +10,7 @@ class VectorKeys(Table):
     file: str
     crs: str | None = None
     layer: str | None = None
+    encoding: str | None = None
 
 
 class LineKeys(VectorKeys):

@@ -10,7 +10,7 @@ import shapely
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError
-from ofmp_core.files.crs import height_unit, length_unit
+from ofmp_core.files.crs import counts_downwards, height_unit, is_placed, length_unit
 from ofmp_core.files.lengths import conversion_note, metres_in
 from ofmp_core.files.vectors.features import Features, numeric
 from ofmp_core.files.vectors.keys import LineKeys
@@ -34,24 +34,27 @@ class Line:
         return None if value is None else value * self.metres_per_unit
 
 
-def read_lines(path: Path, keys: LineKeys, grid: Grid, notes: list[str]) -> list[Line]:
+def read_lines(
+    path: Path, keys: LineKeys, grid: Grid, notes: list[str], file_crs: str | None = None
+) -> list[Line]:
     """Each part of each line that touches the terrain. An area counts by its outline."""
     features = read_features(path, keys, limits.MAX_FEATURES, dimension=1)
     owners, parts = _parts(features, notes)
-    placed = on_grid(replace(features, shapes=parts), grid, notes)
+    placed = on_grid(replace(features, shapes=parts), grid, notes, file_crs)
     kept = on_map(placed, grid)
     if not kept.all():
         notes.append(f"Left out of {features.name}: {(~kept).sum():,} lines off the terrain.")
     stated = metres_in(keys.unit) if keys.unit else height_unit(features.crs)
-    unit = stated or length_unit(features.crs)
+    unit = stated or length_unit(features.crs or (None if is_placed(file_crs) else file_crs))
     if unit != 1:
         notes.append(conversion_note(features.name, unit, stated is not None))
     # A GIS fills in zero for lines that were drawn without heights.
     has_heights = np.nan_to_num(shapely.get_coordinates(parts, include_z=True)[:, 2]).any()
+    upwards = -1 if counts_downwards(features.crs) else 1
     lines = []
     for owner, shape in zip(owners[kept], placed[kept], strict=True):
         label = f"{features.name}, feature {owner + 1}"
-        points = shapely.get_coordinates(shape, include_z=True) * (1, 1, unit)
+        points = shapely.get_coordinates(shape, include_z=True) * (1, 1, upwards * unit)
         known = np.abs(points[:, 2]) < 1e6  # Shapefiles mark a missing height with -1e38
         if not (has_heights and known.any()):
             points = points[:, :2]

@@ -11,6 +11,8 @@ from ofmp_core.files.crs import (
     crs_name,
     is_placed,
     lacks_datum_shift,
+    likely_systems,
+    local_unit,
     reprojected,
     same_crs,
 )
@@ -22,8 +24,12 @@ def on_map(shapes: Shapes, grid: Grid) -> NDArray[np.bool_]:
     return shapely.intersects(shapely.box(*grid.bounds), shapes)
 
 
-def on_grid(features: Features, grid: Grid, notes: list[str]) -> Shapes:
-    """The shapes in the grid's coordinates, at least one of them on it."""
+def on_grid(features: Features, grid: Grid, notes: list[str], file_crs: str | None) -> Shapes:
+    """The shapes in the grid's coordinates, at least one of them on it.
+
+    Those that name no CRS may be in `file_crs`, the terrain file's.
+    """
+    notes += features.notes
     name, shapes = features.name, features.shapes
 
     def landed(candidates: Shapes, crs: str | None) -> Shapes | None:
@@ -33,16 +39,21 @@ def on_grid(features: Features, grid: Grid, notes: list[str]) -> Shapes:
         return moved
 
     crs = features.crs or (LONLAT if features.is_geojson and grid.crs else None)
+    if crs is None and local_unit(file_crs) != 1:
+        crs = file_crs
+        notes.append(f"{name} names no CRS, and was taken to be in the terrain file's units.")
     placed = landed(shapes, crs)
     degrees = bool((np.abs(shapely.total_bounds(shapes)) <= 360).all())
     if placed is None and features.crs is None and not degrees:
         crs, placed = None, landed(shapes, None)
+        if placed is None and is_placed(file_crs):
+            placed = landed(shapes, file_crs)
     if placed is None:
         swapped = landed(shapely.transform(shapes, np.fliplr), crs) is not None
         raise _off_map(features, crs, grid, degrees, swapped)
     if grid.crs and crs is None:
         notes.append(f"{name} names no CRS. Its coordinates fit the terrain's, and were taken so.")
-    if not same_crs(crs, grid.crs):
+    if is_placed(crs) and grid.crs and not same_crs(crs, grid.crs):
         for system, located in ((crs, shapes), (grid.crs, placed)):
             if lacks_datum_shift(str(system), *shapely.get_coordinates(located[0])[0]):
                 notes.append(
@@ -63,9 +74,16 @@ def _off_map(
     if swapped:
         return InputError(f"{cause} x and y look swapped: east or longitude comes first.")
     if grid.crs is None:
-        why = degrees or is_placed(crs)
-        fix = 'The terrain has no CRS: add its .prj file, or name it, as in crs = "EPSG:27700".'
-        return InputError(f"{cause} {fix if why else 'Use the coordinates of the terrain.'}")
+        if not (degrees or is_placed(crs)):
+            return InputError(f"{cause} Use the coordinates of the terrain.")
+        middle = (west + east) / 2, (south + north) / 2
+        fitting = likely_systems(middle, crs if is_placed(crs) else LONLAT, grid.bounds)
+        first = fitting[0] if fitting else "EPSG:…"
+        names = f" It would fit {'; '.join(map(crs_name, fitting))}." * bool(fitting)
+        return InputError(
+            f'{cause} The terrain has no CRS: add its .prj file, or name it, as in crs = "{first}".'
+            + names
+        )
     read_as = f"It was read as {crs_name(str(crs))}" if is_placed(crs) else "It names no CRS"
     return Ambiguity(
         f"{cause} {read_as}. It may belong to another site, or be in another CRS.",

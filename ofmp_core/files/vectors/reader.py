@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
+from ofmp_core import limits
 from ofmp_core.errors import InputError
 from ofmp_core.files import archive
 from ofmp_core.files.crs import checked_crs
 from ofmp_core.files.text import encoding_of, read_start
 from ofmp_core.files.vectors import gis_files
-from ofmp_core.files.vectors.features import Features
+from ofmp_core.files.vectors.features import Features, chosen_layer
 from ofmp_core.files.vectors.geojson import read_geojson
+from ofmp_core.files.vectors.gml import read_gml
 from ofmp_core.files.vectors.keys import VectorKeys
+from ofmp_core.files.vectors.kml import read_kml
+from ofmp_core.files.vectors.shapefile import SHAPEFILE_START, kind_of_shapes, read_shapefile
+from ofmp_core.files.vectors.xml_files import root_name
 
-SUFFIXES = (".geojson", ".json", ".gpkg", ".shp")
+SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".kml", ".gml", ".fgb")
 
 
 def read_features(path: Path, keys: VectorKeys, limit: int, dimension: int = 2) -> Features:
@@ -19,26 +24,36 @@ def read_features(path: Path, keys: VectorKeys, limit: int, dimension: int = 2) 
 
     Of several layers, only those of `dimension` (1 for lines, 2 for areas) are considered.
     """
-    crs = checked_crs(keys.crs, path.name) if keys.crs else None
     if not archive.is_zip(path):
-        return _read(path, crs, keys.layer, limit, dimension)
+        with archive.gunzipped(path, limits.MAX_UPLOAD_BYTES) as plain:
+            return _read(plain, keys, limit, dimension)
     with archive.unpacked(path) as folder:
         found = archive.files_in(folder, ".shp") or archive.files_in(folder, *SUFFIXES)
         if len(found) == 1:
-            return _read(found[0], crs, keys.layer, limit, dimension)
+            return _read(found[0], keys, limit, dimension)
         files = {file.relative_to(folder).with_suffix("").as_posix(): file for file in found}
-        chosen = gis_files.chosen_layer(path.name, list(files), keys.layer)
-        return _read(files[chosen], crs, None, limit, dimension)
+        kinds = {name: kind_of_shapes(file) for name, file in files.items()}
+        names = list(files) if keys.layer else gis_files.suited(kinds, dimension)
+        chosen = files[chosen_layer(path.name, names, keys.layer)]
+        return _read(chosen, keys.model_copy(update={"layer": None}), limit, dimension)
 
 
-def _read(path: Path, crs: str | None, layer: str | None, limit: int, dimension: int) -> Features:
+def _read(path: Path, keys: VectorKeys, limit: int, dimension: int) -> Features:
+    crs = checked_crs(keys.crs, path.name) if keys.crs else None
     start = read_start(path, 4096)
     if start.startswith(gis_files.GEOPACKAGE_START):
-        return gis_files.read_geopackage(path, crs, layer, limit, dimension)
-    if start.startswith(gis_files.SHAPEFILE_START):
-        return gis_files.read_shapefile(path, crs, limit)
+        return gis_files.read_geopackage(path, crs, keys.layer, limit, dimension)
+    if start.startswith(SHAPEFILE_START):
+        return read_shapefile(path, crs, keys.encoding, limit)
+    if start.startswith(gis_files.FLATGEOBUF_START):
+        return gis_files.read_flatgeobuf(path, crs, limit)
     if start.decode(encoding_of(start), errors="ignore").lstrip("\ufeff \t\r\n")[:1] in ("{", "["):
-        return read_geojson(path, crs, limit)
+        return read_geojson(path, crs, keys.encoding, limit)
+    if (root := root_name(path)) in ("kml", "Document", "Folder"):
+        return read_kml(path, crs, keys.layer, limit)
+    if root.endswith("FeatureCollection"):
+        return read_gml(path, crs, keys.layer, limit, dimension)
     raise InputError(
-        f"{path.name} is not GeoJSON, a GeoPackage or a Shapefile. Export it as one of them."
+        f"{path.name} is not GeoJSON, a GeoPackage, a Shapefile, KML, GML or FlatGeobuf. Export "
+        "it as one of them."
     )
