@@ -34,7 +34,7 @@ _LEAST_JOINED = 0.6  # share of the points that have the next cell of their row
 class _Layout(NamedTuple):
     titles: list[str]
     width: int
-    separators: dict[int, str]
+    separators: dict[int, int]
 
 
 def _layout(path: Path) -> _Layout | None:
@@ -47,7 +47,7 @@ def _layout(path: Path) -> _Layout | None:
         words = line.translate(separators).split()
         if len(words) > 2 and all(map(_NUMBER.fullmatch, words)):
             enough = sum(map(bool, lines[k:])) >= 4  # for two rows of two cells
-            return _Layout(lines[:k], len(words), dict(separators)) if enough else None
+            return _Layout(lines[:k], len(words), separators) if enough else None
     return None
 
 

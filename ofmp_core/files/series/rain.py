@@ -24,6 +24,7 @@ def is_cumulative(depths: Values, said: str, account: Account) -> bool:
     # A gauge's running total may start again each day, or when its counter is full.
     rises = (steps > 0).any() and (steps < 0).sum() <= (steps > 0).sum() / 5
     restarts = (known[1:][steps < 0] < known[:-1][steps < 0] / 2).all() and known[-1] > 0
+    kind: str
     if account.keys.depths:
         kind = account.keys.depths
     elif _PER_INTERVAL.search(words) or _CUMULATIVE.search(words):

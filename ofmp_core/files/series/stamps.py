@@ -167,7 +167,7 @@ def _parser() -> Any:
     from dateutil import parser
 
     class Names(parser.parserinfo):
-        MONTHS = [tuple(names.split()) for names in MONTHS]  # noqa: RUF012
+        MONTHS = [tuple(names.split()) for names in MONTHS]  # type: ignore[misc]  # noqa: RUF012
 
         def convertyear(self, year: int, century_specified: bool = False) -> int:
             """By the fixed rule of strptime, so that a file means the same in any year."""

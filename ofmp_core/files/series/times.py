@@ -26,7 +26,7 @@ from ofmp_core.files.series.stamps import (
 from ofmp_core.files.series.timing import Timing
 from ofmp_core.files.series.units import TIME
 
-_SIZES = {"day": DAY, "hour": 3600, "minute": 60, "second": 1}
+_SIZES: dict[str, float] = {"day": DAY, "hour": 3600, "minute": 60, "second": 1}
 _PLAIN_YEAR = 2001  # for dates that give none
 
 
