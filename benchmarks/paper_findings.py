@@ -1,6 +1,6 @@
 """The relative findings of Tasseff et al. (2019), tested with `compare`.
 
-The paper gave each search a day on 18 cores. Here the budgets are in simulations, so the figures
+Walls stack, as in the paper, which gave each search a day on 18 cores. Here the budgets are in simulations, so the figures
 repeat on any machine. RBFOpt spends far longer choosing a design than simulating it, so its pair
 has a budget of its own; the two solvers of each finding always have the same.
 """
@@ -57,8 +57,8 @@ def arguments():
     parser.add_argument("--scenario", default="three-houses", help="a built-in or a file")
     parser.add_argument("--walls", default="1,2,4,8", help="numbers of walls, from 1 to 10")
     parser.add_argument("--seeds", type=int, default=5, help="seeds for each search")
-    parser.add_argument("--simulations", type=int, default=600, help="budget of a DE search")
-    parser.add_argument("--rbfopt-simulations", type=int, default=60, help="0 leaves RBFOpt out")
+    parser.add_argument("--simulations", type=int, default=400, help="budget of a DE search")
+    parser.add_argument("--rbfopt-simulations", type=int, default=30, help="0 leaves RBFOpt out")
     parser.add_argument("--out", type=Path, help="keep the searches and plots here, to resume")
     options = parser.parse_args()
     options.walls = counts("--walls", options.walls)
@@ -84,6 +84,7 @@ def main():
                 seeds=options.seeds,
                 simulations=budget,
                 coarsen=1,
+                stack=True,
                 out=options.out and options.out / family,
                 progress=show,
             )

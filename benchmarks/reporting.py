@@ -22,6 +22,11 @@ def verdict(met: bool) -> str:
     return "met" if met else "**missed**"
 
 
+def share_stated(run) -> float:
+    """The share removed that a run's headline stands by: the lower figure, if a check gave one."""
+    return run.confirmation.share if run.confirmation else run.share_removed
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print each row as it comes, so that a generator shows a slow benchmark's progress."""
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -17,6 +18,9 @@ NOTABLE = 0.02  # of all the water in a flood
 TRICKLE = 0.1  # water leaves somewhere new where under this part of it left before
 SPREAD = 0.03  # of an edge's length: an outlet that moves by less is the same outlet
 NEAR_INFLOW = 0.2  # of the map's mean side
+
+Stretches = dict[str, NDArray[np.bool_]]
+_KNOWN: WeakKeyDictionary[Scenario, Stretches] = WeakKeyDictionary()  # every trial asks
 
 
 class NewOutflow(NamedTuple):
@@ -79,8 +83,14 @@ def is_the_outlet(case: Scenario, flood: Flood, side: str) -> bool:
     return far[side] > max(sum(far.values()) / 2, NOTABLE * _water(flood))
 
 
-def _near_inflows(case: Scenario) -> dict[str, NDArray[np.bool_]]:
+def _near_inflows(case: Scenario) -> Stretches:
     """For each side that lets water out near an inflow, the cells that are near."""
+    if case not in _KNOWN:
+        _KNOWN[case] = _find_near_inflows(case)
+    return _KNOWN[case]
+
+
+def _find_near_inflows(case: Scenario) -> Stretches:
     grid, found = case.grid, {}
     if not case.inflows:
         return {}

@@ -15,6 +15,7 @@ from ofmp_core.search.study import Proposal, Study
 from ofmp_core.search.variables import Variables, Vectors
 
 MEMBERS_PER_VARIABLE = 15
+MUTATION, RECOMBINATION = (0.5, 1), 0.9
 
 
 class Population:
@@ -76,8 +77,8 @@ class Population:
             sum,
             list(zip(self._variables.lower, self._variables.upper, strict=True)),
             strategy="best1bin",
-            mutation=(0.5, 1),
-            recombination=0.9,
+            mutation=MUTATION,
+            recombination=RECOMBINATION,
             init=self._members,
             maxiter=1,
             polish=False,
