@@ -81,6 +81,8 @@ def refined(scenario: Scenario, factor: int = 2) -> Scenario:
     def tilt(axis: int) -> Raster:
         before = np.diff(terrain, axis=axis, prepend=np.nan)
         after = np.diff(terrain, axis=axis, append=np.nan)
+        # An open edge lets water out by the slope there, so the last cell must keep one.
+        before, after = np.where(np.isnan([before, after]), [after, before], [before, after])
         gentler = np.where(np.abs(before) < np.abs(after), before, after)
         return split(np.where((before * after > 0) & ~wet, gentler, 0.0))
 

@@ -11,21 +11,19 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ofmp_core.assessment.fates import Fate, fates
 from ofmp_core.measures import Design, Levee, Measure
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning import crests
-from ofmp_core.search.planning.drafts import Built, Draft, harm_by_asset
+from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft, harm_by_asset
 from ofmp_core.search.planning.land import Values
-from ofmp_core.search.planning.lines import TIE_IN, Tracer, plan_of
+from ofmp_core.search.planning.lines import TIE_IN, Tracer, corners_of
 from ofmp_core.search.planning.polish import GRAZING
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
 
 REMEMBERED = 200  # lines at full height
 LOST_FREEBOARD = 0.02  # m that the water may stand higher than the crests were made for
-WORSE_OFF = 0.5  # how much again the harm added to an asset counts against a scheme
 
 
 class Stage(NamedTuple):
@@ -89,18 +87,17 @@ class Builder:
         drawn = outcome.design[len(draft.fixed) :]
         if not drawn or (fittings and (fittings > 1 or not self._too_low(drawn, level))):
             return self._scheme(draft, outcome, score, level)
-        whole = drawn[: len(drawn) - len(draft.polders)]
         groups = [
             crests.levees_on(scenario, polder.ring, level, self._tracer.land.ground)
             for polder in draft.polders
         ]
         water = levels(scenario, draft.holding(lasting.floods), runoff=True)
-        fitted = [crests.lowered(scenario, measure, water) for measure in whole]
+        fitted = [crests.lowered(scenario, bank, water) for bank in draft.banks]
+        fitted += [Levee(crests.cut_down(scenario, line, water)) for line in draft.lines]
         fitted += [levee for group in groups for levee in group]
         if not draft.polders and any(map(self._rules.objection, fitted)):
             return None
-        exact = _same_flow(fitted, drawn, lasting)
-        if not (exact or draft.polders):
+        if not (draft.polders or _same_flow(fitted, drawn, lasting)):
             return self._proposal(fitted, Stage(draft, fittings + 1))
         design = Design([*draft.fixed, *fitted])
         built = self._scheme(draft, replace(outcome, design=design), score, level)
@@ -123,16 +120,13 @@ class Builder:
     def _scheme(self, draft: Draft, outcome: Outcome, score: float, level: Values) -> Built:
         baseline = self._study.baseline
         change = harm_by_asset(outcome) - harm_by_asset(baseline)
-        worse = fates(self._scenario, baseline, outcome) == Fate.WORSE_OFF
-        lines = [self._tracer.line(plan_of(line)) for line in draft.lines]
+        lines = [self._tracer.line(corners_of(line)) for line in draft.lines]
         grazed = np.zeros(len(change), bool)
         for line in lines:
             grazed[line.grazed] = True
-        merit = score + WORSE_OFF * change[worse].clip(0).sum()
+        merit = score + WORSE_OFF * change.clip(0).sum()
         merit -= GRAZING * change[grazed].clip(max=0).sum()
-        adrift = any(
-            sum(depth > TIE_IN for depth in line.outflanked(level)) > 1 for line in lines
-        )
+        adrift = any(sum(depth > TIE_IN for depth in line.outflanked(level)) > 1 for line in lines)
         cost = outcome.design.cost(self._scenario)
         return Built(replace(draft, bound=math.inf), outcome, cost, merit, sketch=adrift)
 
@@ -142,20 +136,16 @@ def _same_flow(fitted: Sequence[Levee], tried: Sequence[Levee], lasting: Outcome
 
     That is so when both close the same faces wherever any water came, and neither is topped.
     """
-    grid, depth = lasting.floods[0].grid, lasting.max_depth.ravel()
-    level = np.where(depth > 0, lasting.floods[0].ground.ravel() + depth, -np.inf)
-    closed = []
-    for levees in (fitted, tried):
-        closed.append(set())
-        for levee in levees:
-            distance, left, right = crests.faces(grid, levee.line)
-            corners = levee.vertices
-            turns = np.r_[0, np.cumsum(np.hypot(*np.diff(corners[:, :2], axis=0).T))]
-            water = np.maximum(level[left], level[right])
-            if (
-                np.interp(distance, turns, corners[:, 2]) < water + crests.LEAST_FREEBOARD / 2
-            ).any():
-                return False
-            wet = np.isfinite(water)
-            closed[-1].update(zip(left[wet].tolist(), right[wet].tolist(), strict=True))
-    return closed[0] == closed[1]
+    grid, wet = lasting.floods[0].grid, lasting.max_depth.ravel() > 0
+    if any(
+        crests.least_freeboard(levee, flood) < crests.LEAST_FREEBOARD / 2
+        for levee in (*fitted, *tried)
+        for flood in lasting.floods
+    ):
+        return False
+
+    def closed(levees: Sequence[Levee]) -> set[tuple[int, int]]:
+        pairs = np.hstack([crests.faces(grid, levee.line)[1:] for levee in levees]).T
+        return set(map(tuple, pairs[wet[pairs].any(axis=1)].tolist()))
+
+    return closed(fitted) == closed(tried)

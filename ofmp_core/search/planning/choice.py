@@ -1,70 +1,130 @@
 """Which scheme of a frontier to put forward, and why."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from ofmp_core.measures import Levee
 from ofmp_core.scoring.economics import benefit_cost
 from ofmp_core.scoring.outcome import Outcome
+from ofmp_core.search.planning.crests import least_freeboard
+from ofmp_core.search.planning.drafts import WORSE_OFF, harm_by_asset
 from ofmp_core.site.scenario import Scenario
 
 Point = tuple[float, Outcome]
+
+SHORT = 0.1  # m of freeboard that a crest may lack without a word
+UNSPENT = 0.75  # of a budget: a scheme that costs less is explained
 
 
 def choose(
     scenario: Scenario, baseline: Outcome, frontier: Sequence[Point], budget: float | None
 ) -> tuple[Outcome, str | None]:
-    """The outcome to show and, unless it is simply the best within the budget, the reason."""
-
-    def money(value: float) -> str:
-        return f"{float(f'{value:.3g}'):,.0f} {scenario.costs.currency}"
-
-    def removed(outcome: Outcome) -> float:
-        return 1 - outcome.objective / baseline.objective
-
+    """The outcome to show and, unless it is simply the best within the budget, what to know."""
     if not frontier:
         return baseline, (
             "No scheme that was tried lessens the harm. Allow more kinds of measure, a greater "
             "max_height, or more time."
         )
-    if budget is not None:
-        if affordable := [outcome for cost, outcome in frontier if cost <= budget]:
-            return affordable[-1], None
-        cost, outcome = frontier[0]
-        return baseline, (
-            f"A budget of {money(budget)} buys nothing that helps. The cheapest useful scheme "
-            f"found costs {money(cost)}, and removes {_percent(removed(outcome))} of the harm."
-        )
-    ratios = [
-        benefit_cost(scenario, baseline.objective - outcome.objective, cost)
-        for cost, outcome in frontier
-    ]
-    priced = [(r.ratio, *point) for r, point in zip(ratios, frontier, strict=True) if r]
-    if priced:
-        ratio, cost, outcome = max(priced, key=lambda row: (row[0] - 1) * row[1])
-        if ratio >= 1:
-            return outcome, (
-                f"The scheme at {money(cost)} is recommended because its benefit exceeds its cost "
-                f"by the most over {scenario.costs.years} years. It returns {ratio:.1f} times "
-                "its cost."
+    menu = Menu(scenario, baseline, frontier)
+    outcome, reason = menu.within(budget) if budget else menu.best_paying() or menu.knee()
+    return outcome, " ".join([reason, *_shortcomings(scenario, outcome)]).strip() or None
+
+
+class Menu:
+    """The ways to choose from a frontier, which is in order of cost. Each gives its reason."""
+
+    def __init__(self, scenario: Scenario, baseline: Outcome, frontier: Sequence[Point]) -> None:
+        self._scenario, self._baseline, self._frontier = scenario, baseline, frontier
+
+    def within(self, budget: float) -> tuple[Outcome, str]:
+        count = sum(cost <= budget for cost, _ in self._frontier)
+        if not count:
+            cost, outcome = self._frontier[0]
+            return self._baseline, (
+                f"A budget of {self._money(budget)} buys nothing that helps. The cheapest useful "
+                f"scheme found costs {self._money(cost)}, and removes {self._removed(outcome)} "
+                "of the harm."
             )
-        ratio, cost, outcome = max(priced, key=lambda row: row[0])
+        cost, outcome = self._frontier[count - 1]
+        if cost >= UNSPENT * budget:
+            return outcome, ""
+        if count == len(self._frontier):
+            return outcome, "Part of the budget is left: no dearer scheme that was found does more."
+        cost, dearer = self._frontier[count]
         return outcome, (
-            f"No scheme repays its cost over {scenario.costs.years} years at these prices. The "
-            f"one at {money(cost)} comes nearest, and returns {ratio:.2f} times its cost."
+            f"Part of the budget is left: the next scheme costs {self._money(cost)}, and removes "
+            f"{self._removed(dearer)} of the harm."
         )
-    dearest, fullest = frontier[-1]
-    cost, outcome = max(
-        reversed(frontier),
-        key=lambda point: removed(point[1]) / removed(fullest) - point[0] / max(dearest, 1e-9),
-    )
-    chosen = f"The scheme at {money(cost)} is recommended because"
-    if outcome is fullest:
-        return outcome, f"{chosen} no cheaper one removes as much harm for the money."
-    return outcome, (
-        f"{chosen} money buys less beyond it. It removes {_percent(removed(outcome))} of the "
-        f"harm, and it takes {money(dearest - cost)} more to reach {_percent(removed(fullest))}."
-    )
+
+    def best_paying(self) -> tuple[Outcome, str] | None:
+        """The greatest net benefit, if harm is money a year."""
+        scenario, priced = self._scenario, []
+        for cost, outcome in self._frontier:
+            paid = benefit_cost(scenario, self._baseline.objective - outcome.objective, cost)
+            if paid and (judged := benefit_cost(scenario, self._benefit(outcome), cost)):
+                priced.append(((judged.ratio - 1) * cost, paid.ratio, outcome, cost))
+        if not priced:
+            return None
+        if paying := [row for row in priced if row[1] >= 1]:
+            _, ratio, outcome, _ = max(paying, key=lambda row: row[0])
+            plain = max(paying, key=lambda row: (row[1] - 1) * row[3])[2]
+            caveat = "" if plain is outcome else ", with extra weight on harm moved onto others"
+            return outcome, (
+                "This scheme is recommended because its benefit exceeds its cost by the most over "
+                f"{scenario.costs.years} years{caveat}. It returns {ratio:.1f} times its cost."
+            )
+        _, ratio, outcome, _ = max(priced, key=lambda row: row[1])
+        return outcome, (
+            f"No scheme repays its cost over {scenario.costs.years} years at these prices. This "
+            f"one comes nearest, and returns {ratio:.2f} times its cost."
+        )
+
+    def knee(self) -> tuple[Outcome, str]:
+        """The scheme furthest ahead of the straight line from nothing to the dearest."""
+        dearest, fullest = self._frontier[-1]
+        rate = self._benefit(fullest) / dearest if dearest else 0
+        cost, outcome = max(
+            reversed(self._frontier), key=lambda point: self._benefit(point[1]) - rate * point[0]
+        )
+        if outcome is fullest:
+            return outcome, (
+                "This scheme is recommended because no cheaper one removes as much harm for the "
+                "money."
+            )
+        return outcome, (
+            "This scheme is recommended because money buys less beyond it. It removes "
+            f"{self._removed(outcome)} of the harm, and it takes {self._money(dearest - cost)} "
+            f"more to remove {self._removed(fullest)}."
+        )
+
+    def _benefit(self, outcome: Outcome) -> float:
+        added = np.maximum(harm_by_asset(outcome) - harm_by_asset(self._baseline), 0).sum()
+        return self._baseline.objective - outcome.objective - WORSE_OFF * float(added)
+
+    def _money(self, value: float) -> str:
+        return f"{float(f'{value:.3g}'):,.0f} {self._scenario.costs.currency}"
+
+    def _removed(self, outcome: Outcome) -> str:
+        """Never rounded to all or nothing."""
+        share = 1 - outcome.objective / self._baseline.objective
+        return "under 1%" if share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
-def _percent(share: float) -> str:
-    """Never rounded to all or nothing."""
-    return "under 1%" if share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+def _shortcomings(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
+    """The floods that go over a crest, and those that leave less than the freeboard."""
+    levees = [measure for measure in outcome.design if isinstance(measure, Levee)]
+    if not levees:
+        return
+    topped, short = [], []
+    for name, flood in zip(scenario.cases, outcome.floods, strict=True):
+        spare = min(least_freeboard(levee, flood) for levee in levees)
+        called = f'"{name}"' if len(outcome.floods) > 1 else "the flood"
+        if spare < 0:
+            topped.append(called)
+        elif spare < scenario.levee.freeboard - SHORT:
+            short.append(f"{spare:.2f} m in {called}")
+    if topped:
+        yield f"Water goes over a crest in {' and '.join(topped)}; that harm is counted."
+    if short:
+        yield f"In places the freeboard is only {' and '.join(short)}."

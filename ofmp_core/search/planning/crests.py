@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,17 +11,18 @@ import shapely
 from shapely.ops import substring
 
 from ofmp_core.flood.faces import cells_beside, faces_along
+from ofmp_core.flood.results import Flood
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design, Levee, Measure
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.planning.land import Cells, Mask, Values, crest_near
-from ofmp_core.search.planning.water import RISE, levels, rains
+from ofmp_core.search.planning.water import DAMP, RISE, levels, rains
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
 LEAST_FREEBOARD = 0.03  # m: with none at all, the least ripple would spill
 ROUNDING = 0.001  # m, of crest levels
-STEP = 0.12  # m by which the water must depart from a straight crest to earn it a vertex
+STEP = 0.1  # m by which the water must depart from a straight crest to earn it a vertex
 OVERLAP = 1.0  # cells by which a levee runs on past the last water
 TIE_IN = 3.0  # cells further that it may run, to reach ground well above that water
 GAP = 3.0  # cells: levees closer than this along a ring are joined
@@ -36,6 +38,7 @@ class Faces(NamedTuple):
     right: Cells
 
 
+@lru_cache(maxsize=64)
 def faces(grid: Grid, line: shapely.LineString) -> Faces:
     """In order along the line, without those on the map's edge."""
     found = faces_along([shapely.force_3d(line)], grid)
@@ -172,9 +175,22 @@ def _profile(
     if line.is_closed:
         crest[[0, -1]] = crest[[0, -1]].max()
     crest += shortfall(target - np.interp(stations, knots, crest))
+    for k in range(line.is_closed, len(knots) - line.is_closed):  # give back what is not needed
+        lever = np.interp(stations, knots, np.arange(len(knots)) == k)
+        spare = np.interp(stations, knots, crest) - target
+        crest[k] -= (spare[lever > 0] / lever[lever > 0]).min()
     crest -= shortfall(np.interp(stations, knots, crest) - ceiling)
     x, y = (np.interp(knots, turns, axis) for axis in corners.T)
     return shapely.LineString(np.column_stack([x, y, (crest + ROUNDING / 2).round(3)]))
+
+
+def least_freeboard(levee: Levee, flood: Flood) -> float:
+    """How far the crest stays above the water beside it, m; negative if it is overtopped."""
+    distance, *sides = faces(flood.grid, levee.line)
+    depth, corners = flood.max_depth.ravel()[sides], levee.vertices
+    water = np.where(depth > DAMP, flood.ground.ravel()[sides] + depth, -np.inf)
+    turns = np.r_[0, np.cumsum(np.hypot(*np.diff(corners[:, :2], axis=0).T))]
+    return float((np.interp(distance, turns, corners[:, 2]) - water).min(initial=np.inf))
 
 
 def raised(scenario: Scenario, measure: Measure) -> Measure:
@@ -209,7 +225,7 @@ def fit_crests(
     for k in chosen:
         measures[k] = raised(scenario, measures[k])
     outcome = evaluate(scenario, measures, workers=workers, should_stop=should_stop)
-    level = levels(scenario, outcome.floods)
+    level = levels(scenario, outcome.floods, runoff=True)
     for k in chosen:
         measures[k] = lowered(scenario, measures[k], level)
     return Design(measures)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from ofmp_core.measures import Design, Levee, Storage
 from ofmp_core.scoring.feasibility import Rules
@@ -12,7 +11,7 @@ from ofmp_core.search.planning.builder import Builder
 from ofmp_core.search.planning.drafts import Built, Draft, Source
 from ofmp_core.search.planning.ledger import WORTH_A_RUN, Ledger
 from ofmp_core.search.planning.levees import Levees
-from ofmp_core.search.planning.lines import Tracer, plan_of
+from ofmp_core.search.planning.lines import Tracer, corners_of, shape_of
 from ofmp_core.search.planning.plantings import Plantings
 from ofmp_core.search.planning.polders import Polder
 from ofmp_core.search.planning.reshaping import FEW, Reshaper
@@ -75,7 +74,7 @@ class Designer:
         """Try a design as it is, and with fitted crests. Its lines may then be reshaped."""
         self._given.append(Draft(fixed=design))
         banks = tuple(m for m in design if isinstance(m, Storage))
-        lines = tuple(shapely.LineString(plan_of(m.line)) for m in design if type(m) is Levee)
+        lines = tuple(shape_of(corners_of(m.line)) for m in design if type(m) is Levee)
         if banks or lines:
             rest = tuple(m for m in design if not isinstance(m, Levee) and not m.protects)
             self._given.append(Draft(lines=lines, banks=banks, fixed=rest))
@@ -138,6 +137,7 @@ class Designer:
                 self._running[draft] = author, author.source
                 return draft
             author.resting = True
+            self._credit(author, 0)
         return None
 
     def _drawn_by_lot(self, authors: list[Author]) -> Author:

@@ -16,6 +16,8 @@ from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.polders import Polder
 from ofmp_core.site.scenario import Scenario
 
+WORSE_OFF = 0.5  # how much again the harm added to an asset counts against a scheme
+
 
 @dataclass(frozen=True)
 class Draft:

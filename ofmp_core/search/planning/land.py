@@ -46,7 +46,6 @@ class Land:
         self.ground: Values = np.where(np.isnan(ground), np.inf, ground).astype(float).ravel()
         self.solid = np.isinf(self.ground) & ~np.isnan(scenario.terrain).ravel()
         """The cells of solid buildings, whose ground, like no-data, is infinitely high."""
-        self.lowest = float(self.ground.min())
         self.footing = np.nan_to_num(scenario.terrain.ravel(), nan=np.nanmax(scenario.terrain))
         """The level that a levee is built up from."""
         self.links = _links(grid, self.ground)

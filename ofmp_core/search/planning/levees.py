@@ -31,7 +31,10 @@ class Levees:
         held: tuple[int, ...] | None = None,
     ) -> None:
         self._study, self._ledger, self.basis, self._held = study, ledger, basis, held
-        floods, harm = basis.outcome.floods, Draft(held=held).harm_held(study.scenario, basis.outcome)
+        floods, harm = (
+            basis.outcome.floods,
+            Draft(held=held).harm_held(study.scenario, basis.outcome),
+        )
         self._surveyor = Surveyor(land, floods, held or range(len(floods)))
         self._forecast, self._offers = Forecast(harm), ledger.hope(basis).offers
         self._drawing = self._surveyor.everything(harm, self._worth)

@@ -12,9 +12,8 @@ from ofmp_core.search.planning.choice import choose
 from ofmp_core.search.planning.designer import Designer
 from ofmp_core.search.planning.doors import Doors
 from ofmp_core.search.planning.ledger import Ledger
-from ofmp_core.search.planning.lines import compile_tracing
+from ofmp_core.search.planning.polish import compile_kernels
 from ofmp_core.search.planning.promotion import Promoter
-from ofmp_core.search.planning.spread import compile_spreading
 from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import Study
 
@@ -40,8 +39,7 @@ class Planner(Strategy):
 
     def prepare(self) -> None:
         if self._kinds != ("property",):
-            compile_tracing()
-            compile_spreading()
+            compile_kernels()
 
     def run(self) -> None:
         self._publish()

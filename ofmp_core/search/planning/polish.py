@@ -1,18 +1,23 @@
 """Better lines for a sum of money, by annealing against a guess of where the water would go."""
 
+import cmath
 import math
 import random
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
+from ofmp_core.jit import brief_kernel
+from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.planning.land import Values, centres
-from ofmp_core.search.planning.lines import Line, Tracer
+from ofmp_core.search.planning.lines import Corners, Line, Tracer, corners_of
 from ofmp_core.search.planning.moves import Moves, between
 from ofmp_core.search.planning.spread import Spread
+from ofmp_core.site.assets import Asset
+from ofmp_core.site.scenario import Scenario
 
 GRAZING = 0.25  # of the harm spared an asset, that is in doubt when a line shares its cell
 CORNER = 0.25  # cells of levee that a corner must save
@@ -24,6 +29,7 @@ HEAT = 0.25  # cells of levee by which a change may be for the worse, at first
 OVERSPENDING = (1.0, 3.0, 30.0)  # how much dearer money beyond the limit is, stage by stage
 OVERLAP = 1.5  # cells by which a line is left to run on past the last water
 WINGS, WING_TURN = 20, 0.6  # tries at a new line, and its angle to the asset, in radians
+WING_REACH = (0.6, 1.6)  # its length, against the way to the asset
 DROP = 0.02  # the chance that a change is to drop a whole line
 
 
@@ -56,12 +62,18 @@ class Guess(NamedTuple):
 class Polisher:
     """Judges lines by `spread`. A cubic metre on each asset does the harm `severity`."""
 
-    def __init__(self, tracer: Tracer, spread: Spread, severity: Values, rng: random.Random) -> None:
+    def __init__(
+        self, tracer: Tracer, spread: Spread, severity: Values, rng: random.Random
+    ) -> None:
         self._tracer, self._spread, self._rng = tracer, spread, rng
         self._land = land = tracer.land
         self._moves, exposure = Moves(rng, land.grid.spacing), land.scenario.exposure
-        self._floors, self._weights = land.ground[exposure.cell], exposure.area * severity[exposure.owner]
+        self._floors, self._weights = (
+            land.ground[exposure.cell],
+            exposure.area * severity[exposure.owner],
+        )
         costs, rules = land.scenario.costs, land.scenario.levee
+        self._cell, self._bounds = land.grid.spacing, land.grid.bounds
         self._cell_price = land.grid.spacing * (
             costs.levee_per_metre + costs.levee_per_square_metre * (rules.freeboard + 0.5)
         )
@@ -71,21 +83,19 @@ class Polisher:
         land, level = self._land, self._spread.behind(lines)
         costs, rules = land.scenario.costs, land.scenario.levee
         harm, cost, fines = self._harm(level), 0.0, 0.0
-        if lines:
-            sides = np.concatenate([line.sides for line in lines], axis=1)
-            lengths = np.concatenate([line.lengths for line in lines])
-            height = (level[sides].max(axis=0) - land.footing[sides].sum(axis=0) / 2).clip(0)
-            height += rules.freeboard
-            cost = costs.levee_per_metre * sum(line.length for line in lines)
-            cost += costs.levee_per_square_metre * float(height @ lengths)
-            excess = float((height - rules.max_height).clip(0) @ lengths)
-            fines = TOO_TALL * excess / land.grid.spacing
-            grazed = np.concatenate([line.grazed for line in lines])
-            harm[grazed] += GRAZING * (self._unprotected[grazed] - harm[grazed])
         for line in lines:
-            fines += CORNER * len(line.corners) + FAULT * line.faults
+            face, excess = _face(
+                line.sides, line.spans, level, land.footing, rules.max_height - rules.freeboard
+            )
+            cost += costs.levee_per_metre * line.length
+            cost += costs.levee_per_square_metre * (face + rules.freeboard * line.length)
+            fines += (
+                CORNER * len(line.corners) + FAULT * line.faults + TOO_TALL * excess / self._cell
+            )
             if depths := line.outflanked(level):
                 fines += (TRAILING + ADRIFT * (len(depths) - 1)) * (1 + min(depths))
+            if len(grazed := line.grazed):
+                harm[grazed] += GRAZING * (self._unprotected[grazed] - harm[grazed])
         return Guess(tuple(lines), cost, harm, fines * self._cell_price, level)
 
     def _harm(self, level: Values) -> Values:
@@ -95,12 +105,12 @@ class Polisher:
 
     def anneal(self, start: Guess, terms: Terms, steps: int, check: Callable[[], None]) -> Guess:
         """`check` is called often, and may raise to end it."""
-        taken = np.flatnonzero(terms.room)
-        room, bargain = terms.room[taken], terms.rate * terms.prices
+        bargain, shielded = terms.rate * terms.prices, terms.shields.any()
 
         def loss(guess: Guess, dearer: float) -> float:
-            harm = guess.harm.sum() - np.maximum(terms.shields * guess.harm - bargain, 0).sum()
-            harm += room @ np.isneginf(guess.level[taken])
+            harm = guess.harm.sum() + _taken(terms.room, guess.level)
+            if shielded:
+                harm -= np.maximum(terms.shields * guess.harm - bargain, 0).sum()
             over = dearer * max(guess.cost - terms.limit, 0)
             return float(harm + terms.rate * guess.cost + terms.dear_rate * (over + guess.fines))
 
@@ -128,15 +138,14 @@ class Polisher:
         new = [self._tracer.line(self._on_the_map(c)) for c in self._moves.change(old.corners)]
         if sum(line.faults for line in new) > old.faults:
             return []
-        rivals = [line.shape for line in others]
-        if rivals and any(shapely.intersects(line.shape, rivals).any() for line in new):
+        if any(line.crosses(other) for line in new for other in others):
             return []
         return others + new
 
     def with_ring(self, lines: Sequence[Line], ring: shapely.Polygon) -> list[Line]:
         """The wet stretches of a ring, in place of the lines that it touches."""
         others = [line for line in lines if not ring.intersects(line.shape)]
-        whole = self._tracer.line(shapely.get_coordinates(ring))
+        whole = self._tracer.line(corners_of(shapely.LineString(ring.exterior)))
         return self.trimmed(self.guess([*others, whole]))
 
     def with_wing(self, guess: Guess, harm: Values) -> list[Line]:
@@ -146,27 +155,27 @@ class Polisher:
         home, wet = land.home[asset], np.isfinite(level).reshape(land.grid.shape)
         beside = ndimage.binary_dilation(wet, np.ones((3, 3)))
         shore = (ndimage.binary_dilation(beside) & ~beside).ravel() & np.isfinite(land.ground)
-        roots = centres(land.grid, np.flatnonzero(shore & (land.ground > level[home])))
-        target = centres(land.grid, home)
-        away = np.hypot(*(roots - target).T)
-        for root in rng.choices(roots, (away + land.grid.spacing) ** -2.0, k=WINGS) if len(roots) else ():
-            east, north = (target - root) * rng.uniform(0.6, 1.6)
-            turn = rng.gauss(0, WING_TURN)
-            tip = root + np.array([[east, -north], [north, east]]) @ (math.cos(turn), math.sin(turn))
-            line = self._tracer.line(self._on_the_map(np.array([root, tip])))
+        roots = centres(land.grid, np.flatnonzero(shore & (land.ground > level[home]))) @ (1, 1j)
+        target = complex(*centres(land.grid, home))
+        odds = (np.abs(roots - target) + self._cell) ** -2.0
+        for root in rng.choices(roots.tolist(), odds.tolist(), k=WINGS) if len(roots) else ():
+            reach = cmath.rect(rng.uniform(*WING_REACH), rng.gauss(0, WING_TURN))
+            line = self._tracer.line(self._on_the_map([root, root + (target - root) * reach]))
             if not line.faults:
-                return [other for other in guess.lines if not other.shape.intersects(line.shape)] + [line]
+                return [*(other for other in guess.lines if not other.crosses(line)), line]
         return list(guess.lines)
 
-    def _on_the_map(self, corners: Values) -> Values:
-        bounds = self._land.grid.bounds
-        return np.minimum(np.maximum(corners, bounds[:2]), bounds[2:])
+    def _on_the_map(self, corners: Corners) -> Corners:
+        west, south, east, north = self._bounds
+        return [
+            complex(min(max(c.real, west), east), min(max(c.imag, south), north)) for c in corners
+        ]
 
     def trimmed(self, guess: Guess) -> list[Line]:
         """The lines without their dry stretches."""
         overlap, lines = OVERLAP * self._land.grid.spacing, []
         for line in guess.lines:
-            wet = np.sort(line.distance[np.isfinite(guess.level[line.sides]).any(axis=0)])
+            wet = np.sort(line.spans[np.isfinite(guess.level[line.sides]).any(axis=1), 1])
             if not len(wet):
                 continue
             corners = line.corners
@@ -177,9 +186,41 @@ class Polisher:
                     continue
                 first = int(np.argmax(gaps)) + 1
                 wet = np.r_[wet[first:], wet[:first] + line.length]
-                corners = np.vstack([corners, corners[1:], corners[1:]])
+                corners = corners + 2 * corners[1:]
                 wet += line.length * (wet[0] < overlap)
             for part in np.split(wet, np.flatnonzero(np.diff(wet) > 3 * overlap) + 1):
-                piece = between(corners, part[0] - overlap, part[-1] + overlap)
+                piece = between(corners, float(part[0]) - overlap, float(part[-1]) + overlap)
                 lines.append(self._tracer.line(piece))
         return lines
+
+
+@brief_kernel
+def _face(sides: Any, spans: Any, level: Any, ground: Any, most: float) -> tuple[float, float]:
+    """The area of a line that lies under water, and the part of it that is more than `most` up."""
+    face = excess = 0.0
+    for k in range(len(sides)):
+        a, b = sides[k, 0], sides[k, 1]
+        depth = max(level[a], level[b]) - (ground[a] + ground[b]) / 2
+        face += max(depth, 0) * spans[k, 0]
+        excess += max(depth - most, 0) * spans[k, 0]
+    return face, excess
+
+
+@brief_kernel
+def _taken(room: Any, level: Any) -> float:
+    total = 0.0
+    for cell in range(len(room)):
+        total += room[cell] if level[cell] == -math.inf else 0.0
+    return total
+
+
+def compile_kernels() -> None:
+    """Polish a line on a small pond, so that no search spends its budget on compiling."""
+    house = Asset("House", shapely.box(3, 3, 4, 4))
+    pond = Scenario(np.zeros((5, 5)), 0.01, initial_depth=np.ones((5, 5)), assets=[house])
+    tracer, everywhere = Tracer(pond, evaluate(pond, workers=1)), np.ones(pond.grid.size)
+    spread = Spread(tracer.land, everywhere, tracer.kept)
+    line = tracer.line([1 + 1j, 1 + 4j])
+    guess = Polisher(tracer, spread, np.ones(1), random.Random(0)).guess([line])
+    line.crosses(line)
+    _taken(everywhere, guess.level)

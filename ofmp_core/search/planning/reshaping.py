@@ -7,14 +7,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from ofmp_core.measures import Design
 from ofmp_core.search.planning.doors import Offers
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
-from ofmp_core.search.planning.lines import Line, Tracer, plan_of
+from ofmp_core.search.planning.lines import Line, Tracer, corners_of, shape_of
 from ofmp_core.search.planning.polders import Polder
 from ofmp_core.search.planning.polish import Guess, Polisher, Terms
 from ofmp_core.search.planning.spread import Spread, lifted
@@ -22,9 +21,9 @@ from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Study
 
 # A guess takes as long as this many cell-steps of the solver, and this many more for a wet cell.
-GUESS_WORK, GUESS_WORK_PER_CELL = 20_000, 1.5
+GUESS_WORK, GUESS_WORK_PER_CELL = 10_000, 1.2
 EFFORT = 0.7  # time spent guessing, against that of the simulation that follows
-STEPS = (90, 3000)  # the least and the most guesses in one annealing
+STEPS = (150, 6000)  # the least and the most guesses in one annealing
 RIVALS = 3  # annealings, of which the best is simulated, while simulations are few
 FEW = 60  # simulations left
 RATES = (0.03, 0.6)  # what money must buy within the limit, against what it does on average
@@ -53,7 +52,9 @@ class Bench(NamedTuple):
         built, harm = self.built, self.built.harm
         left = np.maximum(harm + guess.harm - self.guess.harm, 0)
         cost = built.cost + guess.cost - self.guess.cost
-        merit = left.sum() + (built.merit - harm.sum()) * min(left.sum() / max(harm.sum(), 1e-30), 1)
+        merit = left.sum() + (built.merit - harm.sum()) * min(
+            left.sum() / max(harm.sum(), 1e-30), 1
+        )
         return Hope(cost, merit, Offers(offers.prices, shields * left))
 
 
@@ -142,7 +143,7 @@ class Reshaper:
         rng, lines, harm = self._rng, list(bench.guess.lines), bench.built.harm
         donors = [built for built in self._ledger.kept if built.lines and built is not bench.built]
         if donors and rng.random() < 0.4:
-            new = self._tracer.line(plan_of(rng.choice(rng.choice(donors).lines).line))
+            new = self._tracer.line(corners_of(rng.choice(rng.choice(donors).lines).line))
             land = new.shape.convex_hull
             return [line for line in lines if not land.intersects(line.shape)] + [new]
         stock = [p for p in self._stock() if p.cost < NEAR_BUDGET * money and p.holds @ harm > 0]
@@ -178,7 +179,9 @@ class Reshaper:
         self, bench: Bench, start: Guess, money: float, steps: int, keen: bool = False
     ) -> Guess:
         ledger = self._ledger
-        average = (ledger.nothing.merit - ledger.buys(money)) / money or ledger.nothing.merit / money
+        average = (
+            ledger.nothing.merit - ledger.buys(money)
+        ) / money or ledger.nothing.merit / money
         if len(self._offers.order):  # the money that lines leave is spent on buildings
             marginal = (ledger.buys(0.8 * money) - ledger.buys(1.2 * money)) / (0.4 * money)
             rate = max(marginal, RATES[0] * average) * self._between((0.5, 1.5))
@@ -198,7 +201,7 @@ class Reshaper:
         return math.exp(self._rng.uniform(*map(math.log, limits)))
 
     def _draft(self, bench: Bench, guess: Guess) -> tuple[Draft, Hope] | None:
-        lines = tuple(shapely.LineString(self._tracer.joined(line.corners)) for line in guess.lines)
+        lines = tuple(shape_of(self._tracer.joined(line.corners)) for line in guess.lines)
         draft = replace(bench.built.draft, polders=(), lines=lines)
         if not lines or draft in self._tried:
             return None
@@ -226,7 +229,7 @@ class Reshaper:
             if len(self._benches) >= BENCHES:
                 del self._benches[next(iter(self._benches))]
             polisher = self._polisher(built, expected)
-            lines = [self._tracer.line(plan_of(levee.line)) for levee in built.lines]
+            lines = [self._tracer.line(corners_of(levee.line)) for levee in built.lines]
             self._benches[built] = Bench(built, polisher, polisher.guess(lines))
         return self._benches[built]
 

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ofmp_core.jit import kernel
+from ofmp_core.jit import brief_kernel
 from ofmp_core.search.planning.land import Land, Mask, Values, cells_at, centres
 from ofmp_core.search.planning.lines import Line
 from ofmp_core.search.planning.water import rains
-from ofmp_core.site.scenario import Scenario
 
 WEST, EAST, NORTH, SOUTH, CULVERT = range(5)  # the ways out of a cell
+NO_SIDES = np.empty((0, 2), np.intp)
 FRINGE = 3  # cells beyond the flood that lifted water may reach
 
 
@@ -47,11 +47,6 @@ def carried(land: Land, without: Values, coarse: Land, before: Values, after: Va
     return np.where(fresh & np.isfinite(after[under]) & (level > land.ground), level, -np.inf)
 
 
-def compile_spreading() -> None:
-    land = Land(Scenario(np.zeros((2, 2)), 1.0), np.zeros((2, 2)))
-    Spread(land, np.ones(4), np.ones(4, bool))
-
-
 def _nearest(land: Land, cells: Mask) -> tuple[Values, Any]:
     away, index = ndimage.distance_transform_edt(~cells.reshape(land.grid.shape), None, True, True)
     return away.ravel(), np.ravel_multi_index(index, land.grid.shape).ravel()
@@ -66,7 +61,9 @@ class Spread:
         self._order = np.flatnonzero(wet)[np.argsort(-expected[wet], kind="stable")]
         flows = links.straight & wet[links.tail] & wet[links.head]
         tail, head, sill = links.tail[flows], links.head[flows], links.sill[flows]
-        way = np.select([head == tail - 1, head == tail + 1, head < tail], [WEST, EAST, NORTH], SOUTH)
+        way = np.select(
+            [head == tail - 1, head == tail + 1, head < tail], [WEST, EAST, NORTH], SOUTH
+        )
         pipes = np.vstack([land.culverts, land.culverts[:, ::-1]])
         pipes = pipes[wet[pipes].all(axis=1)]
         tail, head = np.r_[tail, pipes[:, 0]], np.r_[head, pipes[:, 1]]
@@ -94,20 +91,20 @@ class Spread:
     def behind(self, lines: Sequence[Line]) -> Values:
         """The level in each flat cell, or minus infinity where it stays dry."""
         level = np.empty(len(self._expected))
-        sides = np.concatenate([np.empty((2, 0), np.intp), *(line.sides for line in lines)], axis=1)
+        sides = np.concatenate([NO_SIDES, *(line.sides for line in lines)])
         graph = self._next, self._sills, self._shut
         water = self._expected, self._surge, self._sources, self._order
         _spread(graph, water, sides, self._work, level)
         return level
 
 
-@kernel
+@brief_kernel
 def _spread(graph: Any, water: Any, sides: Any, work: Any, level: Any) -> None:
     """From the highest cell down: each that water has reached fills all that lies behind it."""
     (neighbours, sills, shut), (expected, surge, sources, order) = graph, water
     stack, reached = work
-    for k in range(sides.shape[1]):
-        before, after = sides[0, k], sides[1, k]
+    for k in range(len(sides)):
+        before, after = sides[k, 0], sides[k, 1]
         shut[before] |= 1 << (EAST if after == before + 1 else SOUTH)
         shut[after] |= 1 << (WEST if after == before + 1 else NORTH)
     for cell in range(len(level)):
@@ -129,5 +126,5 @@ def _spread(graph: Any, water: Any, sides: Any, work: Any, level: Any) -> None:
                     if expected[other] >= height:
                         level[other], stack[waiting] = height + surge[other], other
                         waiting += 1
-    for k in range(sides.shape[1]):
-        shut[sides[0, k]] = shut[sides[1, k]] = 0
+    for k in range(len(sides)):
+        shut[sides[k, 0]] = shut[sides[k, 1]] = 0

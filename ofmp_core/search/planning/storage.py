@@ -114,7 +114,9 @@ class Storages:
         budget, odds = self._ledger.budget or math.inf, []
         most = max((removed for _, removed in self._removed), default=0)
         for site in sites:
-            near = [removed for tried, removed in self._removed if not self._apart(site, tried.pipe)]
+            near = [
+                removed for tried, removed in self._removed if not self._apart(site, tried.pipe)
+            ]
             like = max(*near, USEFUL) / max(most, 5 * USEFUL) if near else 1
             odds.append((site.value * like * min(budget / site.cost, 1)) ** KEENNESS)
         if not self._removed and not self._running:
@@ -132,7 +134,9 @@ class Storages:
         release = _release(valley.times, valley.flow, valley.volume)
         bore = max(release / (ORIFICE * math.sqrt(MEAN_HEAD * valley.depth)), least)
         others = self._best.draft.banks
-        paired = self._study.rng.random() < PAIRED and all(self._apart(valley, m.geometry) for m in others)
+        paired = self._study.rng.random() < PAIRED and all(
+            self._apart(valley, m.geometry) for m in others
+        )
         return Sizing(valley, least, bore, others if paired else ())
 
 

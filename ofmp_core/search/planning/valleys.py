@@ -15,7 +15,13 @@ from ofmp_core.search.planning.water import EDGES
 
 STATIONS = 16  # along each current
 TURNS = np.radians([0, -25, 25, -50, 50])  # of a bank, from square across the current
-HEIGHTS = (1.0, 0.75, 0.55, 0.4, 0.28)  # of a full pool, as shares of the most that the freeboard leaves
+HEIGHTS = (
+    1.0,
+    0.75,
+    0.55,
+    0.4,
+    0.28,
+)  # of a full pool, as shares of the most that the freeboard leaves
 BEND = 4  # cells up and down the current that give its direction
 PIPE = 1.5  # cells that an outlet reaches to each side of its bank
 LONGEST = 0.3  # of the map's diagonal, for each arm of a bank
@@ -38,7 +44,9 @@ class Valley(NamedTuple):
     value: float
 
 
-def valleys(land: Land, flood: Flood, currents: Sequence[Cells], harm: Values, check: Callable[[], None]) -> list[Valley]:
+def valleys(
+    land: Land, flood: Flood, currents: Sequence[Cells], harm: Values, check: Callable[[], None]
+) -> list[Valley]:
     """The pools of several depths at stations along the currents, best first. `harm` is by asset."""
     scenario, found = land.scenario, []
     barred = land.plot > 0  # a pool may not drown an asset or an inflow, or spill off the map
