@@ -73,7 +73,7 @@ def test_merewether_from_its_files_to_a_confirmed_plan(visit, data, tmp_path):
     button(page, "Go on to optimise").click()
     expect(page.get_by_label("Scenario")).to_have_value("Merewether")
     wait_for_map(page)
-    button(page, "More").click()
+    button(page, "More settings").click()
     fill(page, "Simulations", 6)  # and not a time, which would give a busy machine another plan
     button(page, "Start").click()
     verdict = page.locator(".headline .verdict:not(.live)").inner_text(timeout=2 * PATIENCE)
