@@ -58,15 +58,22 @@ class Recognised(NamedTuple):
     use: str = ""
 
 
+_BY_SUFFIX = {
+    **dict.fromkeys((".tif", ".tiff", ".asc"), Recognised("raster", "terrain")),
+    **dict.fromkeys((".geojson", ".gpkg", ".shp"), Recognised("areas", "assets")),
+    **dict.fromkeys((".csv", ".xlsx", ".xls"), Recognised("series", "hydrograph")),
+}
+
+
 def recognise(path: Path) -> Recognised:
-    """A file that cannot be read is unknown: reading it for a use then says what is wrong."""
+    """A file that cannot be read goes by its suffix, so that its reader can say what is wrong."""
     if path.suffix.lower() in _SIDECARS:
         return Recognised("sidecar")
     for attempt in (_as_whole, _as_raster, _as_shapes, _as_series):
         with suppress(InputError):
             if found := attempt(path):
                 return found
-    return Recognised("unknown")
+    return _BY_SUFFIX.get(path.suffix.lower(), Recognised("unknown"))
 
 
 def _words(text: str) -> str:

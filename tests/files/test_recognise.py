@@ -26,7 +26,8 @@ from tests.files.sites import CRS, GROUND, MILL, ascii_grid, write_geojson, writ
         ("site.txt", 'duration = 9\nterrain = "a.tif"', "scenario", "scenario"),
         ("a.prj", "GEOGCS[]", "sidecar", ""),
         ("notes.md", "# Notes\nSurveyed in 2007, at 1 m.", "unknown", ""),
-        ("empty.tif", "", "unknown", ""),
+        ("empty.dat", "", "unknown", ""),
+        ("cut.geojson", '{"type": "Feat', "areas", "assets"),
         ("a.png", "\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0", "unknown", ""),
     ],
 )

@@ -111,6 +111,10 @@ class Contents:
     def used_for(self, *uses: str) -> list[Upload]:
         return [file for file in self.files if file.use in uses]
 
+    @property
+    def has_terrain(self) -> bool:
+        return bool(self.base or self.used_for("terrain"))
+
     def file(self, ref: str) -> Upload | None:
         return next((file for file in self.files if file.ref == ref), None)
 

@@ -94,6 +94,8 @@ class Draft(param.Parameterized):
             self._job(READING + refs[0], work, self._take_files)
 
     def _take_files(self, files: list[Upload]) -> None:
+        if [file.kind for file in files] == ["unknown"] and not self.contents.has_terrain:
+            files = [replace(files[0], kind="raster", use="terrain")]  # its reader will say why not
         self.edit(uses.dropped(self.contents, files, self.uploads.renewed))
 
     def type_rows(self, text: str, target: str, flood: str = "") -> None:

@@ -10,6 +10,7 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core import InputError, Run, Scenario
+from ofmp_core.frontend.files import Ambiguity
 from ofmp_core.frontend.files import archive, check_size, scenario_files
 from ofmp_core.frontend.model import limits
 from ofmp_dashboard.own_site.assets_form import assets_form
@@ -19,7 +20,7 @@ from ofmp_dashboard.own_site.findings import findings
 from ofmp_dashboard.own_site.form import HERE, Form, Message
 from ofmp_dashboard.own_site.keeping import Keeper
 from ofmp_dashboard.own_site.more_form import more_form
-from ofmp_dashboard.own_site.pen import STEPS, Pen
+from ofmp_dashboard.own_site.pen import STEPS, WATER, Pen
 from ofmp_dashboard.own_site.plan_view import PlanView
 from ofmp_dashboard.own_site.terrain_form import terrain_form
 from ofmp_dashboard.own_site.water_form import water_form
@@ -161,7 +162,8 @@ class OwnSite(Viewer):
         if self._arriving or self._resuming:
             return self._arriving
         if draft.problems:
-            return "There is a problem to sort out."
+            asks = isinstance(next(iter(draft.problems.values())), Ambiguity)
+            return "There is a question about a file." if asks else "There is a problem to sort out."
         if draft.making:
             return "Reading…" if draft.reading else "Checking…"
         if draft.assembled is None:
@@ -170,9 +172,10 @@ class OwnSite(Viewer):
             return f"This draft will not survive a reload. {self._keeper.trouble}"
         if not draft.assembled.scenario.assets:
             return "Mark what to protect, under Assets."
-        return draft.missing or (
-            "The flood reaches no asset." if draft.dry else "Ready to optimise."
-        )
+        if draft.missing and self.pen.step != WATER and not draft.contents.water.floods:
+            return f"Under Water: {draft.missing[0].lower()}{draft.missing[1:]}"
+        ready = "The flood reaches no asset." if draft.dry else "Ready to optimise."
+        return draft.missing or ready
 
     def _when_ready(self, action: Callable[[Scenario], object]) -> None:
         for refusal in self.forms["side"].refusals.values():

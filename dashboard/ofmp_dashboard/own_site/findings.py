@@ -76,7 +76,8 @@ def _problem(draft: Draft) -> Controls:
     for name, problem in list(draft.problems.items())[:1]:
         cause = problem.cause if isinstance(problem, Ambiguity) else str(problem)
         controls = _alert(cause), *_remedies(draft, name, problem)
-        yield group("problem", *controls, about=f"{name} {getattr(problem, 'option', '')}")
+        look = "problem question" if isinstance(problem, Ambiguity) else "problem"
+        yield group(look, *controls, about=f"{name} {getattr(problem, 'option', '')}")
 
 
 def _remedies(draft: Draft, name: str, problem: InputError) -> Controls:
@@ -148,7 +149,9 @@ def _files(draft: Draft) -> Controls:
 
 def _file(draft: Draft, file: Upload) -> Controls:
     options = uses.choices(file, draft.contents.water)
-    options |= {"": "Not used" if options or file.kind == "points" else "Not recognised"}
+    options |= {
+        "": {"points": "Points, unused", "unknown": "Not recognised"}.get(file.kind, "Not used")
+    }
     options.setdefault(file.use, file.use.capitalize())
 
     def use(chosen: str) -> None:
@@ -156,6 +159,10 @@ def _file(draft: Draft, file: Upload) -> Controls:
 
     yield choice(file.name, file.use, options, use)
     yield button(f"Remove {file.name}", lambda: draft.edit(uses.removed(draft.contents, file.ref)))
+
+
+def _in_our_words(label: str, fact: str) -> str:
+    return fact.replace("critical", "free fall") if label == "Edges" else plain(fact)
 
 
 def _understood(draft: Draft) -> Controls:
@@ -168,7 +175,7 @@ def _understood(draft: Draft) -> Controls:
     surplus = [label for label, _ in assembled.facts if label.startswith("Asset ")][_MOST_ASSETS:]
     hidden = {*surplus}
     facts = (
-        element("dt", label) + element("dd", plain(text))
+        element("dt", label) + element("dd", _in_our_words(label, text))
         for label, text in assembled.facts
         if label not in hidden and not label.startswith(("Size of", "Price"))
     )

@@ -28,6 +28,7 @@ from ofmp_dashboard.own_site.uploads import Upload
 
 COMFORTABLE_CELLS = 100_000
 FIRST_DURATION = 3600.0  # s, until the user or a hydrograph says otherwise
+_NOT_PLACE_NAMES = ("terrain", "ground", "bed", "dem", "dtm", "dsm", "elevation")
 CLASSES = {"worldcover": "ESA WorldCover", "nlcd": "NLCD"}
 
 
@@ -146,6 +147,7 @@ def _terrain_keys(tiles: Sequence[Upload], home: Path) -> dict[str, Any]:
     names = [f"../{tile.ref}" for tile in tiles]
     terrain = {"file": names if len(names) > 1 else names[0], **tiles[0].answers}
     name = tiles[0].name.rpartition(".")[0] or tiles[0].name
+    name = "My site" if name.lower() in _NOT_PLACE_NAMES else name
     return {"format": FORMAT, "name": name, "terrain": terrain, "duration": FIRST_DURATION}
 
 

@@ -40,7 +40,7 @@ class Pen(param.Parameterized):
 
     def __init__(self, draft: Draft) -> None:
         super().__init__()
-        self._draft, self._asset_files = draft, 0
+        self._draft, self._asset_files, self._series = draft, 0, set[str]()
         draft.param.watch(lambda _: self._follow_contents(), "contents")
         self._follow_contents()
 
@@ -53,6 +53,17 @@ class Pen(param.Parameterized):
             picking=self.picking if files == self._asset_files else files > 0,
         )
         self._asset_files = files
+        self._show_new_series()
+
+    def _show_new_series(self) -> None:
+        """So that its plot is seen. Among a site's first files, it waits for its step."""
+        draft = self._draft
+        read = {file.ref: file for file in draft.contents.used_for(*self.targets) if file.read}
+        for file in (file for ref, file in read.items() if ref not in self._series):
+            self.param.update(target=file.use, flood=file.flood)
+            if draft.past and draft.past[-1].has_terrain:
+                self.step = WATER
+        self._series |= read.keys()
 
     @property
     def targets(self) -> list[str]:

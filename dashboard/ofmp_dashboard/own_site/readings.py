@@ -52,8 +52,8 @@ def recognised(root: Path, refs: Sequence[str], use: str, flood: str) -> list[Up
     files = []
     for ref in sorted(refs, key=str.lower):
         files.append(Upload(ref, *recognise(root / ref)))
-    if [file.kind for file in files] == ["unknown"]:  # its reader will say what is wrong with it
-        use = use or "terrain"
+    if use and len(files) == 1 and files[0].kind in ("unknown", "points"):
+        # Its reader will say what is wrong with it.
         files = [Upload(refs[0], uses.kinds_for(use)[0], "terrain")]
     fitting = [file for file in files if use and file.kind in uses.kinds_for(use)]
     if len(fitting) == 1 or use in NOUNS:
