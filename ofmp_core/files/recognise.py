@@ -17,6 +17,7 @@ from ofmp_core.files import archive
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.source import open_raster
+from ofmp_core.files.rasters.tiles import SIDECARS
 from ofmp_core.files.series.account import Account
 from ofmp_core.files.series.keys import SeriesKeys
 from ofmp_core.files.series.table import read_table
@@ -29,7 +30,8 @@ from ofmp_core.measures import ALL_KINDS
 from ofmp_core.site.land_cover import CLASSES
 
 _SIDECARS = (
-    *(".prj", ".qpj", ".tfw", ".tifw", ".wld", ".xml", ".msk", ".ovr", ".hdr"),
+    *SIDECARS,
+    *(".qpj", ".igw", ".ovr", ".shp.xml", ".tif.xml", ".xsd", ".gfs"),
     *(".dbf", ".shx", ".cpg", ".sbn", ".sbx", ".qix", ".qmd"),
 )
 _RASTER_NAMES = {
@@ -59,15 +61,19 @@ class Recognised(NamedTuple):
 
 
 _BY_SUFFIX = {
-    **dict.fromkeys((".tif", ".tiff", ".asc"), Recognised("raster", "terrain")),
-    **dict.fromkeys((".geojson", ".gpkg", ".shp"), Recognised("areas", "assets")),
+    **dict.fromkeys(
+        (".tif", ".tiff", ".asc", ".flt", ".bil", ".img"), Recognised("raster", "terrain")
+    ),
+    **dict.fromkeys(
+        (".geojson", ".gpkg", ".shp", ".kml", ".kmz", ".gml"), Recognised("areas", "assets")
+    ),
     **dict.fromkeys((".csv", ".xlsx", ".xls"), Recognised("series", "hydrograph")),
 }
 
 
 def recognise(path: Path) -> Recognised:
     """A file that cannot be read goes by its suffix, so that its reader can say what is wrong."""
-    if path.suffix.lower() in _SIDECARS:
+    if path.name.lower().endswith(_SIDECARS):
         return Recognised("sidecar")
     for attempt in (_as_whole, _as_raster, _as_shapes, _as_series):
         with suppress(InputError):

@@ -17,7 +17,7 @@ from ofmp_core.files.design import design_geojson, read_measures
 from ofmp_core.files.folder import Folder
 from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.raster import Bounds, apply
-from ofmp_core.files.rasters.sidecars import sidecar_crs, sidecar_transform
+from ofmp_core.files.rasters.sidecars import auxiliary_transform, sidecar_crs, world_transform
 from ofmp_core.files.rasters.source import open_raster
 from ofmp_core.files.rasters.terrain import plan_grid
 from ofmp_core.files.recognise import recognise

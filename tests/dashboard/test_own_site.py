@@ -93,6 +93,15 @@ def test_files_dropped_at_once_make_what_a_scenario_file_of_them_does(tmp_path):
     assert contents(*site.opened) == contents(load_scenario(tmp_path / "a.toml"))
 
 
+def test_tiles_are_joined_and_another_version_of_one_is_set_aside(tmp_path):
+    for name, first in (("east.tif", 20), ("west.tif", 0), ("with_houses.tif", 0)):
+        transform = Affine(10, 0, WEST + 10 * first, 0, -10, NORTH)
+        write_tiff(tmp_path / name, GROUND[:, first : first + 20], transform)
+    site = Editing()
+    assert np.array_equal(site.drop(*tmp_path.iterdir()).terrain, GROUND)
+    assert site.value("with_houses.tif") == "Not used"
+
+
 def test_a_files_use_can_be_corrected(site, tmp_path):
     assert len(site.drop(shapes(tmp_path, "a.json", MILL)).assets) == 1
     scenario = site.fill("a.json", "No-build zones")

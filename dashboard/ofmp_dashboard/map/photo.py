@@ -22,9 +22,10 @@ from ofmp_core.frontend.files import (
     GDAL_ERRORS,
     RasterKeys,
     apply,
+    auxiliary_transform,
     sidecar_crs,
-    sidecar_transform,
     transformed,
+    world_transform,
 )
 from ofmp_dashboard.map.paths import SIDE, Frame
 
@@ -65,7 +66,7 @@ def laid_on(frame: Frame, files: Sequence[Path]) -> dict[str, Any]:
 def _warped(path: Path, dataset: DatasetReader, frame: Frame) -> Image.Image:
     transform: Affine | None = dataset.transform
     if dataset.transform.is_identity:
-        transform = sidecar_transform(path)
+        transform = auxiliary_transform(path) or world_transform(path)
     if transform is None or transform.is_degenerate:
         raise InputError(
             f"{path.name} does not say where it lies. Pick its world file (.pgw, .jgw or .tfw) "

@@ -187,6 +187,11 @@ class Contents:
             fields["combine"] = "mean"
         if zero := self.water.zero():
             notes.append(f"Time zero is {zero}.")
+        if len({flow.began.tzinfo is None for _, flow in self.water.flows() if flow.began}) > 1:
+            notes.append(
+                "Only some series give a time zone, and the others were read in the same. If that "
+                "is wrong, type theirs under Water, More on how it is read."
+            )
         fields["duration"] = self.duration_on(ground)
         return ground.replace(
             notes=list(dict.fromkeys(notes)), **fields, **self.water.fields(ground)

@@ -125,7 +125,7 @@ class Draft(param.Parameterized):
             self.edit(contents.surveying("crs", answer))
         else:
             ref = contents.used_for("terrain")[0].ref if name == GROUND else name
-            self.edit(uses.answered(contents, ref, option, answer, str(question.file)))
+            self.edit(uses.answered(contents, ref, option, answer, uses.entry_name(question.file)))
 
     def give_up(self, name: str) -> None:
         """Drops a problem, and with it the file, crop or cell size that caused it."""

@@ -10,8 +10,7 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_core import InputError, Run, Scenario
-from ofmp_core.frontend.files import Ambiguity
-from ofmp_core.frontend.files import archive, check_size, scenario_files
+from ofmp_core.frontend.files import Ambiguity, archive, check_size, scenario_files
 from ofmp_core.frontend.model import limits
 from ofmp_dashboard.own_site.assets_form import assets_form
 from ofmp_dashboard.own_site.controls import Controls, button, group, heading, markup
@@ -163,7 +162,9 @@ class OwnSite(Viewer):
             return self._arriving
         if draft.problems:
             asks = isinstance(next(iter(draft.problems.values())), Ambiguity)
-            return "There is a question about a file." if asks else "There is a problem to sort out."
+            return (
+                "There is a question about a file." if asks else "There is a problem to sort out."
+            )
         if draft.making:
             return "Reading…" if draft.reading else "Checking…"
         if draft.assembled is None:

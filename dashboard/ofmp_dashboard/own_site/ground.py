@@ -107,7 +107,7 @@ def read_ground(recipe: Recipe, root: Path) -> Ground:
     terrain = keys.terrain.model_copy(update={"crs": keys.terrain.crs or keys.crs})
     with (
         under_key("terrain", terrain.file),
-        open_raster(folder.find(terrain.file), terrain) as file,
+        open_raster(folder.find_all(terrain.file), terrain) as file,
     ):
         file = replace(file, in_true_metres=not keys.reproject)
         try:

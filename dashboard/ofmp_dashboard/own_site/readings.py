@@ -115,9 +115,9 @@ def _answered(keys: Any, answers: Mapping[str, Any], top: bool = True) -> Any:
         return [_answered(item, answers, False) for item in keys]
     if not isinstance(keys, dict):
         return keys
-    found = dict(keys) | dict(answers.get("" if top else str(keys.get("file")), {}))
+    found = dict(keys) | dict(answers.get("" if top else uses.entry_name(keys.get("file")), {}))
     for key, value in keys.items():
-        if isinstance(value, str) and value and value in answers and key not in ("file", "name"):
+        if key not in ("file", "name") and value and uses.entry_name(value) in answers:
             value = {"file": value}
         if isinstance(value, dict | list):
             found[key] = _answered(value, answers, False)
@@ -133,15 +133,15 @@ def read_things(file: Upload, root: Path, ground: Ground, valued: bool) -> tuple
     keys = {"file": file.name, **file.answers}
     found: Any
     if file.use == "assets":
-        found = read_assets(path, AssetKeys(**keys), grid, notes, valued)
+        found = read_assets(path, AssetKeys(**keys), grid, notes, valued, ground.file_crs)
     elif file.use == "no_build":
-        found = read_zones(path, VectorKeys(**keys), grid, notes)
+        found = read_zones(path, VectorKeys(**keys), grid, notes, ground.file_crs)
     elif file.use == "existing":
         site = ground.scenario
         found = read_measures(path, VectorKeys(**keys), site.grid, notes, True, site.terrain)
     else:
         site = ground.scenario
-        lines = read_lines(path, LineKeys(**keys), site.grid, notes)
+        lines = read_lines(path, LineKeys(**keys), site.grid, notes, ground.file_crs)
         found = [crested(line, site.grid, site.terrain) for line in lines]
     fields = file.fields or (_fields(path, AssetKeys(**keys)) if file.use == "assets" else ())
     return found, replace(file, notes=tuple(notes), fields=fields)

@@ -107,6 +107,11 @@ def removed(contents: Contents, ref: str) -> Contents:
     return contents.unread(ref).with_file(ref)
 
 
+def entry_name(file: Any) -> str:
+    """What answers about a scenario's file, or its list of tiles, are kept under."""
+    return str(list(file) if isinstance(file, tuple) else file)
+
+
 def answered(contents: Contents, ref: str, option: str, value: Any, inner: str = "") -> Contents:
     """With an option for a file's reader. In a scenario, it is about the `inner` file."""
     file = contents.file(ref)
