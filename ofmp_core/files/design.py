@@ -97,10 +97,12 @@ def _measures(
     found, extent = list[Measure](), shapely.box(*grid.bounds)
     for index, (drawn, given) in enumerate(zip(features.shapes, features.properties, strict=True)):
         feature = Feature(f"{features.name}, feature {index + 1}", given)
-        label, measure = feature.label, None
+        label = feature.label
+        measure: Measure
         if issubclass(feature.kind, Levee):
             measure = feature.levee(_line(feature, drawn, features, grid), grid, terrain)
-        measure = measure or feature.placed_measure()
+        else:
+            measure = feature.placed_measure()
         if not measure.geometry.intersects(extent):
             if skip_off_map:
                 notes.append(f"{label} lies outside crop, and was left out.")

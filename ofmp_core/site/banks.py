@@ -1,11 +1,13 @@
 """The crests of banks and roads that averaging onto larger cells would erase."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from ofmp_core.site.assets import Asset
+from ofmp_core.site.buildings import Footprints
 from ofmp_core.site.forcing import Inflow
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.structures import Culvert
@@ -28,6 +30,20 @@ def with_mouths(fine: Raster, coarse: Raster, grid: Grid, culverts: Iterable[Cul
         cell, level = grid.locate(*end), fine[fine_grid.locate(*end)]
         levels[cell] = level if level < levels[cell] else levels[cell]
     return levels
+
+
+def without_roofs(
+    fine: Raster, coarse: Raster, grid: Grid, assets: Sequence[Asset]
+) -> tuple[Raster, Raster]:
+    """Both terrains with the assets' roofs taken down, whose mean is a mound in the street."""
+    bare = Footprints(_divided(grid, fine), fine, assets, "block").bare_ground
+    factor = fine.shape[0] // grid.rows
+    blocks = bare.reshape(grid.rows, factor, grid.columns, factor).swapaxes(1, 2)
+    roofed = (bare < fine).reshape(grid.rows, factor, grid.columns, factor).any(axis=(1, 3))
+    roofed &= ~np.isnan(coarse)
+    levels = coarse.copy()
+    levels[roofed] = np.nanmean(blocks[roofed], axis=(1, 2))
+    return bare, levels
 
 
 def _divided(grid: Grid, fine: Raster) -> Grid:

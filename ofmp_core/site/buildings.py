@@ -27,7 +27,7 @@ class Entries(NamedTuple):
     area: NDArray[np.float64]
 
     def where(self, kept: NDArray[np.bool_]) -> "Entries":
-        return Entries(*(column[kept] for column in self))
+        return Entries(self.owner[kept], self.cell[kept], self.area[kept])
 
 
 class Footprints:
@@ -104,7 +104,7 @@ class Footprints:
     def bare_ground(self) -> NDArray[np.float64]:
         """The terrain with the roofs that it holds taken down to the ground around them."""
         ground = self.terrain.copy()
-        ground.flat[self._roofs.cell] = self._around.mean(axis=0)[self._roofs.owner]
+        ground.flat[self._roofs.cell] = self.base[self._roofs.owner]
         return ground
 
     @cached_property
@@ -148,7 +148,7 @@ class Footprints:
         """The flat cells that take the rain from blocked buildings, and how many m² each takes."""
         blocked = np.flatnonzero(self.solid & ~np.isnan(self.terrain))
         cells, counts = np.unique(self._nearest_open(blocked), return_counts=True)
-        return cells, counts * self.grid.cell_area
+        return cells, counts.astype(np.float64) * self.grid.cell_area
 
     @cached_property
     def watched(self) -> tuple[Entries, NDArray[np.bool_]]:

@@ -260,3 +260,19 @@ def test_larger_cells_do_not_bury_a_culvert(tmp_path):
     terrain = write_tiff(tmp_path / "road.tif", levels, FINE)
     scenario = load(tmp_path, terrain=terrain, cell_size=20, culvert=[pipe])
     np.testing.assert_allclose(scenario.terrain[6:8, 9:11], [[0.9, 0.9], [0, 0]], 1e-6)
+
+
+@pytest.mark.parametrize("cell_size", [10, 13])
+def test_larger_cells_make_no_mound_of_a_blocked_house(tmp_path, cell_size):
+    house = shapely.box(WEST + 104, NORTH - 126, WEST + 136, NORTH - 104)
+    levels = np.zeros((150, 200))
+    levels[52:63, 52:68] = 6
+    scenario = load(
+        tmp_path,
+        terrain=write_tiff(tmp_path / "roofs.tif", levels, FINE),
+        assets=write_geojson(tmp_path / "a.geojson", [(house, {"name": "A"})]),
+        cell_size=cell_size,
+        buildings="block",
+    )
+    assert np.nanmax(scenario.terrain) < 0.3
+    assert scenario.banks == ()

@@ -99,7 +99,8 @@ def build_scenario(given: dict[str, Any], folder: Folder, notes: Sequence[str] =
     floods = []
     for flood in keys.flood:
         with prefixed(f"Flood {flood.name!r}"):
-            water = read_water(site, flood, keys) | {"return_period": flood.return_period}
+            water = read_water(site, flood, keys)
+        water["return_period"] = flood.return_period
         floods.append(Event(flood.name, flood.weight, flood.scale, **water))
     inflows = [*fields.get("inflows", ()), *(i for event in floods for i in event.inflows or ())]
     fields |= _ground(site, keys, inflows)
@@ -109,7 +110,6 @@ def build_scenario(given: dict[str, Any], folder: Folder, notes: Sequence[str] =
         origin=(grid.west, grid.south),
         crs=grid.crs,
         floods=floods,
-        assets=site.assets(keys.assets, valued=keys.damage is not None) if keys.assets else (),
         no_build=site.zones(keys.no_build) if keys.no_build else (),
         existing=site.measures(keys.existing) if keys.existing else (),
         sizes=sizes,
@@ -142,7 +142,7 @@ def _terms(keys: schema.ScenarioKeys) -> dict[str, Any]:
 def _ground(
     site: SiteReader, keys: schema.ScenarioKeys, inflows: Sequence[Inflow]
 ) -> dict[str, Any]:
-    """The fields that say what the water runs over, under and into."""
+    """The fields that say what the water runs over, under and into, and what stands there."""
     fields: dict[str, Any] = {"gauges": read_gauges(site, keys.gauge)}
     if keys.land_cover:
         fields["manning"] = site.roughness(keys.land_cover, keys.manning)
@@ -153,5 +153,6 @@ def _ground(
     if keys.defences:
         fields["defences"] = site.crests("defences", keys.defences)
     fields["culverts"] = culverts = read_culverts(site, keys.culvert)
-    fields["terrain"], fields["banks"] = read_terrain_and_banks(site, keys, inflows, culverts)
-    return fields
+    assets = site.assets(keys.assets, valued=keys.damage is not None) if keys.assets else []
+    terrain, banks = read_terrain_and_banks(site, keys, inflows, culverts, assets)
+    return fields | {"assets": assets, "terrain": terrain, "banks": banks}

@@ -11,7 +11,8 @@ from ofmp_core.files.keys import prefixed
 from ofmp_core.files.rasters.terrain import Terrain
 from ofmp_core.files.scenario import schema
 from ofmp_core.files.scenario.site_reader import SiteReader
-from ofmp_core.site.banks import anchors, kept_banks, with_mouths
+from ofmp_core.site.assets import Asset
+from ofmp_core.site.banks import anchors, kept_banks, with_mouths, without_roofs
 from ofmp_core.site.forcing import Inflow
 from ofmp_core.site.structures import Culvert, Gauge, checked_line
 
@@ -37,18 +38,25 @@ def read_gauges(site: SiteReader, listed: Sequence[schema.GaugeKeys]) -> list[Ga
 
 
 def read_terrain_and_banks(
-    site: SiteReader, keys: schema.ScenarioKeys, inflows: Sequence[Inflow], pipes: Sequence[Culvert]
+    site: SiteReader,
+    keys: schema.ScenarioKeys,
+    inflows: Sequence[Inflow],
+    culverts: Sequence[Culvert],
+    assets: Sequence[Asset],
 ) -> tuple[NDArray[np.float64], Sequence[shapely.LineString]]:
-    """The terrain, with what a larger cell_size would lose of its banks and culverts' mouths."""
-    levels = site.terrain.levels
-    if not isinstance(keys.banks, bool | None):
-        return levels, site.crests("banks", keys.banks)
-    wanted = keys.format > 1 if keys.banks is None else keys.banks
-    if not wanted or (survey := site.survey()) is None:
-        return levels, ()
+    """The terrain, with what a larger cell_size would blur: roofs, banks and culverts' mouths."""
+    levels, grid, blocked = site.terrain.levels, site.grid, keys.buildings == "block"
+    given = () if isinstance(keys.banks, bool | None) else site.crests("banks", keys.banks)
+    wanted = keys.format > 1 if keys.banks is None else keys.banks is True
+    if not (wanted or blocked) or (survey := site.survey()) is None:
+        return levels, given
     fine = _divided(survey, site.terrain)
-    levels = with_mouths(fine, levels, site.grid, pipes)
-    banks = kept_banks(fine, levels, site.grid, anchors(inflows, pipes))
+    if blocked:
+        fine, levels = without_roofs(fine, levels, grid, assets)
+    if not wanted:
+        return levels, given
+    levels = with_mouths(fine, levels, grid, culverts)
+    banks = kept_banks(fine, levels, grid, anchors(inflows, culverts))
     if banks:
         site.notes.append(
             f"{shapely.length(banks).sum():,.0f} m of banks that are too narrow for cells of "

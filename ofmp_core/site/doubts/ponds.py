@@ -75,7 +75,8 @@ def _open_sides(scenario: Scenario) -> set[str]:
 
 def _drains_freely(scenario: Scenario) -> bool:
     """Whether a straight path off the map drains every cell, which spares most sites the search."""
-    ground, brim = np.nan_to_num(scenario.terrain, nan=_SOLID), np.inf
+    ground = np.nan_to_num(scenario.terrain, nan=_SOLID)
+    brim = np.full_like(ground, np.inf)
     for side in _open_sides(scenario):
         inwards = np.s_[:: -1 if side == "south" else 1, :: -1 if side == "east" else 1]
         ridge = np.maximum.accumulate(ground[inwards], axis=int(side in ("west", "east")))
@@ -101,9 +102,8 @@ def _brims(scenario: Scenario, ground: Raster, banks: Sequence[shapely.LineStrin
     while (parent != outside).any():
         highest, parent = np.maximum(highest, highest[parent]), parent[parent]
     # Taking off the datum and putting it back must not leave a pond one rounding error deep.
-    return np.where(
-        (highest := highest[:-1].reshape(ground.shape)) > ground - datum, highest + datum, ground
-    )
+    brims = highest[:-1].reshape(ground.shape)
+    return np.where(brims > ground - datum, brims + datum, ground)
 
 
 def _steps(
