@@ -36,6 +36,7 @@ class Layout(NamedTuple):
             t = began + timedelta(seconds=s)
             late = t - timedelta(minutes=1)  # HEC ends a day with 24:00
             fields = {"k": k + 1, "t": t, "v": v, "w": v / 10 + 100, "s": s, "m": s // 60}
+            fields |= {"whole": s // 3600, "part": s // 60 % 60}
             fields |= {"h": s / 3600, "sum": sum(VALUES[: k + 1])}
             fields |= {"hh": t.hour or (0 if t.minute else 24), "day": t if t.minute else late}
             fields |= {"serial": (t - datetime(1899, 12, 30)).total_seconds() / DAY}
@@ -103,6 +104,12 @@ USGS = {
     "rdb pasted with spaces": Layout(
         "agency_cd site_no datetime tz_cd 70001_00060 70001_00060_cd\n5s 15s 20d 6s 14n 10s",
         "USGS 09990001 " + PLAIN + " EDT {v} A", CFS, began=IN_EDT,
+    ),
+    "rdb of two sites": Layout(
+        "agency_cd\tsite_no\tdatetime\ttz_cd\t7_00060\t7_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
+        "USGS\t09990002\t2024-03-20 23:30\tEDT\t5\tA\nUSGS\t09990002\t2024-03-20 23:45\tEDT\t6\tA\n"
+        "#\nagency_cd\tsite_no\tdatetime\ttz_cd\t8_00060\t8_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s",
+        GAUGE + "{v}\tA", CFS, began=IN_EDT, answers={"station": "09990001"},
     ),
     "water data": Layout(API, filled(API_ROW, "ab", "00060", "{v},ft^3/s"), CFS, began=IN_UTC),
     "water data with two parameters": Layout(
@@ -401,6 +408,26 @@ OTHERS = {
     "time first in a stamp": Layout("time;flow (m3/s)", "{t:%H:%M %d/%m/%Y};{v}"),
     "serial dates": Layout("Date,Flow (m3/s)", "{serial:.5f},{v}"),
     "hours since": Layout("hours since 2024-03-20 23:30:00,Q (m3/s)", "{h},{v}"),
+    "side by side": Layout(
+        "Time (h),Mill,,Time (min),Weir", "{k},{w},,{m},{v}", began=None, foot="9,100,,,\n",
+        answers={"column": "Weir"},
+    ),
+    "level beside flow": Layout(
+        "Date,Level (m),Date,Flow (m3/s)", "2023-01-0{k} 12:00,{w}," + PLAIN + ",{v}"
+    ),
+    "hours.minutes": Layout("Date,Time,Q (m3/s)", "{t:%d/%m/%Y,%H.%M},{v}"),
+    "serial dates beside days": Layout(
+        "dateTime,date,flow (m3/s)", "{serial:.6f},{t:%Y-%m-%d},{v}"
+    ),
+    "hours 1 to 24": Layout(
+        "Date,Hour,Q (m3/s)", "{day:%Y-%m-%d},{hh},{v}", began=BEGAN.replace(minute=0), step=3600
+    ),
+    "local time beside UTC": Layout(
+        "Time (UTC),Local time,Q (m3/s)", PLAIN + ",{day:%Y-%m-%d} 0{k}:00,{v}", began=IN_UTC
+    ),
+    "zone in a remark": Layout("# Times in EDT\ntime,Q (m3/s)", PLAIN + ",{v}", began=IN_EDT),
+    "row numbers": Layout("Step,Time (min),Q (m3/s)", "{k},{m},{v}", began=None),
+    "hours and minutes": Layout("Hour,Minute,Q (m3/s)", "{whole},{part},{v}", began=None),
     "footer": Layout("t (s),Q (m3/s)", "{s},{v}", began=None, foot="\nPeak,25\nSource: made up\n"),
 }  # fmt: skip
 
@@ -428,6 +455,12 @@ DEPTHS = {
         '"USC00999901","ALDER, NC US","{t:%Y-%m-%d}","{v}",",,7,0700","0.0","{w}"', 1, RAIN,
         MIDNIGHT, step=DAY, answers={"unit": "mm"},
     ),
+    "local climate data": Layout(
+        "STATION,DATE,REPORT_TYPE,HourlyDryBulbTemperature,HourlyPrecipitation",
+        "72000099999,{day:%Y-%m-%dT%H}:07:00,FM-16,51,0.01\n72000099999," + ISO + ",FM-15,50,{v}",
+        INCH, RAIN, step=3600, answers={"station": "FM-15", "unit": "in"},
+    ),
+    "from and to": Layout("Start,End,Rain (mm)", PLAIN + ",{t:%Y-%m-%d %H}:59,{v}", 1, RAIN),
     "hms": Layout(
         "Date\tTime\tPrecip (MM)\tLoss (MM)\tExcess (MM)\tTotal Flow (M3/S)",
         "{t:%d%b%Y\t%H:%M}\t{v}\t0.5\t0.5\t{w}", 1, RAIN, answers={"column": "Precip (MM)"},

@@ -126,6 +126,13 @@ def test_rain_without_a_unit_is_an_intensity_and_gives_both_totals(tmp_path):
     assert 'add up to 10, set unit = "mm"' in notes[0]
 
 
+@pytest.mark.parametrize(
+    ("heading", "depth"), [("Cumbria (mm)", 10), ("Summer", 2.5), ("Total rain rate", 2.5)]
+)
+def test_a_name_is_not_taken_for_a_kind_of_rain(tmp_path, heading, depth):
+    assert read(tmp_path, quarters(heading, 0, 2, 6, 2, 0), RAIN).total(3600) == depth * 3600
+
+
 def test_a_running_total_may_start_again(tmp_path):
     text = quarters("Accumulated rain (mm)", 40, 42, 48, 1, 3)
     assert read(tmp_path, text, RAIN).total(3600) / 3600 == pytest.approx(11)
@@ -169,6 +176,12 @@ def test_hours_past_24_in_a_workbook(tmp_path, is_1904):
     book.save(tmp_path / "h.xlsx")
     series = read_series(tmp_path / "h.xlsx", SeriesKeys(file=""), DISCHARGE, []).series
     assert series.times.tolist() == [timedelta(hours=hour).total_seconds() for hour in hours]
+
+
+@pytest.mark.parametrize("dates", [(2403200945, 2403201000), (31032024, 1042024)])
+def test_a_packed_date_of_another_form_is_no_count(tmp_path, dates):
+    with pytest.raises(InputError, match="looks like a date"):
+        read(tmp_path, "Time,Q (m3/s)\n{},1\n{},2".format(*dates))
 
 
 def test_gzip(tmp_path):

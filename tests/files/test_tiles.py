@@ -191,6 +191,7 @@ def points():
         ("", "{x}, {y}, {z}"),
         ("Made-up survey\nRechtswert;Hochwert;Höhe\n", "{x};{y};{z}"),
         ('"id","Northing (m)","Easting (m)","Elevation (cm)"\n', "7,{y},{x},{cm}"),
+        ("x,y,z,class\n\n", "{x},{y},{z},ground"),
         ("y\tx\tz_cm\n", "{y}\t{x}\t{cm}"),
     ],
 )
@@ -215,6 +216,8 @@ def test_xyz_with_holes_scatter_or_faults(tmp_path):
         assert "do not lie on a regular grid" in refusal(tmp_path, terrain="t.xyz")
     np.savetxt(path, np.vstack([grid, grid[5] + (0, 0, 2)]))
     assert "two heights at x = 480055" in refusal(tmp_path, terrain="t.xyz")
+    np.savetxt(path, grid[1:], header="480005 482295 n/a", comments="")
+    assert "line 1: '480005 482295 n/a' is not 3 numbers" in refusal(tmp_path, terrain="t.xyz")
     np.savetxt(path, grid, footer="480005 482005", comments="")
     assert "line 1201: '480005 482005' is not 3 numbers" in refusal(tmp_path, terrain="t.xyz")
 

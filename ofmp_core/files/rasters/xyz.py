@@ -40,15 +40,24 @@ class _Layout(NamedTuple):
 def _layout(path: Path) -> _Layout | None:
     with open_text(path) as stream:
         lines = stream.read(20_000).split("\n")
-    for k, line in enumerate(lines[:_MOST_TITLES]):
-        spaced = line.replace(";", " ").split()
-        decimal_commas = len(spaced) > 2 and not any(word.endswith(",") for word in spaced)
-        separators = str.maketrans(',;"\x1a−', f"{'.' if decimal_commas else ' '}   -")
-        words = line.translate(separators).split()
-        if len(words) > 2 and all(map(_NUMBER.fullmatch, words)):
-            enough = sum(map(bool, lines[k:])) >= 4  # for two rows of two cells
-            return _Layout(lines[:k], len(words), separators) if enough else None
-    return None
+    filled = [line for line in lines[: 2 * _MOST_TITLES] if line.strip(" \t,;")]
+    if len(filled) < 4:  # two rows of two cells
+        return None
+    spaced = filled[-2].replace(";", " ").split()
+    decimal_commas = len(spaced) > 2 and not any(word.endswith(",") for word in spaced)
+    separators = str.maketrans(',;"\x1a−', f"{'.' if decimal_commas else ' '}   -")
+    width = len(filled[-2].translate(separators).split())
+
+    def numbers_in(line: str) -> int:
+        words = line.translate(separators).partition("#")[0].split()
+        return sum(bool(_NUMBER.fullmatch(word)) for word in words)
+
+    first = next((k for k, line in enumerate(lines[:_MOST_TITLES]) if numbers_in(line) > 2), None)
+    if first is None or numbers_in(filled[-2]) < 3:
+        return None
+    while first and numbers_in(lines[first - 1]) == 2 and not lines[first - 1][:1].isalpha():
+        first -= 1  # a faulty first point must not pass for a title
+    return _Layout(lines[:first], width, separators)
 
 
 def is_xyz(path: Path) -> bool:
@@ -60,7 +69,7 @@ def open_xyz(path: Path, keys: RasterKeys) -> Raster:
     layout = _layout(path)
     assert layout is not None
     order, unit = _columns(path.name, layout)
-    x, y, z = np.concatenate([points[:, order] for points in _points(path, layout)]).T
+    x, y, z = np.concatenate(list(_points(path, layout, order))).T
     (column, west, dx), (row, south, dy) = _lattice(path.name, x), _lattice(path.name, y)
     height, width = int(row.max()) + 1, int(column.max()) + 1
     position = (height - 1 - row) * width + column
@@ -89,7 +98,9 @@ def open_xyz(path: Path, keys: RasterKeys) -> Raster:
 
 def _columns(name: str, layout: _Layout) -> tuple[list[int], str]:
     """Where x, y and z are, and the unit that the heading gives z."""
-    heading = "".join(layout.titles[-1:]).lower().lstrip("#/% ")
+    heading = (
+        "".join([line for line in layout.titles if line.strip(" \t,;")][-1:]).lower().lstrip("#/% ")
+    )
     labels = re.findall(
         r"([a-z][a-z\d]*)(?:(?:_| ?[(\[])([\w -]*?)(?:[)\]]|(?=\W|$)))?\S*?", heading
     )
@@ -113,26 +124,27 @@ def _columns(name: str, layout: _Layout) -> tuple[list[int], str]:
     return [0, 1, 2], ""
 
 
-def _points(path: Path, layout: _Layout) -> Iterator[Cells]:
+def _points(path: Path, layout: _Layout, order: list[int]) -> Iterator[Cells]:
     with open_text(path) as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about blank lines
         first = len(list(islice(stream, len(layout.titles)))) + 1
         while text := "".join(islice(stream, _LINES)):
-            lines = text.translate(layout.separators).split("\n")
+            text = re.sub("#.*", "", text).translate(layout.separators)
+            lines = text.split("\n")
             try:
-                points = np.loadtxt(lines, ndmin=2)
+                points = np.loadtxt(lines, usecols=order, ndmin=2)
             except ValueError:
-                raise _faulty(path.name, lines, first, layout.width) from None
-            if points.size and points.shape[1] != layout.width:
-                raise _faulty(path.name, lines, first, layout.width)
-            yield points.reshape(-1, layout.width)
+                points = None
+            if points is None or len(points) * layout.width != len(text.split()):
+                raise _faulty(path.name, lines, first, layout.width, order)
+            yield points.reshape(-1, 3)
             first += _LINES
 
 
-def _faulty(name: str, lines: list[str], first: int, width: int) -> InputError:
+def _faulty(name: str, lines: list[str], first: int, width: int, order: list[int]) -> InputError:
     for line, text in enumerate(lines, first):
-        words = text.partition("#")[0].split()
-        if words and not (len(words) == width and all(map(_NUMBER.fullmatch, words))):
+        words = text.split()
+        if words and not (len(words) == width and all(_NUMBER.fullmatch(words[k]) for k in order)):
             return InputError(
                 f"{name}, line {line}: {excerpt(text.strip())} is not {width} numbers. Correct or "
                 "delete it."

@@ -1,6 +1,7 @@
 """The data of a table, column by column."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -82,11 +83,15 @@ class Body:
         return replace(self, lines=[self.lines[k] for k in rows], columns=columns)
 
 
+def _folded(text: str) -> list[str]:
+    return unicodedata.normalize("NFC", text).casefold().split()
+
+
 def named(name: str, columns: list[Column], option: str, wanted: str) -> Column:
     """The column that a scenario asks for."""
 
     def same(text: str) -> bool:
-        return text.casefold().split() == wanted.casefold().split()
+        return _folded(text) == _folded(wanted)
 
     found = [c for c in columns if same(c.label)] or [
         c for c in columns if any(map(same, c.aliases))

@@ -27,7 +27,9 @@ from ofmp_core.files.series.units import (
 
 _LIKE_A_UNIT = re.compile(r"/|\bper\b|\b(mm|cm|ft|in|inches|m3|gpm|mgd|ms|weeks?|years?)$")
 _NOT_A_UNIT = re.compile(r"\w+_\w*\d.*|\d+ ?(yr|years?)|.*\baep\b.*|obs\w*|sim\w*|mean", re.I)
-_ABOUT_DEPTHS = re.compile(r"depth|increment|cum|total|amount|\bsum|hohe")
+_ABOUT_DEPTHS = re.compile(
+    r"^(?!.*\b(?:rate|intensit)).*(?:depth|increment|cumul|total|amount|\b[cs]um\b|summe\b|hohe)"
+)
 
 
 class Unit(NamedTuple):

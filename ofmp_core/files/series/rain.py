@@ -13,7 +13,9 @@ from ofmp_core.files.series.values import Values
 
 KINDS = ("per-interval", "cumulative")
 _PER_INTERVAL = re.compile(r"per cum|increment|interval|\bstep|/ ?\d|\bper \d|hourly")
-_CUMULATIVE = re.compile(r"\b(ac|ak)?[ck]um|\bacc\b|running total|\bsince\b|\bto date|mass curve")
+_CUMULATIVE = re.compile(
+    r"\b(ac?|ak)?[ck]um(m?ul|\b)|\bacc\b|running total|\bsince\b|\bto date|mass curve"
+)
 _HOUR = 3600  # s
 
 

@@ -10,6 +10,7 @@ from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series import rain
 from ofmp_core.files.series.account import Account, Recording
+from ofmp_core.files.series.blocks import one_block
 from ofmp_core.files.series.columns import Body, Column
 from ofmp_core.files.series.dates import Seconds
 from ofmp_core.files.series.keys import SeriesKeys
@@ -52,7 +53,9 @@ def read_series(
         if getattr(keys, option) is not None and quantity is not owner:
             raise InputError(f"{path.name}: {option} is only for a {owner.name} series. Remove it.")
     account = Account(path.name, keys, quantity, notes, start)
-    body = find_body(read_table(path, account), account)
+    table = find_body(read_table(path, account), account)
+    body = one_block(table, account)
+    across = dict(account.settings)
     timing = find_timing(body, account)
     body = one_station(body, timing.values(), account)
     label = value_column(body, timing.values(), account).label
@@ -88,6 +91,9 @@ def read_series(
         series = Series(seconds[~np.isnan(values)], values[~np.isnan(values)])
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
+    if len(body.columns) < len(table.columns):
+        del account.settings["time_column"]  # it goes with the column, which may be in any block
+        account.settings |= across
     used = dict.fromkeys(timing.values(), "time") | {label: "value"}
     roles = tuple((c.label, used.get(c.label) or role_of(c)) for c in body.columns)
     return Recording(series, anchors, account.settings, roles)

@@ -27,7 +27,7 @@ _ZONE = re.compile(r"(time ?)?zone( cd| code)?|tz( cd)?|(utc|gmt) offset|zeitzon
 _UNIT = re.compile(r"(\w+ )?(units?|uom|einheit|unite)( of measure(ment)?| name| code| cd)?")
 _STATION = re.compile(
     r"(monitoring )?(stations?|site|gau?ge|location|measure|param(eter|etre)?|parm|variable"
-    r"|(time )?series|statistic|sensor|messstelle)"
+    r"|(time )?series|statistic|sensor|report type|messstelle)"
     r"( ?(no|nr|number|id|cd|code|name|ref|reference))?"
 )
 _FLAG = re.compile(

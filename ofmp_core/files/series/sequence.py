@@ -155,6 +155,6 @@ def _sorted(
     fix = "Put the rows in order."
     if seconds[k + 1] == seconds[0]:
         fix = "If a second series starts there, give it a file or a column of its own."
-    elif list(timing) == ["clock"]:
+    elif next(iter(timing)) in ("clock", "hour"):
         fix = "Add the dates if it passes midnight."
     raise account.fault(body.lines[k + 1], f"time runs backwards, from {before} to {after}. {fix}")

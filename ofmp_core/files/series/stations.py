@@ -67,7 +67,8 @@ def _telling_apart(body: Body, timing: Collection[str]) -> list[Column]:
         for column in body.columns
         if column.label not in timing and 1 < len(set(column.cells)) <= len(body.lines) / 2 + 1
     ]
-    found = [c for c in few if role_of(c) == "station" and len(c.distinct) > 1]
+    numeric = [c for c in body.of_kind("number") if c.label not in timing]
+    found = [c for c in few if role_of(c) == "station" and len(c.distinct) > 1 and [c] != numeric]
     clock = [body[label] for label in timing] + with_role(body, "zone")
 
     def repeats(columns: list[Column]) -> int:
@@ -75,7 +76,6 @@ def _telling_apart(body: Body, timing: Collection[str]) -> list[Column]:
 
     if 4 * repeats(found) < len(body.lines):
         return found
-    numeric = [c for c in body.of_kind("number") if c.label not in timing]
     for column in sorted(few, key=lambda column: (column.kind != "text", len(column.distinct))):
         is_a_name = column.kind == "text" or (len(numeric) > 1 and _counts_evenly(column))
         if is_a_name and role_of(column) != "zone" and not repeats([*found, column]):

@@ -1,6 +1,8 @@
 """The time of each row, from the columns that hold it."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +55,8 @@ def read_times(body: Body, timing: Timing, decimal: str, account: Account) -> Sh
     rest = np.zeros(len(body.lines))
     for part, size in _SIZES.items():
         if part in timing and (part != "day" or "month" not in timing):
-            rest += numbers(part) * size
+            found = numbers(part)
+            rest += (_hours(body[timing[part]], found, account) if part == "hour" else found) * size
     if "clock" in timing:
         rest += _clocks(body[timing["clock"]], body, account)
     if "day of year" in timing:
@@ -80,6 +83,28 @@ def _numbers(column: Column, body: Body, decimal: str, account: Account) -> Seco
                 "Correct or delete that row.",
             )
     return np.array(numbers, dtype=float)
+
+
+def _hours(column: Column, numbers: Seconds, account: Account) -> Seconds:
+    """Beside a date, 9.15 and 9.30 are times of day, and 9.25 and 9.75 are decimal hours."""
+    hundredths = np.round(numbers % 1 * 100, 6)
+    if TIME.unit_in(column.heading) or (hundredths % 25 == 0).all():
+        return numbers
+    if (hundredths >= 60).any() or (hundredths % 1).any():
+        return numbers
+    account.note(f"The times in {account.name} were read as hours.minutes.")
+    return np.floor(numbers) + hundredths / 60
+
+
+def _is_packed_date(text: str) -> bool:
+    """Such as 2403200915 or 20032024, whose order nothing shows."""
+    forms = {6: ["%y%m%d", "%d%m%y"], 8: ["%d%m%Y", "%m%d%Y"], 10: ["%y%m%d%H%M"]}
+    forms[12] = ["%d%m%Y%H%M", "%m%d%Y%H%M", "%y%m%d%H%M%S"]
+    text = text.zfill(len(text) + len(text) % 2)
+    for form in forms.get(len(text), ()):
+        with suppress(ValueError):
+            return datetime.strptime(text, form).strftime(form) == text
+    return False
 
 
 def _calendar_days(body: Body, timing: Timing, account: Account) -> Seconds:
@@ -143,6 +168,14 @@ def _counted(column: Column, numbers: Seconds, body: Body, account: Account) -> 
     if found and (epoch := calendar_day(found.day, "day-first")):
         seconds = numbers * seconds_per_unit(column, body, account) + found.seconds
         return Shown(seconds_of(epoch) + seconds, "date", [found.zone] * len(numbers))
+    if not (unit or account.keys.time_unit) and all(
+        map(_is_packed_date, map(digits, column.cells))
+    ):
+        raise account.fault(
+            body.lines[0],
+            f"{digits(column.cells[0])} looks like a date, but not of a form that can be read. "
+            "Write it as 2024-01-31 09:30. If it is a count of time, set time_unit.",
+        )
     if account.keys.time_unit is None and (3e8 < first < 5e9 or 3e11 < first < 5e12):
         account.note(f"The times in {account.name} were read as Unix time.")
         return Shown(numbers / (1 if first < 5e9 else 1000), "date", ["UTC"] * len(numbers))

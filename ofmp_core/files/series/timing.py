@@ -102,7 +102,7 @@ def _holds_dates(column: Column, account: Account) -> bool:
     if not re.search(r"\b(date|datum)\b", plain(column.heading)):
         return False
     days = numbers_in(column)
-    return bool(((days > EXCEL_DAYS[0]) & (days < EXCEL_DAYS[1]) & (days % 1 == 0)).all())
+    return bool(((days > EXCEL_DAYS[0]) & (days < EXCEL_DAYS[1])).all())
 
 
 def _with_time_of_day(dates: Column, body: Body) -> Timing:

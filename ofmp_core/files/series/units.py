@@ -106,7 +106,7 @@ DISCHARGE = Quantity(
     r"q\b|discharge|\w*flow|debit|abfluss|durchfluss|zufluss|caudal|portata|afvoer",
     {
         "m³/s": (rf"{_CUBIC_METRE}{_PER}{_SECOND}|cumecs?|cms", 1.0),
-        "l/s": (rf"(?:l|lit(?:er|re)s?){_PER}{_SECOND}", 0.001),
+        "l/s": (rf"(?:l|dm3|lit(?:er|re)s?){_PER}{_SECOND}", 0.001),
         "cfs": (rf"cfs|cusecs?|(?:ft ?3|cubic f(?:ee|oo)t|cu ?ft){_PER}{_SECOND}", FOOT**3),
         "kcfs": ("kcfs", 1000 * FOOT**3),
         "l/min": (rf"(?:l|lit(?:er|re)s?){_PER}min", 0.001 / 60),
