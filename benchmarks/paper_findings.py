@@ -1,8 +1,8 @@
 """The relative findings of Tasseff et al. (2019), tested with `compare`.
 
-Walls stack, as in the paper, which gave each search a day on 18 cores. Here the budgets are in simulations, so the figures
-repeat on any machine. RBFOpt spends far longer choosing a design than simulating it, so its pair
-has a budget of its own; the two solvers of each finding always have the same.
+Walls stack, as in the paper. It gave each search a day on 18 cores; here the budgets are in
+simulations, so the figures repeat. RBFOpt spends far longer choosing a design than simulating it,
+so its pair has a budget of its own. The two solvers of each finding always have the same.
 """
 
 import argparse
