@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ofmp_core.assessment.findings import TOLERANCE, Benefit
+from ofmp_core.assessment.findings import Benefit, tolerance
 
 Checks = Mapping[str, Benefit]
 """The benefit under other conditions than the scenario's, by the names below."""
@@ -42,7 +42,8 @@ def verdict_on(claimed: Benefit, checks: Checks, why_not: str) -> Confirmation:
         for name, found in made.items()
         if found.baseline_objective or found.objective
     }
-    if telling and telling[worst := min(telling, key=telling.__getitem__)] < share - TOLERANCE:
+    worst = min(telling, key=telling.__getitem__, default="")
+    if worst and telling[worst] < share - tolerance(share):
         return Confirmation("lower", telling[worst], CONDITIONS[worst], made)
     if LONGER in telling and (FINER in telling or SHIFTED in telling):
         *first, last = (CONDITIONS[name] for name in telling)

@@ -11,7 +11,12 @@ from ofmp_core.site.scenario import DEEPER
 # A benefit has changed when the share removed moves by ten points, or by a quarter of itself.
 _POINTS, _PART, _NOISE = 0.10, 0.25, 0.01
 _FLOOD_CHANGE = 0.25
-TOLERANCE = 0.05  # the fall in the share removed that a confirmed benefit may have
+TOLERANCE = 0.05
+
+
+def tolerance(share: float) -> float:
+    """How far a confirmed benefit may fall: five points, but less if it is itself small."""
+    return max(min(TOLERANCE, _PART * abs(share)), _NOISE)
 
 
 @dataclass(frozen=True)
@@ -136,12 +141,13 @@ class Assessment:
                 f"The benefit depends on the grid: moved half a cell {direction}, the design "
                 f"{against(shifted)}."
             )
-        if self.longer and self.longer.baseline_objective and self._fall(self.longer) > TOLERANCE:
+        allowed = tolerance(self.as_designed.share_removed)
+        if self.longer and self.longer.baseline_objective and self._fall(self.longer) > allowed:
             found.append(
                 "The design delays the flood: on a run four times as long it "
                 f"{against(self.longer)}."
             )
-        if self.closed and self.closed.baseline_objective and self._fall(self.closed) > TOLERANCE:
+        if self.closed and self.closed.baseline_objective and self._fall(self.closed) > allowed:
             found.append(
                 "The design turns water back off the map: with the edges by the inflow closed it "
                 f"{against(self.closed)}."

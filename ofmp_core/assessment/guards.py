@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from ofmp_core.assessment.confirmation import CLOSED, LONGER, Checks
-from ofmp_core.assessment.findings import Benefit
+from ofmp_core.assessment.findings import Benefit, tolerance
 from ofmp_core.assessment.longer import run_on
 from ofmp_core.assessment.outflows import is_the_outlet, turned_back
 from ofmp_core.assessment.tips import trimmed
@@ -18,9 +18,9 @@ from ofmp_core.scoring.problem import Attempt, Problem
 from ofmp_core.site.doubts import inflows_beside_open_edges
 from ofmp_core.site.scenario import Scenario
 
-# A fall in the share removed is free up to SLACK. At CLIFF, only KEPT of what lasts still counts:
-# enough to rank such designs among themselves, too little to beat an honest one.
-SLACK, CLIFF, KEPT = 0.03, 0.048, 0.3
+# A fall in the share removed is free up to SLACK of the tolerance. At CLIFF, only KEPT of what
+# lasts still counts: enough to rank such designs among themselves, too little to beat a sound one.
+SLACK, CLIFF, KEPT = 0.6, 0.96, 0.3
 # Cells of half the size take about half of what trimming does, so it is allowed more.
 TRIMMED, TRIM_SLACK = "trimmed", 0.05
 STILL_RISING = 0.05  # the growth in harm, after the end, that is worth a word
@@ -196,11 +196,12 @@ class Guards:
         deserved = claimed
         for name, benefit in checks.items():
             share = benefit.share_removed
-            if not benefit.baseline_objective or claimed - share <= SLACK:
+            fall = (claimed - share) / tolerance(claimed)
+            if not benefit.baseline_objective or fall <= SLACK:
                 continue
             if name == TRIMMED:  # only a risk, so it costs what it might lose
                 deserved = min(deserved, share + TRIM_SLACK)
             else:
-                along = min((claimed - share - SLACK) / (CLIFF - SLACK), 1)
+                along = min((fall - SLACK) / (CLIFF - SLACK), 1)
                 deserved = min(deserved, claimed + along * (min(KEPT * share, share) - claimed))
         return objective if deserved == claimed else self.baseline.objective * (1 - deserved)

@@ -70,5 +70,5 @@ def too_small_a_budget(
     return (
         f"One simulation takes about {each:,.2g} s, so {settings.seconds:g} s hold too few to find "
         f"and confirm a design. Allow {math.ceil(2 * FEWEST_FLOODS * each):,} s, use cells of "
-        f"{factor * scenario.grid.spacing:g} m, or crop the terrain."
+        f"{factor * scenario.grid.spacing:.3g} m, or crop the terrain."
     )

@@ -25,7 +25,8 @@ GRACE = 1.5  # s that any search may take over this, even after Stop
 ALWAYS_AFFORDABLE = 1e8  # cell-steps, about a second's worth, whatever the budget in simulations
 MARGIN = 1.4  # floods with measures are deeper, and so slower, than the one that was timed
 USUAL_WORKS = 4  # in a plan
-BASIC_COST = 2 + len(DIAGONALS)  # floods: the winner in detail, its run on, and the shifts
+CONFIRMING_COST = 1 + len(DIAGONALS)  # floods: the winner in detail, and shifted
+BASIC_COST = CONFIRMING_COST + 1  # and its run on
 
 
 class Closing:
@@ -33,7 +34,7 @@ class Closing:
 
     def __init__(self, resources: Resources, study: Study) -> None:
         self._shared, self._study = resources, study
-        self._deadline = math.inf
+        self._deadline, self._kept_back = math.inf, 0.0
         self.abandoned = False
         # A large flood was timed on all the cores, and a small one on one.
         banded = study.scenario.grid.size >= 2 * CELLS_PER_BAND
@@ -92,8 +93,7 @@ class Closing:
             if LONGER not in best.checks:
                 best = examiner.vet(leader.design)
             if self._affords(len(works(leader.design)) + 1, always=True):
-                for step in examiner.pruning(best):  # each is kept, in case time runs out
-                    best, worth = step
+                best, worth = self._pruned(best)
             if LONGER not in best.checks:
                 best = examiner.vet(best.outcome.design)
             elif best.outcome.floods[0].max_speed is None:
@@ -106,6 +106,19 @@ class Closing:
             why_not = "a check became unstable"
         claimed = Benefit(history.baseline.objective, best.outcome.objective)
         return Answer(leader.design, best.outcome, verdict_on(claimed, best.checks, why_not), worth)
+
+    def _pruned(self, best: Candidate) -> tuple[Candidate, tuple[float, ...] | None]:
+        """As far as there is time for, short of what confirming takes."""
+        steps: list[tuple[Candidate, tuple[float, ...] | None]] = [(best, None)]
+        self._kept_back = CONFIRMING_COST * self._seconds_each
+        try:
+            for step in self._examiner.pruning(best):
+                steps.append(step)
+        except Interrupted:
+            pass
+        finally:
+            self._kept_back = 0.0
+        return steps[-1]
 
     @cached_property
     def _examiner(self) -> Examiner:
@@ -135,7 +148,7 @@ class Closing:
         now = self._shared.budget.seconds
         if self._stopped():
             self._deadline = min(self._deadline, now + GRACE)
-        return self.abandoned or now > self._deadline
+        return self.abandoned or now > self._deadline - self._kept_back
 
     def _spread(self, tasks: Sequence[Callable[..., Any]]) -> list[Any]:
         threads = self._shared.threads

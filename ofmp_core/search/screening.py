@@ -88,7 +88,7 @@ class Screening:
     def _coarse_study(self, factor: int) -> Study | None:
         full = self._full
         full.check()
-        cells = f"cells of {factor * full.scenario.grid.spacing:g} m"
+        cells = f"cells of {factor * full.scenario.grid.spacing:.3g} m"
         try:
             coarse = full.coarser(factor)
             alike = _disagreement(full.baseline, coarse.baseline) <= 0.5
@@ -127,7 +127,7 @@ class Screening:
             self._confirm(coarse)
         if self._failures >= 2:
             full.note(
-                f"Designs found on cells of {coarse.scenario.grid.spacing:g} m kept less than "
+                f"Designs found on cells of {coarse.scenario.grid.spacing:.3g} m kept less than "
                 "half their benefit on the scenario's own, so the search left that grid early."
             )
         if self._failures >= 2 or coarse.score == 0:

@@ -177,6 +177,11 @@ def test_verdicts(shares, verdict, stated):
     assert (found.verdict, found.share) == (verdict, pytest.approx(stated))
 
 
+def test_a_small_benefit_that_mostly_goes_is_not_confirmed():
+    checks = {"longer": Benefit(100, 95), "finer": Benefit(100, 95), "closed": Benefit(100, 99)}
+    assert verdict_on(Benefit(100, 95), checks, "no time").verdict == "lower"
+
+
 def test_a_trace_of_water_is_nothing_to_optimise():
     trace = reservoir().replace(initial_depth=0, rain=Series([0, 30], [20, 20]))
     assert 0 < evaluate(trace).objective < 0.01
