@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from ofmp_core.assessment.guards import TRIMMED, Bar, Guards, closing
 from ofmp_core.assessment.longer import run_on
 from ofmp_core.assessment.outflows import turned_back
 from ofmp_core.limits import MAX_CELLS
-from ofmp_core.measures import Design
+from ofmp_core.measures import Design, Levee, Measure
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Problem, works
 from ofmp_core.site.grid import Grid
@@ -146,6 +147,15 @@ class Examiner:
 
 def _shifted(design: Design, grid: Grid, east: float, north: float) -> Design:
     """The design moved by parts of a cell."""
-    return Design(
-        m if m.protects else m.placed(m.x + east * grid.dx, m.y + north * grid.dy) for m in design
-    )
+    return Design(_moved(m, east * grid.dx, north * grid.dy) for m in design)
+
+
+def _moved(measure: Measure, east: float, north: float) -> Measure:
+    if measure.protects:
+        return measure
+    moved = measure.placed(measure.x + east, measure.y + north)
+    if isinstance(measure, Levee) and isinstance(moved, Levee) and not measure.line.is_closed:
+        # A builder would still tie its ends in, to the high ground or the defence that they meet.
+        first, *_, last = measure.vertices
+        return replace(moved, line=[first, *moved.vertices, last])
+    return moved

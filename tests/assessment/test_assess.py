@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely import box
 
-from ofmp_core import Asset, Event, Revegetation, Wall, assess, simulate
+from ofmp_core import Asset, Event, Levee, Revegetation, Wall, assess, simulate
 from ofmp_core.assessment import examiner
 from ofmp_core.assessment.findings import Benefit
 from ofmp_core.errors import Interrupted
@@ -149,3 +149,9 @@ def test_progress_rises_to_one_and_a_stop_is_obeyed():
     with pytest.raises(Interrupted):
         assess(channel(), [], progress=lambda *_: seen.append(1), should_stop=lambda: len(seen) > 1)
     assert len(seen) == 2
+
+
+def test_a_shifted_levee_stays_tied_to_the_defence_that_it_meets():
+    site = channel(defences=[[(20, 0, 2), (20, 6, 2)]])
+    found = assess(site, [Levee([(20, 6, 2), (20, 12, 2)])])
+    assert [benefit.share_removed for benefit in found.shifted.values()] == [1] * 4
