@@ -17,15 +17,23 @@ import shapely
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from benchmarks.reporting import machine, print_table, verdict
-from ofmp_core import Asset, Scenario, save_scenario
-from tests.dashboard.helpers import PATIENCE, button, dashboard_server, fill, wait_for_map
+from ofmp_core import Asset, Damage, Inflow, Scenario, Series, save_scenario
+from tests.dashboard.helpers import (
+    PATIENCE,
+    button,
+    dashboard_server,
+    fill,
+    search_for,
+    wait_for_map,
+)
 
 Row = tuple[str, str, str, str]
 SCREEN: Any = {"width": 1366, "height": 768}
 VISITORS, VISITS = 10, 50
+PLAN_SIMULATIONS = 16
 SESSION_LIFE = 23  # s for which the server keeps a closed page
 
-# Both run in the page, so that the time to drive the browser is left out.
+# These run in the page, so that the time to drive the browser is left out.
 _ANSWER = """([button, watched]) => new Promise((resolve) => {
   const start = performance.now()
   const observer = new MutationObserver(() => {
@@ -35,6 +43,31 @@ _ANSWER = """([button, watched]) => new Promise((resolve) => {
   observer.observe(watched, {childList: true, attributes: true})
   button.click()
 })"""
+# To the frame after the last change to the water or the headline. Null if the scheme is the same.
+_SLIDE = """(slider, [stop, water, headline]) => new Promise((resolve) => {
+  const cost = () => headline.querySelector("h2 b:last-of-type")?.textContent
+  const shown = () => water.getAttribute("href") + cost()
+  const start = performance.now()
+  let before = shown(), taken = null
+  const observer = new MutationObserver(() => {
+    if (before === shown()) return
+    before = shown()
+    requestAnimationFrame(() => setTimeout(() => { taken = performance.now() - start }))
+  })
+  for (const part of [water, headline]) observer.observe(part, {childList: true, attributes: true})
+  slider.value = stop
+  slider.dispatchEvent(new Event("input"))
+  setTimeout(() => { observer.disconnect(); resolve(taken) }, 1000)
+})"""
+_ZOOM = """async (surface) => {
+  const {x, y, width, height} = surface.getBoundingClientRect(), times = []
+  const at = {clientX: x + width / 2, clientY: y + height / 2, cancelable: true}
+  for (let k = 0; k < 120; k++) {
+    times.push(await new Promise(requestAnimationFrame))
+    surface.dispatchEvent(new WheelEvent("wheel", {...at, deltaY: k < 60 ? -15 : 15}))
+  }
+  return times.slice(1).map((time, k) => time - times[k])
+}"""
 _LOG_CHANGES = """([water, measures]) => {
   window.drawn = []
   const note = () => drawn.push([Date.now() / 1000, measures.innerHTML])
@@ -70,7 +103,7 @@ def visit(browser: Browser, url: str) -> Page:
 
 
 def search(page: Page) -> None:
-    fill(page, "Budget (s)", 3600)
+    fill(page, "Time (s)", 3600)
     button(page, "Start").click()
 
 
@@ -99,16 +132,21 @@ def milliseconds(what: str, times: list[float], limit: float) -> Row:
     return what, figure, f"{limit:.0f} ms", verdict(high <= limit)
 
 
+def first_maps(browser: Browser, url: str) -> list[float]:
+    """The first visit waits for the server's own start, and is left out."""
+    visit(browser, url).close()
+    loads = []
+    for _ in range(5):
+        start = time.perf_counter()
+        page = visit(browser, url)
+        loads.append(1000 * (time.perf_counter() - start))
+        page.close()
+    return loads
+
+
 def one_visitor(browser: Browser) -> Iterator[Row]:
     with dashboard_server("village", prelude=_TELLTALE) as (server, url):
-        visit(browser, url).close()
-        loads = []
-        for _ in range(5):
-            start = time.perf_counter()
-            page = visit(browser, url)
-            loads.append(1000 * (time.perf_counter() - start))
-            page.close()
-        yield milliseconds("First map, empty browser cache", loads, 3000)
+        yield milliseconds("First map, empty browser cache", first_maps(browser, url), 3000)
 
         page = visit(browser, url)
         watched = [page.locator(part).element_handle() for part in ("image.water", ".measures")]
@@ -139,6 +177,51 @@ def lags(output: list[str], drawn: list[tuple[float, str]]) -> list[float]:
         if times or since < shown[-1][0]:
             result.append(1000 * (min(times, default=np.inf) - since))
     return result
+
+
+def slides(page: Page) -> list[float]:
+    """Plan, and then take the budget through its stops, timing those that change the scheme."""
+    search_for(page, PLAN_SIMULATIONS)
+    page.locator(".source", has_text="finished").wait_for()
+    slider, times = page.get_by_label("Budget slider"), []
+    parts = [
+        page.locator(part).element_handle() for part in ("image.water", ".card:has(.headline)")
+    ]
+    for stop in range(int(slider.get_attribute("max") or 0)):
+        times.append(slider.evaluate(_SLIDE, [stop, *parts]))
+    return [taken for taken in times if taken is not None]
+
+
+def river_town(browser: Browser) -> Iterator[Row]:
+    with dashboard_server() as (_, url):
+        yield milliseconds("River town: first map", first_maps(browser, url), 3000)
+        with visit(browser, url) as page:
+            yield milliseconds("River town: the slider's scheme is drawn", slides(page), 200)
+
+
+def many_buildings(browser: Browser) -> Iterator[Row]:
+    """A made-up town of 100 × 100 houses, on both banks of a straight river."""
+    x, y = np.meshgrid(np.arange(10, 3000, 20), np.arange(1990, 0, -20))
+    terrain = 20 - 0.001 * x + (abs(y - 1000) / 400) ** 1.6 - 2 * np.exp(-(((y - 1000) / 35) ** 2))
+    norths = np.r_[1000 - 90 - 16 * np.arange(50), 1080 + 16 * np.arange(50)]
+    west, south = (a.ravel() for a in np.meshgrid(500 + 21 * np.arange(100), norths))
+    plots = shapely.box(west, south, west + 12, south + 10)
+    scenario = Scenario(
+        terrain,
+        3600,
+        cell_size=20,
+        inflows=[Inflow((50, 1010), Series([0, 900, 2400, 3600], [30, 600, 600, 0]))],
+        boundary={"west": "closed"},
+        assets=[Asset(f"House {k + 1}", plot) for k, plot in enumerate(plots)],
+        damage=Damage(),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        save_scenario(scenario, folder)
+        path, what = Path(folder) / "scenario.toml", "10,000 buildings: "
+        with dashboard_server(path) as (_, url), visit(browser, url) as page:
+            yield milliseconds(what + "the slider's scheme is drawn", slides(page), 200)
+            frames = page.locator(".surface").evaluate(_ZOOM)
+            yield milliseconds(what + "a frame while zooming", frames, 50)
 
 
 def million_cells(browser: Browser) -> Iterator[Row]:
@@ -207,7 +290,7 @@ def room(browser: Browser) -> Iterator[Row]:
             with context.new_page() as page:
                 page.goto(url)
                 wait_for_map(page)
-                fill(page, "Budget (s)", 1)
+                fill(page, "Time (s)", 1)
                 button(page, "Start").click()
                 page.locator(".measure").first.wait_for()
             if count in (VISITS // 2, VISITS):
@@ -226,7 +309,10 @@ def wait_until_idle(process: psutil.Process) -> float:
 
 def main() -> None:
     chromium = shutil.which("chromium") or sys.exit("This needs Chromium on the PATH.")
-    parts = {part.__name__: part for part in (one_visitor, million_cells, room)}
+    parts = {
+        part.__name__: part
+        for part in (one_visitor, river_town, many_buildings, million_cells, room)
+    }
     print(machine(), end="\n\n")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)

@@ -8,7 +8,12 @@ import pytest
 from nbclient import NotebookClient
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
-PICTURES = {"1-first-optimisation": 5, "2-the-method": 7, "3-dashboard-from-arrays": 1}
+PICTURES = {  # still, and interactive
+    "1-first-optimisation": (5, 0),
+    "2-the-method": (7, 0),
+    "3-dashboard-from-arrays": (1, 1),
+    "4-from-files-to-a-plan": (0, 4),
+}
 
 
 def test_every_notebook_is_tested_and_stores_no_output():
@@ -22,13 +27,18 @@ def test_every_notebook_is_tested_and_stores_no_output():
 def test_notebook_runs_and_shows_its_pictures(name, tmp_path):
     notebook = nbformat.read(FOLDER / f"{name}.ipynb", 4)
     for cell in notebook.cells:
-        cell.source = re.sub(r"simulations=\d+", "simulations=24", cell.source)
+        cell.source = re.sub(
+            r"simulations=\d+", f"simulations={8 if 'plan' in name else 24}", cell.source
+        )
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
 
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
     pictures = sum(
         "image/png" in data or data.get("text/html", "").count("<img ") for data in shown
     )
-    assert pictures >= PICTURES[name]
-    embeds_dashboard = any("application/vnd.holoviews_exec.v0+json" in data for data in shown)
-    assert embeds_dashboard == ("dashboard" in name)
+    interactive = sum(
+        "id" in out.get("metadata", {}).get("application/vnd.holoviews_exec.v0+json", {})
+        for cell in notebook.cells
+        for out in cell.get("outputs", [])
+    )
+    assert pictures >= PICTURES[name][0] and interactive == PICTURES[name][1]

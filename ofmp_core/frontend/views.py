@@ -22,7 +22,6 @@ from ofmp_core.views.wording import (
     harm_unit,
     headline,
     length,
-    money,
     objective_name,
     percent,
     verdict_text,

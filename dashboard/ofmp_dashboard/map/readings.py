@@ -19,6 +19,7 @@ from ofmp_dashboard.state.tasks import ShouldStop
 from ofmp_dashboard.words import clock
 
 MOST_STATIONS = 600  # of a long section
+_SHORT = 20  # m: a length below this is given to a tenth
 _GAUGED = {"level": ("Level", "m"), "discharge": ("Discharge", "m³/s")}
 
 
@@ -51,7 +52,7 @@ def measure_facts(scenario: Scenario, measure: Measure) -> str:
     elif math.isnan(long):
         size = f"{length(2 * measure.reach)} across"
     else:
-        size = f"{length(round(long, 1 if long < 20 else 0))} long, {'up to ' * isinstance(measure, Levee)}{high:.1f} m high"
+        size = f"{_long(long)}, {'up to ' * isinstance(measure, Levee)}{high:.1f} m high"
     return f"{size} · {money(measure.cost(scenario), scenario.costs.currency)}"
 
 
@@ -134,7 +135,7 @@ class Floods:
         floods = shown.floods if self.flood < 0 else (shown.floods[self.flood],)
         floods = floods if levee in shown.design or not new else ()
         facts = (
-            measure_facts(scenario, levee) if new else f"{length(round(levee.line.length))} long"
+            measure_facts(scenario, levee) if new else _long(levee.line.length)
         )
         spare = [f for flood in floods for f in freeboards(Design([levee]), flood) if f is not None]
         if spare:
@@ -194,6 +195,10 @@ def _depth_at(filmed: Flood, row: int, column: int) -> Curve:
     )
     curves = [snapshots.depth[:, down, across] for down, across in around]
     return snapshots.times, min(curves, key=lambda c: abs(c.max() - filmed.max_depth[row, column]))
+
+
+def _long(metres: float) -> str:
+    return f"{length(round(metres, 1 if metres < _SHORT else 0))} long"
 
 
 def _depths_text(depths: list[float]) -> str:
