@@ -6,6 +6,8 @@ Threads never touch the page: a tick on the page's own thread takes in what they
 import asyncio
 import logging
 from contextlib import suppress
+from pathlib import Path
+from traceback import extract_tb
 
 import panel as pn
 from bokeh.document import Document
@@ -19,6 +21,12 @@ from ofmp_dashboard.views.parts import follow
 from ofmp_dashboard.views.tab import BrowserTab, Greeting
 
 TICK = 120  # ms
+_SOCKET_LOGS = (
+    "asyncio",
+    "bokeh.server.protocol_handler",
+    "bokeh.server.views.ws",
+    "tornado.application",
+)
 
 
 def session() -> Document | None:
@@ -100,11 +108,14 @@ def _tick_in_session(bench: Workbench, document: Document) -> None:
     bench.tasks.wake = wake
     document.add_periodic_callback(tick, TICK)
     wake()
-    for name in ("asyncio", "bokeh.server.views.ws"):
+    for name in _SOCKET_LOGS:
         logging.getLogger(name).addFilter(_worth_logging)
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
-    """It is no fault that a tab was closed while a message was on its way to it."""
-    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    """It is no fault that a tab was closed while a message was on its way to it, or from it."""
+    _, error, trace = record.exc_info or (None, None, None)
+    if isinstance(error, AssertionError):  # how Bokeh finds that a connection has no session
+        return not Path(extract_tb(trace)[-1].filename).match("bokeh/server/connection.py")
+    closed = isinstance(error, WebSocketClosedError)
     return not closed and "connection was closed" not in record.getMessage()

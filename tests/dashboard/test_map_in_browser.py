@@ -67,7 +67,7 @@ def test_overlays_views_zoom_and_play(visit):
     button(page, "Play").click()
     expect(page.locator(".player output")).to_have_text(re.compile(r"^[1-9]\d* s"))
     button(page, "Pause").click()
-    page.get_by_label("Time").press("End")
+    page.get_by_role("slider", name="Time").press("End")
     expect(page.locator(".player output")).to_have_text("100 s")
     button(page, "Play").click()
     expect(page.locator("image.water")).to_have_attribute("href", still)

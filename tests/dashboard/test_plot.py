@@ -7,7 +7,7 @@ from bokeh.models import HoverTool
 from ofmp_dashboard import plot
 
 from ofmp_core import InputError, compare, load_run
-from tests.dashboard.sites import HAMLET, SLOPE, in_hamlet
+from tests.dashboard.sites import HAMLET, SLOPE, SOUTH, WEST
 
 
 def layer(picture, label):
@@ -20,11 +20,11 @@ def hovers(picture):
 
 
 def test_a_map_is_in_real_coordinates_and_takes_overlays(hamlet_plan):
-    flood, (x, y) = hamlet_plan.baseline.floods[0], in_hamlet(10.5 / 48, 19.5 / 32)
+    flood, (x, y) = hamlet_plan.baseline.floods[0], (WEST + 52.5, SOUTH + 62.5)
     for thing in (flood, hamlet_plan.baseline):
         depth = layer(plot(thing), "Depth")
         assert depth.bounds.lbrt() == HAMLET.grid.bounds
-        assert depth.sample(x=x)[y][0] == pytest.approx(flood.max_depth[19, 10])
+        assert depth.dframe().set_index(["x", "y"]).depth[x, y] == flood.max_depth[19, 10]
     assert len(layer(plot(hamlet_plan), "Saved").split()) == 8
     assert hovers(plot(HAMLET) * hv.Points([(x, y)]) + plot(hamlet_plan))
 
