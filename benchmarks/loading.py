@@ -48,6 +48,17 @@ def ascii_grid(folder: Path, cells: int) -> Keys:
     return {"terrain": "terrain.asc"}
 
 
+def tiles(folder: Path, count: int) -> Keys:
+    """Rows of ten tiles, cropped to the corner where four of them meet."""
+    levels = hills(250_000)
+    side = len(levels)
+    for k in range(count):
+        grid = Grid(side, side, 1, 1, WEST + k % 10 * side, SOUTH + k // 10 * side, CRS)
+        (folder / f"{k}.tif").write_bytes(geotiff_bytes(levels, grid))
+    x, y = WEST + side, SOUTH + side
+    return {"terrain": "*.tif", "crop": [x - 100, y - 100, x + 100, y + 100]}
+
+
 def footprints(folder: Path, count: int, name: str) -> Keys:
     x, y = np.random.default_rng(0).uniform(0, SIDE - 10, (2, count)) + [[WEST], [SOUTH]]  # noqa: RUF005
     shapes = shapely.to_wkb(reprojected(shapely.box(x, y, x + 8, y + 6), CRS, LONLAT))
@@ -84,6 +95,7 @@ def growth() -> Rows:
         ("GeoTIFF coarsened on reading, cells", 3_000_000, partial(geotiff, cell_size=10)),
         ("GeoTIFF in degrees, cells", 400_000, partial(geotiff, crs=LONLAT)),
         ("Esri ASCII, cells", 400_000, ascii_grid),
+        ("A crop of 200 × 200 cells, from tiles", 20, tiles),
         ("GeoJSON, features", 3_000, partial(footprints, name="assets.geojson")),
         ("GeoPackage, features", 3_000, partial(footprints, name="assets.gpkg")),
         ("Shapefile, features", 3_000, partial(footprints, name="assets.shp")),

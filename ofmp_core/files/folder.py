@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 from fnmatch import fnmatch
@@ -13,6 +14,9 @@ from pathlib import Path, PureWindowsPath
 
 from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
+
+Listings = dict[Path, dict[str, list[Path]]]
+_remembered: ContextVar[Listings] = ContextVar("listings")
 
 
 @dataclass(frozen=True)
@@ -126,16 +130,26 @@ def sidecar(path: Path, *suffixes: str) -> Path | None:
     return None
 
 
+@contextmanager
+def remembering(listings: Listings) -> Iterator[None]:
+    """Lists each folder only once. Among thousands of tiles, finding sidecars is otherwise slow."""
+    token = _remembered.set(listings)
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
 def _entry(folder: Path, name: str) -> Path | None:
     def plain(text: str) -> str:
         return unicodedata.normalize("NFC", text).casefold()
 
-    wanted = plain(name)
-    try:
-        names = os.listdir(folder)  # noqa: PTH208 (a Path for each is slow among many tiles)
-    except OSError:
-        return None
-    matches = [folder / entry for entry in names if plain(entry) == wanted]
+    listings = _remembered.get({})
+    if folder not in listings:
+        listings[folder] = {}
+        for entry in _listing(folder):
+            listings[folder].setdefault(plain(entry.name), []).append(entry)
+    matches = listings[folder].get(plain(name), [])
     return matches[0] if len(matches) == 1 else next((m for m in matches if m.name == name), None)
 
 

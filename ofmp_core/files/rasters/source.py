@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ import numpy as np
 from ofmp_core import limits
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import Ambiguity
+from ofmp_core.files.folder import Listings, remembering
 from ofmp_core.files.rasters.formats import opened
 from ofmp_core.files.rasters.keys import RasterKeys
 from ofmp_core.files.rasters.mosaic import mosaic
@@ -27,17 +28,19 @@ _POSSIBLE_MARKERS = (-8888, -999.9, -999, -99.9, -99)
 @contextmanager
 def open_raster(source: Path | Sequence[Path], keys: RasterKeys) -> Iterator[Raster]:
     """The raster in a file, or the tiles in several as one. Any of them may be packed."""
-    with raster_files([source] if isinstance(source, Path) else source, keys.name) as paths:
-        if len(paths) == 1:
-            with _one(paths[0], keys) as raster:
-                yield _bounded(raster)
-        else:
-            yield _bounded(mosaic(keys.name, [partial(_one, path, keys) for path in paths]))
+    listings: Listings = {}
+    with ExitStack() as stack:
+        with remembering(listings):
+            files = raster_files([source] if isinstance(source, Path) else source, keys.name)
+            tiles = [partial(_one, path, keys, listings) for path in stack.enter_context(files)]
+        yield _bounded(mosaic(keys.name, tiles) if tiles[1:] else stack.enter_context(tiles[0]()))
 
 
 @contextmanager
-def _one(path: Path, keys: RasterKeys) -> Iterator[Raster]:
-    with opened(path, keys) as raster:
+def _one(path: Path, keys: RasterKeys, listings: Listings) -> Iterator[Raster]:
+    with ExitStack() as stack:
+        with remembering(listings):
+            raster = stack.enter_context(opened(path, keys))
         _check_header(raster)
         yield _checked(replace(raster, unit=keys.unit or raster.unit), keys.nodata)
 
