@@ -57,6 +57,8 @@ def progress_bar(title: str, delay: float = 0.0) -> Iterator[Callable[[float, st
         if bar is None:  # not before, so that an error in the input stands alone
             from tqdm import tqdm
 
+            # Ctrl-C can leave tqdm's lock held. Its monitor thread would then keep us from exiting.
+            tqdm.monitor_interval = 0
             shape = {"bar_format": layout, "mininterval": interval, "miniters": 0}
             bar = tqdm(total=1.0, initial=fraction, desc=title, postfix=words, **shape)
         bar.set_postfix_str(words, refresh=False)

@@ -1,6 +1,7 @@
 """Warnings, advice and progress reach the terminal, once, and in time."""
 
 import json
+import threading
 from itertools import count
 
 import pytest
@@ -77,6 +78,15 @@ def test_the_time_left_follows_from_the_pace_so_far(capsys, monkeypatch):
     with terminal.progress_bar("Simulating", terminal.PATIENCE) as show:
         show(0.25, "the flood")
     assert "25%" in (shown := capsys.readouterr().err) and "about 3 min left, the flood" in shown
+
+
+def test_no_thread_waits_on_the_progress_bar_that_ctrl_c_could_leave_locked(monkeypatch):
+    monkeypatch.setattr("tqdm.tqdm.monitor_interval", 10)
+    monkeypatch.setattr("tqdm.tqdm.monitor", None)
+    before = set(threading.enumerate())
+    with terminal.progress_bar("Searching") as show:
+        show(0.5, "")
+        assert set(threading.enumerate()) <= before
 
 
 def test_a_search_tells_the_time_left_of_its_first_flood():

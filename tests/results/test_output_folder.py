@@ -48,7 +48,7 @@ def test_maps_lie_on_the_terrain_north_up(run, out):
         assert tuple(raster.bounds) == (480_000, 484_000, 480_060, 484_048)
         assert raster.transform.e == -2
         arrival = raster.read(1, masked=True)
-        assert arrival[raster.index(480_015, 484_043)] == arrival.min()  # the western inflow
+        assert arrival[2, 7] == arrival.min()  # the western inflow
         assert arrival.mask[0, -1]
     depths = [
         simulate(run.scenario, run.design, flood=name).max_depth for name in run.scenario.cases
