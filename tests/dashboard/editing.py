@@ -76,7 +76,7 @@ class Editing:
         return self.drop(*files, use=shown["use"], flood=shown["flood"])
 
     def draw(self, *points):
-        self.editor._do(self.editor.pen.draw, points)
+        self.editor.act(self.editor.pen.draw, points)
         return self.settle()
 
     def value(self, label):

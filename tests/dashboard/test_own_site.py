@@ -30,7 +30,7 @@ PROJECTION = "Valley.prj", pyproj.CRS(CRS).to_wkt("WKT1_ESRI")
 TYPED = "Time (min); Flow (l/s)\n0; 0\n1; 8000,0\n2; 0"
 SOURCE = (WEST + 205, NORTH - 145)
 DISCHARGE = "Constant discharge (m³/s)"
-TOML = re.compile(r"\b(?![xy] )\w+ = |\[\[?[a-z]+\]|\b[a-z]+_[a-z]+\b(?!\.)|scenario file")
+TOML = re.compile(r"\b(?![xy] )\w+ = |\[\[?[a-z]+\]|\b[a-z]+_[a-z]+\b(?!\.)|scenario file|or set ")
 
 
 def at(*offsets):
@@ -274,10 +274,10 @@ def test_a_place_is_typed_in_metres_or_degrees(wet):
 
 def test_a_series_column_and_units_are_open_to_correction(wet):
     wet.drop(("gauge.csv", "Time,Flow,Flow upper\n0,0,0\n10,500,700\n30,0,0"), use="inflow 1")
-    if wet.draft.problems:
-        wet.press("Flow")
+    wet.press("Flow")
     assert "Peak 500 m³/s" in wet.text
-    assert "which the file does not state" in wet.text
+    assert not TOML.search(wet.text)
+    assert "Check the unit and the unit of time" in wet.text
     wet.fill("Column of values", "Flow upper")
     wet.fill("Unit", "l/s")
     flow = wet.fill("Unit of time", "min").inflows[0].hydrograph
@@ -413,12 +413,15 @@ def test_a_large_terrain_starts_on_larger_cells_until_it_is_cropped(tmp_path):
     assert site.draw((WEST, NORTH), (WEST + 90, NORTH - 90)).cell_size == (1, 1)
 
 
-def test_a_saved_run_opens(tmp_path):
+def test_a_saved_run_opens_and_costs_no_draft(tmp_path):
     run = optimize(load_scenario("one-house"), walls=1, simulations=2, workers=1)
     run.save(tmp_path / "run.ofmp")
-    site = Editing()
+    site = Editing(shelf=Shelf("ours"))
+    site.drop(("Valley.asc", ascii_grid()))
     site.drop(tmp_path / "run.ofmp")
     assert site.opened[0].design == run.design
+    again = Editing(shelf=Shelf("ours"), resume=Shelf("ours").entries(DRAFT)[0].key)
+    assert (again.scenario.name, again.opened) == ("Valley", [])
 
 
 def test_uploads_stay_in_their_folder_and_within_the_limit(site, tmp_path, monkeypatch):

@@ -11,7 +11,6 @@ from ofmp_core.frontend.model import SIDES, estimate_seconds, inflows_beside_ope
 from ofmp_core.frontend.views import scenario_facts
 from ofmp_dashboard.own_site.contents import Contents
 from ofmp_dashboard.own_site.ground import Ground
-from ofmp_dashboard.own_site.messages import plain
 
 _USUAL_DEPTH = 3.0  # m, at the deepest point of a river flood
 # The line above the map already asks for these.
@@ -44,7 +43,7 @@ def assemble(contents: Contents, ground: Ground) -> Assembled:
         scenario,
         scenario_facts(scenario),
         [*_twins(contents), *warnings],
-        [plain(note) for note in scenario.notes],
+        list(scenario.notes),
         [side for side in SIDES if side in beside],
         wet,
         estimate_seconds(scenario if wet else _with_a_pond(scenario)),

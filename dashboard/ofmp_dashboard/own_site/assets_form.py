@@ -24,7 +24,7 @@ from ofmp_dashboard.own_site.things import chosen_thing, typed_thing
 from ofmp_dashboard.own_site.uploads import Upload
 from ofmp_dashboard.typed import Money, Number
 
-_BUILDINGS = {"open": "Water flows through", "block": "Solid", "rough": "Rough"}
+_BUILDINGS = {"open": "Open to water", "block": "Solid", "rough": "Rough"}
 _BUILDING_HELP = {
     "open": "Right for fields and yards. Houses turn the flow: make them solid.",
     "block": "Water goes round them, and counts by its depth at their walls.",
@@ -82,7 +82,7 @@ def _asset(draft: Draft, pen: Pen, damage: Damage | None, asset: Asset) -> Contr
             "Use", asset.use, known | {asset.use: known.get(asset.use, asset.use)}, take("use")
         )
         label, rule = f"Value ({draft.currency})", Money(optional=True, usual=(1000, 1e9))
-        yield entry(label, asset.value, take("value"), rule, "long", "by its area")
+        yield entry(label, asset.value, take("value"), rule, "wide", "by its area")
         rule_or_blank = replace(_FLOOR, optional=True)
         floor = asset.floor_height
         yield entry("Floor height (m)", floor, take("floor_height"), rule_or_blank, blank="usual")

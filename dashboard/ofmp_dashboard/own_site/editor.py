@@ -53,7 +53,7 @@ class OwnSite(Viewer):
         self.draft = draft = Draft()
         self.pen, self._keeper = Pen(draft), Keeper(draft, shelf)
         self._arriving, self._closed = "", False
-        self._view = PlanView(draft, self.pen, self._do)
+        self._view = PlanView(draft, self.pen, self.act)
         self._tab = BrowserTab(margin=0)
         builders = {"bar": self._bar, "side": self._side, "findings": partial(findings, draft)}
         self.forms = {name: Form(name, build, self.hear) for name, build in builders.items()}
@@ -64,6 +64,7 @@ class OwnSite(Viewer):
         self._ticks = pn.io.PeriodicCallback(callback=self.tick, period=_TICK)
         draft.param.watch(lambda event: self._finish(event.new), "run")
         draft.tasks.param.watch(lambda _: self._tick_while_busy(), "busy")
+        draft.tasks.param.watch(lambda _: found.draw(), "error")  # the map reports there too
         if scenario is not None:
             self._keeper.open_site(scenario)
         elif isinstance(resume, str):
@@ -94,9 +95,13 @@ class OwnSite(Viewer):
             self._arriving = ""
             self._do(draft.end_drop, str(message["use"]), str(message["flood"]))
         else:
-            draft.tasks.error = ""
             actions = {"undo": draft.undo, "redo": draft.redo}
-            self._do(actions.get(kind, partial(form.receive, message)))
+            self.act(actions.get(kind, partial(form.receive, message)))
+
+    def act(self, action: Callable[..., object], *arguments: object) -> None:
+        """Does what the user asks for, which puts any earlier failure behind them."""
+        self.draft.tasks.error = ""
+        self._do(action, *arguments)
 
     def _do(self, action: Callable[..., object], *arguments: object) -> None:
         if not self._closed:

@@ -89,7 +89,11 @@ def _remedies(draft: Draft, name: str, problem: InputError) -> Controls:
             text = text.capitalize() if option == "side" else _VERBS.get(option, "{}").format(text)
             answers.append(button(text, partial(settle, answer)))
         yield group("row", *answers)
-        if option in _TYPED_ANSWERS or not 0 < len(problem.choices) <= _MOST_CHOICES:
+        if (
+            option in _TYPED_ANSWERS
+            or "give its size" in problem.cause
+            or not 0 < len(problem.choices) <= _MOST_CHOICES
+        ):
             label = _TYPED_ANSWERS.get(option) or LABELS.get(option, "Your answer")
             yield entry(label, "", settle, look="stacked")
     if isinstance(problem, TooLarge):

@@ -8,7 +8,7 @@ import json
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -112,14 +112,18 @@ class Keeper:
             self._last(partial(self._discard, DRAFT, FILES), then)
 
     def hand_over(self, opened: Scenario | Run, then: Callable[[], object]) -> None:
-        """The draft is finished, and is kept only as the source of its scenario."""
+        """A finished draft is kept only as the source of its scenario. A run finishes none."""
         contents, title = self._draft.contents, self._title
+        contents = replace(contents, files=tuple(f for f in contents.files if f.kind != "run"))
 
         def work() -> None:
-            is_made = isinstance(opened, Scenario) and bool(contents.used_for("terrain"))
-            self._discard(DRAFT, *(() if is_made else (FILES,)))
-            if is_made and isinstance(opened, Scenario):
+            if isinstance(opened, Run) and contents.has_terrain:
+                self._write(DRAFT, self.key, contents, title)
+            elif isinstance(opened, Scenario) and contents.has_terrain:
                 self._write(SOURCE, fingerprint(opened), contents, title)
+                self._discard(DRAFT)
+            else:
+                self._discard(DRAFT, FILES)
 
         self._last(work, then)
 

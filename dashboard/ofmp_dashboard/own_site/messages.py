@@ -30,6 +30,8 @@ _ADVICE = {
     r"name the zone, as in zone = \S+": "type the Time zone, such as Europe/London.",
     r"set offset to the level of that zero in metres": "type that zero's level as Added to levels",
     r'set unit = "(\w+)"': r"choose \1 as the Unit",
+    r"put the unit in the heading, or set \w+\.": "choose another under Water.",
+    r'(give its size, as in) \w+ = "(.*)"\.$': r"\1 \2.",
     r"set time_unit\.": "put its unit in its heading, as in Time (min).",
     r'set crs = "(.*)"\.$': r"type \1 as its CRS under Terrain, Crop and coordinates.",
     r"Under \[damage\], set values = .*": "Give your own under Assets, Curves and values.",

@@ -20,13 +20,13 @@ _PRICES = {
     "levee_per_square_metre": "and per m² of its face",
     "outlet_each": "Outlet pipe, each",
     "outlet_per_square_metre": "and per m² of its bore",
-    "property_each": "Protected building, each",
-    "property_per_square_metre": "and per m² of wall",
+    "property_each": "Protecting a building",
+    "property_per_square_metre": "and per m² of its walls",
     "earth_per_cubic_metre": "Earth, per m³",
     "revegetation_per_square_metre": "Planting, per m²",
 }
 _ODD_PRICE = 1000  # times the default, or as much less: beyond most currencies, and likely a slip
-_COMBINE = {"mean": "Their weighted mean", "worst": "The worst of them"}
+_COMBINE = {"mean": "Weighted mean", "worst": "Worst flood"}
 
 
 def more_form(draft: Draft, pen: Pen) -> Controls:

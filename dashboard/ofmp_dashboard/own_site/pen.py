@@ -60,9 +60,8 @@ class Pen(param.Parameterized):
         draft = self._draft
         read = {file.ref: file for file in draft.contents.used_for(*self.targets) if file.read}
         for file in (file for ref, file in read.items() if ref not in self._series):
-            self.param.update(target=file.use, flood=file.flood)
             if draft.past and draft.past[-1].has_terrain:
-                self.step = WATER
+                self.param.update(step=WATER, target=file.use, flood=file.flood)
         self._series |= read.keys()
 
     @property

@@ -12,6 +12,7 @@ from ofmp_core.frontend.model import SIDES
 from ofmp_core.frontend.views import duration, figure, volume
 from ofmp_dashboard.own_site import uses
 from ofmp_dashboard.own_site.controls import (
+    Control,
     Controls,
     button,
     choice,
@@ -40,7 +41,7 @@ WORDS = {
     "reverse": "Reverse the sign",
 }
 """For the answers to a reader's questions that do not speak for themselves."""
-_MAIN_OPTIONS = ("sheet", "station", "column", "unit", "time_column", "time_unit")
+_MAIN_OPTIONS = ("sheet", "station", "column", "unit", "time_unit")
 _MOST_TYPED = 500  # rows
 _WIDTH, _HEIGHT, _TOP, _BOTTOM = 300, 84, 20, 66  # of the plot, in its own units
 _DISCHARGE = Number(least=0, usual=(0.001, 20_000), optional=True)
@@ -53,7 +54,8 @@ def _quantity(target: str) -> tuple[str, str]:
     return ("rain", "mm/h") if target == RAIN else ("discharge", "m³/s")
 
 
-def series_form(draft: Draft, pen: Pen) -> Controls:
+def series_form(draft: Draft, pen: Pen, *links: Control) -> Controls:
+    """`links` share its last row."""
     target, flood, (noun, unit) = pen.target, pen.flood, _quantity(pen.target)
     flow = draft.contents.water.flow(target, flood)
     file = next((f for f in draft.contents.used_for(target) if f.flood == flood), None)
@@ -87,8 +89,8 @@ def series_form(draft: Draft, pen: Pen) -> Controls:
         yield words(_summary(target, flow.series))
     if file and flow.source == file.ref:
         yield from _options(draft, file, flow, target in SIDES)
-    if varies:
-        yield button("Remove the series", partial(give, None), "link")
+    remove = [button("Remove the series", partial(give, None), "link")] * varies
+    yield group("row", *remove, *links)
 
 
 def _options(draft: Draft, file: Upload, flow: Flow, is_level: bool) -> Controls:
@@ -100,14 +102,14 @@ def _options(draft: Draft, file: Upload, flow: Flow, is_level: bool) -> Controls
         if len(choices) > 1 and option != "zone":
             names = {each: WORDS.get(each, each) for each in choices}
             listed[option] = choice(
-                LABELS[option], value, names, answer(option), "assumed" * assumed
+                LABELS[option], value, names, answer(option), "narrow" + " assumed" * assumed
             )
     assumed = [option for option in listed if flow.options[option][2]]
     shown = [o for o in dict.fromkeys((*_MAIN_OPTIONS, *assumed)) if o in listed]
     yield from (listed.pop(option) for option in shown)
     if assumed:
-        marked = " and ".join(LABELS[option].lower() for option in assumed)
-        yield words(f"Check the {marked}, which the file does not state.")
+        marked = " and the ".join(LABELS[o].lower() for o in shown if o in assumed)
+        yield words(f"Check the {marked}: the file does not say.")
     others, given, number = [*listed.values()], file.answers, Number(optional=True)
     others.append(entry(LABELS["nodata"], given.get("nodata"), answer("nodata"), number))
     if is_level:
@@ -148,7 +150,9 @@ def _plot(flow: Flow, series: Series, unit: str) -> str:
         x, y = np.repeat(x[starts], 2), extremes.ravel()
     line = " ".join(f"{across:.1f},{down:.1f}" for across, down in zip(x, y, strict=True))
     first, last = (
-        f"{flow.began + timedelta(seconds=time):%Y-%m-%d %H:%M}" if flow.began else duration(time)
+        f"{flow.began + timedelta(seconds=time):%Y-%m-%d %H:%M}"
+        if flow.began
+        else "\N{MINUS SIGN}" * (time < 0) + (duration(abs(time)) if time else "0")
         for time in (times[0].item(), times[-1].item())
     )
     peak = escape(

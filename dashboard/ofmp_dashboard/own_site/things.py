@@ -10,7 +10,7 @@ from ofmp_dashboard.own_site.controls import Controls, button, choice, entry, gr
 from ofmp_dashboard.own_site.draft import Draft
 from ofmp_dashboard.own_site.pen import Pen
 
-_LISTED = 100  # on either side of the chosen one. The map reaches the others
+_LISTED = 100  # on either side of the chosen one, so that thousands cost nothing to draw
 _LONGEST_TYPED = 300  # characters of coordinates
 
 

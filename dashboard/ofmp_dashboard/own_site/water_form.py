@@ -6,6 +6,7 @@ from functools import partial
 
 from ofmp_core import InputError
 from ofmp_core.frontend.model import MAX_DURATION
+from ofmp_core.frontend.views import duration
 from ofmp_dashboard.own_site import places, uses
 from ofmp_dashboard.own_site.controls import Controls, button, choice, entry, group, heading, words
 from ofmp_dashboard.own_site.draft import Draft
@@ -27,17 +28,18 @@ def water_form(draft: Draft, pen: Pen) -> Controls:
         yield choice("Water for", pen.flood, floods, partial(setattr, pen, "flood"))
     yield group("tabs", *_tabs(draft, pen))
     place = _place(draft, pen) if pen.target in water.inlets else ()
-    yield group("", *place, *series_form(draft, pen), about=f"{pen.target} {pen.flood}")
+    links = []
     if water.inlets.get(pen.target) or (pen.target in water.inlets and len(water.inlets) > 1):
         remove = partial(uses.without_target, draft.contents, pen.target)
-        yield button("Remove this inflow", lambda: draft.edit(remove()), "link")
-    yield from _time(draft)
+        links = [button("Remove this inflow", lambda: draft.edit(remove()), "link end")]
+    yield group("", *place, *series_form(draft, pen, *links), about=f"{pen.target} {pen.flood}")
     yield heading("Edges")
     yield group("pairs", *_edges(draft, pen), about=f"edges {pen.flood}")
     yield words(
         "Water leaves by a free fall as over a weir, and by an open edge as if the ground went on. "
         "A tide is any given water level."
     )
+    yield from _time(draft)
 
 
 def _tabs(draft: Draft, pen: Pen) -> Controls:
@@ -92,6 +94,7 @@ def _time(draft: Draft) -> Controls:
     contents, water = draft.contents, draft.contents.water
     seconds = contents.duration_on(draft.ground.scenario)
     yield entry("Duration (s)", seconds, partial(draft.set, "duration"), DURATION)
+    yield words(f"That is {duration(seconds)}. It can be typed as 90 min or 2 h.")
 
     def start(text: str) -> None:
         try:
