@@ -11,7 +11,7 @@ import param
 from panel.custom import JSComponent
 
 from ofmp_dashboard.style import STATIC
-from ofmp_dashboard.typed import Duration, Money, Number, unit_of
+from ofmp_dashboard.typed import Money, Number, unit_of
 
 FIELD = (STATIC / "field.css").read_text(encoding="utf-8")
 _TERMS = ("least", "above", "most", "usual", "whole", "optional", "step")
@@ -89,10 +89,6 @@ class MoneyField(NumberField):
 
     def __init__(self, on_edit: Callable[[Any], object] | None = None, **options: Any) -> None:
         super().__init__(on_edit, **{"least": 0, "css_classes": ["long"]} | options)
-
-
-class DurationField(NumberField):
-    _kind = Duration
 
 
 def tied(

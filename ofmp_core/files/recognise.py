@@ -4,6 +4,7 @@ Its content decides the kind. The use is a guess, from its name and then from it
 """
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -161,7 +162,7 @@ def _as_series(path: Path) -> Recognised | None:
     return Recognised("series", _use_of_series(path, headings))
 
 
-def _is_data(row: list[object]) -> bool:
+def _is_data(row: Sequence[object]) -> bool:
     return sum(bool(re.fullmatch(r"[-+]?[.,]?\d[-+\d.,:/ eETZ]*", str(cell))) for cell in row) > 1
 
 

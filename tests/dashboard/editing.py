@@ -52,7 +52,7 @@ class Editing:
         found = [
             (form, key, control)
             for form in self.editor.forms.values()
-            for key, control in form.controls.items()
+            for key, control in form.on_show.items()
             if control.label == label and control.kind in kinds
         ]
         assert found, f"There is no {label!r} in: {self.text}"

@@ -17,8 +17,10 @@ from tests.files.sites import (
     MILL,
     NORTH,
     SOUTH,
+    TRANSFORM,
     WEST,
     ascii_grid,
+    centres,
     write_geojson,
     write_tiff,
     write_zip,
@@ -226,6 +228,20 @@ def test_larger_cells_keep_a_bank_and_its_culvert_as_a_scenario_file_does(tmp_pa
     assert not TOML.search(site.text)
     site.press("1 Terrain")
     assert site.fill("Keep narrow banks", False).banks == ()
+
+
+def test_solid_buildings_on_larger_cells_stand_as_a_scenario_file_has_them(tmp_path):
+    x, y = centres(TRANSFORM, *GROUND.shape)
+    write_tiff(tmp_path / "t.tif", GROUND + 5 * shapely.contains_xy(MILL, x, y))
+    site = Editing()
+    site.drop(tmp_path / "t.tif", shapes(tmp_path, "a.json", MILL))
+    blurred = site.fill("Cell size (m)", "20")
+    site.press("2 Assets")
+    scenario = site.fill("Buildings", "Solid")
+    keys = 'terrain = "t.tif"', 'assets = "a.json"', 'buildings = "block"', "cell_size = 20"
+    (tmp_path / "t.toml").write_text("\n".join([*keys, "duration = 3600"]))
+    assert contents(scenario) == contents(load_scenario(tmp_path / "t.toml"))
+    assert scenario.terrain.sum() < blurred.terrain.sum()
 
 
 def test_zones_and_existing_measures_are_drawn_or_uploaded(site, tmp_path):

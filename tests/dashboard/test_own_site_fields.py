@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ofmp_dashboard.fields import MoneyField, NumberField, tied
-from ofmp_dashboard.typed import read_money, read_number, written
+from ofmp_dashboard.typed import Duration, read_money, read_number, written
 
 from ofmp_core import InputError
 
@@ -60,6 +60,11 @@ def test_any_countrys_number_is_read_exactly_or_refused(digits, places, marks):
 )
 def test_sums_of_money(text):
     assert read_money(text, "EUR") == 1.5e6
+
+
+@pytest.mark.parametrize("text", ["5400", "5 400 s", "90 min", "1,5h", "0.0625 days"])
+def test_durations(text):
+    assert Duration("s").read(text) == 5400
 
 
 def test_a_sum_is_shown_as_it_was_understood():

@@ -32,8 +32,7 @@ class Assembled:
 
 def assemble(contents: Contents, ground: Ground) -> Assembled:
     scenario = contents.put_on(ground.scenario)
-    if ground.coarsened and (fitted := ground.fitter.fields(scenario.inflows, scenario.culverts)):
-        scenario = scenario.replace(**fitted)
+    scenario = ground.fitter.fitted(scenario) if ground.coarsened else scenario
     cases = scenario.cases.values()
     beside = {side for case in cases for _, side in inflows_beside_open_edges(case)}
     doubts = (doubt for doubt in scenario.warnings if doubt not in scenario.notes)

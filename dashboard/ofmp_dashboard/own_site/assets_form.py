@@ -63,7 +63,7 @@ def assets_form(draft: Draft, pen: Pen) -> Controls:
 def _fields(draft: Draft, file: Upload, valued: bool) -> Controls:
     for what in ("name", "use", "value") if valued else ("name",):
         option, usual = f"{what}_field", f"“{what}”, if any"
-        options = {None: usual, **{field: field for field in file.fields}}
+        options = dict([(None, usual), *((field, field) for field in file.fields)])
         take = partial(draft.answer, file.ref, option)
         yield choice(f"{what.capitalize()}s from", file.answers.get(option), options, take)
     if file.edited:
@@ -77,10 +77,10 @@ def _asset(draft: Draft, pen: Pen, damage: Damage | None, asset: Asset) -> Contr
     yield entry("Name", asset.name, take("name"), look="wide")
     if damage:
         usual = damage.use_of(replace(asset, use=None))
-        known = {None: f"Usual: {usual}", **{use: use.capitalize() for use in damage.tables}}
-        yield choice(
-            "Use", asset.use, known | {asset.use: known.get(asset.use, asset.use)}, take("use")
-        )
+        known: dict[str | None, str] = {None: f"Usual: {usual}"}
+        known.update((use, use.capitalize()) for use in damage.tables)
+        known.setdefault(asset.use, str(asset.use))
+        yield choice("Use", asset.use, known, take("use"))
         label, rule = f"Value ({draft.currency})", Money(optional=True, usual=(1000, 1e9))
         yield entry(label, asset.value, take("value"), rule, "wide", "by its area")
         rule_or_blank = replace(_FLOOR, optional=True)

@@ -8,8 +8,9 @@ from typing import Any
 
 import param
 
-from ofmp_core import Costs, InputError, Run, Scenario
+from ofmp_core import Costs, InputError, Scenario
 from ofmp_core.frontend.files import Ambiguity, checked_crs
+from ofmp_core.frontend.model import Result
 from ofmp_dashboard.own_site import readings, uses
 from ofmp_dashboard.own_site.assembly import assemble
 from ofmp_dashboard.own_site.contents import NOUNS, RASTERS, Contents
@@ -212,8 +213,8 @@ class Draft(param.Parameterized):
                 work = partial(readings.read_flow, file, root)
             self._job(job, work, partial(self._take_part, file), file.ref)
 
-    def _take_whole(self, file: Upload, found: Contents | Run) -> None:
-        if isinstance(found, Run):
+    def _take_whole(self, file: Upload, found: Contents | Result) -> None:
+        if isinstance(found, Result):
             self.run = found
         else:
             others = (other for other in self.contents.files if other.kind == "scenario")

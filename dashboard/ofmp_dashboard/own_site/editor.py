@@ -9,9 +9,9 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewer
 
-from ofmp_core import InputError, Run, Scenario
+from ofmp_core import InputError, Scenario
 from ofmp_core.frontend.files import Ambiguity, archive, check_size, scenario_files
-from ofmp_core.frontend.model import limits
+from ofmp_core.frontend.model import Result, limits
 from ofmp_dashboard.own_site.assets_form import assets_form
 from ofmp_dashboard.own_site.controls import Controls, button, group, heading, markup
 from ofmp_dashboard.own_site.draft import Draft
@@ -42,7 +42,7 @@ class OwnSite(Viewer):
 
     def __init__(
         self,
-        on_open: Callable[[Scenario | Run], None],
+        on_open: Callable[[Scenario | Result], None],
         on_cancel: Callable[[], None],
         scenario: Scenario | None = None,
         shelf: Shelf | None = None,
@@ -55,7 +55,11 @@ class OwnSite(Viewer):
         self._arriving, self._closed = "", False
         self._view = PlanView(draft, self.pen, self.act)
         self._tab = BrowserTab(margin=0)
-        builders = {"bar": self._bar, "side": self._side, "findings": partial(findings, draft)}
+        builders: dict[str, Callable[[], Controls]] = {
+            "bar": self._bar,
+            "side": self._side,
+            "findings": partial(findings, draft),
+        }
         self.forms = {name: Form(name, build, self.hear) for name, build in builders.items()}
         self._canvas = box("canvas", self._view.map)
         bar, side, found = self.forms.values()
@@ -198,7 +202,7 @@ class OwnSite(Viewer):
     def _close(self) -> None:
         self._keeper.leave(partial(self._end, self._on_cancel))
 
-    def _finish(self, opened: Scenario | Run) -> None:
+    def _finish(self, opened: Scenario | Result) -> None:
         self._keeper.hand_over(opened, partial(self._end, partial(self._on_open, opened)))
 
     def _end(self, then: Callable[[], object]) -> None:

@@ -45,15 +45,15 @@ class Form(JSComponent):
     ) -> None:
         super().__init__(css_classes=[name], margin=0)
         self._build, self._heard = build, 0
-        self.controls: dict[str, Control] = {}
+        self.on_show: dict[str, Control] = {}
         self.refusals: dict[str, Refusal] = {}
         self.on_msg(lambda event: hear(self, event.data))
 
     def draw(self) -> list[Refusal]:
         """Returns the refusals that have just gone out of view."""
-        self.controls = {}
+        self.on_show = {}
         self.page = {"controls": self._described(self._build(), ""), "heard": self._heard}
-        gone = self.refusals.keys() - self.controls.keys()
+        gone = self.refusals.keys() - self.on_show.keys()
         return [self.refusals.pop(key) for key in gone]
 
     def acknowledge(self, more: bool) -> None:
@@ -64,7 +64,7 @@ class Form(JSComponent):
         """What the user has done to a control, if it is still there."""
         self._heard = message.get("serial", self._heard)
         key, given = message["key"], message.get("value")
-        if (control := self.controls.get(key)) is None or control.take is None:
+        if (control := self.on_show.get(key)) is None or control.take is None:
             return
         if control.kind not in ("entry", "rows"):
             control.take(given)
@@ -85,7 +85,7 @@ class Form(JSComponent):
             name = f"{control.kind} {control.label or control.shown.get('look', '')}"
             seen[name] += 1
             key = f"{parent}/{name} {seen[name]}"
-            self.controls[key] = control
+            self.on_show[key] = control
             shown = {"key": key, "kind": control.kind, "label": control.label, **control.shown}
             if control.kind in ("entry", "rows"):
                 shown |= self._typed(key, control)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ofmp_core import Culvert, Inflow, InputError, Scenario
+from ofmp_core import InputError, Scenario
 from ofmp_core.frontend.files import (
     FORMAT,
     LEAST_COARSENING,
@@ -24,11 +24,13 @@ from ofmp_core.frontend.files import (
 )
 from ofmp_core.frontend.model import Grid, anchors
 from ofmp_dashboard.own_site.contents import RASTERS, Contents
+from ofmp_dashboard.own_site.messages import plain
 from ofmp_dashboard.own_site.uploads import Upload
 
 COMFORTABLE_CELLS = 100_000
 FIRST_DURATION = 3600.0  # s, until the user or a hydrograph says otherwise
 _NOT_PLACE_NAMES = ("terrain", "ground", "bed", "dem", "dtm", "dsm", "elevation")
+_BANKS = "kept as crests"  # which marks the note on them
 CLASSES = {"worldcover": "ESA WorldCover", "nlcd": "NLCD"}
 
 
@@ -49,22 +51,27 @@ class Recipe:
 
 
 class Fitter:
-    """On larger cells, the ground and its banks depend on where inflows and culverts' ends lie."""
+    """On larger cells, the ground and its banks depend on inflows, culverts and solid buildings."""
 
     def __init__(self, given: dict[str, Any], folder: Folder) -> None:
         self._given, self._folder = given, folder
-        self._last: tuple[object, dict[str, Any]] = (([], 0), {})
+        self._last: tuple[object, Any] = (None, None)
 
-    def fields(self, inflows: Sequence[Inflow], culverts: Sequence[Culvert]) -> dict[str, Any]:
-        """Those of the scenario that differ from the bare site's."""
-        if not (points := anchors(inflows, culverts)):
-            return {}
-        if self._last[0] != (asked := (points, len(culverts))):
+    def fitted(self, scenario: Scenario) -> Scenario:
+        """As a scenario file with the same things in it gives it."""
+        inflows, culverts = scenario.inflows, scenario.culverts
+        solid = scenario.assets if scenario.buildings == "block" else ()
+        if not ((points := anchors(inflows, culverts)) or solid):
+            return scenario
+        if self._last[0] != (asked := (points, len(culverts), [a.geometry for a in solid])):
             keys, _ = checked_keys(self._given)
+            keys = keys.model_copy(update={"buildings": scenario.buildings})
             site = SiteReader(keys, self._folder)
-            terrain, banks = read_terrain_and_banks(site, keys, inflows, culverts)
-            self._last = asked, {"terrain": terrain, "banks": banks}
-        return self._last[1]
+            found = read_terrain_and_banks(site, keys, inflows, culverts, solid)
+            self._last = asked, (*found, [plain(note) for note in site.notes if _BANKS in note])
+        terrain, banks, said = self._last[1]
+        notes = [note for note in scenario.notes if not (said and _BANKS in note)] + said
+        return scenario.replace(terrain=terrain, banks=banks, notes=notes)
 
 
 @dataclass(frozen=True)

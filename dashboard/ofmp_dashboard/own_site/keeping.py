@@ -17,9 +17,9 @@ from uuid import uuid4
 import numpy as np
 import shapely
 
-from ofmp_core import Asset, Culvert, Gauge, InputError, OfmpError, Run, Scenario, Series
+from ofmp_core import Asset, Culvert, Gauge, InputError, OfmpError, Scenario, Series
 from ofmp_core.frontend.files import archive
-from ofmp_core.frontend.model import Measure, measure_from
+from ofmp_core.frontend.model import Measure, Result, measure_from
 from ofmp_dashboard.own_site import readings
 from ofmp_dashboard.own_site.contents import Contents, Thing
 from ofmp_dashboard.own_site.draft import Draft
@@ -111,13 +111,13 @@ class Keeper:
         else:
             self._last(partial(self._discard, DRAFT, FILES), then)
 
-    def hand_over(self, opened: Scenario | Run, then: Callable[[], object]) -> None:
+    def hand_over(self, opened: Scenario | Result, then: Callable[[], object]) -> None:
         """A finished draft is kept only as the source of its scenario. A run finishes none."""
         contents, title = self._draft.contents, self._title
         contents = replace(contents, files=tuple(f for f in contents.files if f.kind != "run"))
 
         def work() -> None:
-            if isinstance(opened, Run) and contents.has_terrain:
+            if isinstance(opened, Result) and contents.has_terrain:
                 self._write(DRAFT, self.key, contents, title)
             elif isinstance(opened, Scenario) and contents.has_terrain:
                 self._write(SOURCE, fingerprint(opened), contents, title)

@@ -72,8 +72,8 @@ def _flood(draft: Draft, pen: Pen, row: FloodRow) -> Controls:
             raise InputError("Type a name.")
         pen.change_water(water.changing(row.key, **{name: value}))
 
-    def field(label: str, name: str, *options: Any, blank: str = "") -> Any:
-        return entry(label, getattr(row, name), partial(change, name), *options, blank=blank)
+    def field(label: str, name: str, rule: Any, look: str = "", blank: str = "") -> Any:
+        return entry(label, getattr(row, name), partial(change, name), rule, look, blank)
 
     yield field("Name", "name", None, "wide")
     years = Number(above=0, usual=(1, 10_000), optional=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import shapely
 
-from ofmp_core import Event, InputError, Run, Scenario, load_run
+from ofmp_core import Event, InputError, Scenario, load_run
 from ofmp_core.frontend.files import (
     DISCHARGE,
     LEVEL,
@@ -37,7 +37,7 @@ from ofmp_core.frontend.files import (
     scenario_file,
     scenario_files,
 )
-from ofmp_core.frontend.model import SIDES, limits
+from ofmp_core.frontend.model import SIDES, Result, limits
 from ofmp_dashboard.own_site import uses, water
 from ofmp_dashboard.own_site.contents import NOUNS, Contents
 from ofmp_dashboard.own_site.ground import Ground
@@ -82,7 +82,7 @@ def _doubles(root: Path, terrains: Sequence[Upload]) -> list[Upload]:
     return doubles
 
 
-def open_whole(file: Upload, uploads: Uploads) -> Contents | Run:
+def open_whole(file: Upload, uploads: Uploads) -> Contents | Result:
     """A saved run, or a scenario with its files."""
     path = uploads.root / file.ref
     if file.use == "run":
