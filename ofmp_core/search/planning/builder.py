@@ -17,7 +17,7 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning import crests
 from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft, harm_by_asset
 from ofmp_core.search.planning.land import Values
-from ofmp_core.search.planning.lines import TIE_IN, Tracer, corners_of
+from ofmp_core.search.planning.lines import Tracer, corners_of
 from ofmp_core.search.planning.polish import GRAZING
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
@@ -126,9 +126,9 @@ class Builder:
             grazed[line.grazed] = True
         merit = score + WORSE_OFF * change.clip(0).sum()
         merit -= GRAZING * change[grazed].clip(max=0).sum()
-        adrift = any(sum(depth > TIE_IN for depth in line.outflanked(level)) > 1 for line in lines)
+        unfit = any(self._tracer.unfit(line, level) for line in lines)
         cost = outcome.design.cost(self._scenario)
-        return Built(replace(draft, bound=math.inf), outcome, cost, merit, sketch=adrift)
+        return Built(replace(draft, bound=math.inf), outcome, cost, merit, sketch=unfit)
 
 
 def _same_flow(fitted: Sequence[Levee], tried: Sequence[Levee], lasting: Outcome) -> bool:

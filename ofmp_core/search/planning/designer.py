@@ -94,7 +94,7 @@ class Designer:
             gain, improved = 0.0, False
             if built is not None and built.sketch:
                 hope = ledger.hope(built).scaled(POLISH if draft.polders else 1 / POLISH, 1)
-                improved = bool(built.lines) and ledger.promises([hope])[0] > WORTH_A_RUN
+                improved = bool(built.lines and ledger.promises([hope])[0] > WORTH_A_RUN)
                 if improved:
                     self._sketches.append((author or self._gambler, built))
             elif built is not None:

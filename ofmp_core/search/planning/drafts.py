@@ -53,7 +53,7 @@ class Built:
 
     `merit` is what the planner lowers: the harm as the guards score it, with more for assets that
     are worse off or that a line grazes. `polder_costs` follows `draft.polders`.
-    A `sketch` is not fit to show: its lines are not quite those simulated, or one is adrift.
+    A `sketch` is not fit to show: its lines are not quite those simulated, or one breaks a rule.
     """
 
     draft: Draft

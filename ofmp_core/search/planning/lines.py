@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from ofmp_core.scoring.outcome import Outcome
-from ofmp_core.search.planning.land import HAIR, SETBACK, Cells, Land, Values, centres
+from ofmp_core.search.planning.land import HAIR, SETBACK, Cells, Land, Mask, Values, centres
 from ofmp_core.search.planning.tracing import Paths, cross, crossed, nearest, trace
-from ofmp_core.search.planning.water import corridor, discharges
+from ofmp_core.search.planning.water import EDGES, corridor, discharges, levels
 from ofmp_core.site.scenario import Scenario
 
 Corners = list[complex]
@@ -22,7 +23,7 @@ ANCHOR = 0.5  # cells from a defence or a closed edge, within which an end is ti
 TIE_IN = 0.1  # m above the water beside it, for ground to count as high
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Line:
     """A line, and a row for each face that it closes: the two cells, and its length and distance.
 
@@ -44,12 +45,18 @@ class Line:
     def closed(self) -> bool:
         return self.corners[0] == self.corners[-1]
 
-    @property
-    def shape(self) -> shapely.LineString:
-        return shape_of(self.corners)
-
     def crosses(self, other: "Line") -> bool:
         return bool(cross(self.array, other.array))
+
+    def overlaps(self, other: "Line") -> bool:
+        """Whether their bounding boxes do."""
+        (west, south, east, north), (w, s, e, n) = self.bounds, other.bounds
+        return west < e and w < east and south < n and s < north
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        x, y = self.array.real, self.array.imag
+        return x.min(), y.min(), x.max(), y.max()
 
     def outflanked(self, level: Values) -> list[float]:
         """How far the water stands too high at each end that it gets round, m."""
@@ -68,7 +75,10 @@ class Tracer:
         self._grid = (*map(float, (grid.west, grid.north, grid.dx, grid.dy)), *grid.shape)
         self._cell = grid.spacing
         assets = [asset.geometry for asset in scenario.assets]
-        barred = [*shapely.buffer(assets, CLEARANCE * grid.spacing, 1), *scenario.no_build]
+        barred = [
+            *shapely.buffer(assets, CLEARANCE * grid.spacing, quad_segs=1),
+            *scenario.no_build,
+        ]
         self._barred = Paths.of(shapely.get_rings(shapely.get_parts(barred)))
         middle, half = centres(grid, exposure.cell), np.array([grid.dx, grid.dy]) * (0.5 - HAIR)
         squares = shapely.box(*(middle - half).T, *(middle + half).T)
@@ -76,6 +86,7 @@ class Tracer:
         self._found = np.empty(max(len(self._barred.boxes), len(squares)), np.intp)
         self._anchors = Paths.of([*land.defences, *_closed_edges(scenario)])
         self._around = (np.arange(-1, 2)[:, None] * grid.columns + np.arange(-1, 2)).ravel()
+        self._brink = _brink(scenario, baseline)
         # A building is no high ground.
         self._clear = np.where(land.solid, land.footing, land.ground) - TIE_IN
 
@@ -85,6 +96,7 @@ class Tracer:
         sides, spans = np.empty((room, 2), np.intp), np.empty((room, 2))
         count, faults, length = trace(array, self._grid, self.kept, sides, spans)
         faults += crossed(array, *self._barred, self._found) + (length < SHORTEST * self._cell)
+        faults += bool(self._brink[sides[:count]].any())
         grazed = self._owner[self._found[: crossed(array, *self._squares, self._found)]]
         tips = () if corners[0] == corners[-1] else (corners[0], corners[-1])
         if tips:  # a hook would pass for a tie to dry ground
@@ -92,6 +104,12 @@ class Tracer:
             faults += sum(stub < SHORTEST_END * self._cell for stub in stubs)
         ends = [self._end(tip) for tip in tips if self._anchor(tip) is None]
         return Line(corners, array, length, sides[:count], spans[:count], faults, grazed, ends)
+
+    def unfit(self, line: Line, level: Values) -> bool:
+        """Whether no scheme may have it: a crumb, a dam, or a line that is tied to nothing."""
+        adrift = sum(depth > TIE_IN for depth in line.outflanked(level)) > 1
+        dams = self.kept[line.sides].all(axis=1).any() or self._brink[line.sides].any()
+        return bool(adrift or dams or line.length < SHORTEST * self._cell)
 
     def joined(self, corners: Corners) -> Corners:
         """The corners, with each end that is near a defence or a closed edge moved onto it."""
@@ -127,6 +145,15 @@ def shape_of(corners: Sequence[complex]) -> shapely.LineString:
 
 def length_of(corners: Corners) -> float:
     return sum(map(abs, map(complex.__sub__, corners[1:], corners)))
+
+
+def _brink(scenario: Scenario, baseline: Outcome) -> Mask:
+    """Flooded cells on an edge that lets water out. It would get round a line beyond the map."""
+    brink = np.zeros(scenario.grid.shape, bool)
+    for case in scenario.cases.values():
+        for side, edge in case.boundary.items():
+            brink[EDGES[side]] |= edge != "closed"
+    return brink.ravel() & np.isfinite(levels(scenario, baseline.floods))
 
 
 def _closed_edges(scenario: Scenario) -> list[shapely.LineString]:

@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 from ofmp_core.search.planning.lines import Corners, length_of
 
 STRIDES = (0.15, 6.0)  # cells: the least and the greatest move
+BERTH = (1.0, 4.0)  # cells by which a line is drawn past an asset
 GAPS = (0.05, 0.5)  # of a line's length, that may be cut out of it
 
 
@@ -39,6 +40,19 @@ class Moves:
         else:
             corners = corners[:: self._rng.choice((1, -1))]
         return [line for line in move(corners) if len(line) > 1 + 2 * _closed(line)]
+
+    def round(self, corners: Corners, point: complex) -> Corners:
+        """The line with a corner just beyond a point: a new one, or the nearer old one moved."""
+        detours = [abs(a - point) + abs(b - point) - abs(b - a) for a, b in pairwise(corners)]
+        k = detours.index(min(detours))
+        a, b = corners[k : k + 2]
+        across = 1j * (b - a) * math.copysign(1, ((point - a) * (b - a).conjugate()).imag)
+        heading = cmath.phase(across) + self._rng.gauss(0, 0.5)
+        new = point + cmath.rect(self._cell * self._rng.uniform(*BERTH), heading)
+        if self._rng.random() < 0.5:
+            return [*corners[: k + 1], new, *corners[k + 1 :]]
+        nearer = min(a, b, key=lambda corner: abs(corner - point))
+        return [new if corner == nearer else corner for corner in corners]
 
     def _stride(self) -> float:
         return self._cell * STRIDES[0] * (STRIDES[1] / STRIDES[0]) ** self._rng.random()

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 
 import numpy as np
 
-from ofmp_core.errors import OfmpError
+from ofmp_core.errors import InputError, OfmpError
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.choice import choose
 from ofmp_core.search.planning.designer import Designer
@@ -32,6 +32,13 @@ class Planner(Strategy):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._kinds = tuple(study.settings.kinds or ())
+        costs = study.scenario.costs
+        free = not (costs.levee_per_metre or costs.levee_per_square_metre)
+        if free and {"levee", "storage"} & set(self._kinds):
+            raise InputError(
+                "Levees cost nothing, so no line is better than another. In [costs], give "
+                "levee_per_metre or levee_per_square_metre a price."
+            )
         self._rules = Rules(study.scenario)
         self._ledger = self._new_ledger(study)
         self._designer: Designer | None = None

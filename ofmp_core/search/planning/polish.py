@@ -13,7 +13,7 @@ from scipy import ndimage
 from ofmp_core.jit import brief_kernel
 from ofmp_core.scoring.problem import evaluate
 from ofmp_core.search.planning.land import Values, centres
-from ofmp_core.search.planning.lines import Corners, Line, Tracer, corners_of
+from ofmp_core.search.planning.lines import Corners, Line, Tracer
 from ofmp_core.search.planning.moves import Moves, between
 from ofmp_core.search.planning.spread import Spread
 from ofmp_core.site.assets import Asset
@@ -30,6 +30,8 @@ OVERSPENDING = (1.0, 3.0, 30.0)  # how much dearer money beyond the limit is, st
 OVERLAP = 1.5  # cells by which a line is left to run on past the last water
 WINGS, WING_TURN = 20, 0.6  # tries at a new line, and its angle to the asset, in radians
 WING_REACH = (0.6, 1.6)  # its length, against the way to the asset
+SWAP = (0.25, 0.08, 0.02)  # the chance that a change is to swap other lines in, stage by stage
+REACH = 0.08  # the chance that it is to reach round an asset
 DROP = 0.02  # the chance that a change is to drop a whole line
 
 
@@ -77,6 +79,7 @@ class Polisher:
         self._cell_price = land.grid.spacing * (
             costs.levee_per_metre + costs.levee_per_square_metre * (rules.freeboard + 0.5)
         )
+        self._homes = centres(land.grid, land.home) @ (1, 1j)
         self._unprotected = self._harm(spread.behind(()))
 
     def guess(self, lines: Sequence[Line]) -> Guess:
@@ -103,8 +106,15 @@ class Polisher:
         depth = np.maximum(level[exposure.cell] - self._floors, 0)
         return np.bincount(exposure.owner, self._weights * depth, exposure.count)
 
-    def anneal(self, start: Guess, terms: Terms, steps: int, check: Callable[[], None]) -> Guess:
-        """`check` is called often, and may raise to end it."""
+    def anneal(
+        self,
+        start: Guess,
+        terms: Terms,
+        steps: int,
+        spares: Sequence[list[Line]],
+        check: Callable[[], None],
+    ) -> Guess:
+        """`spares` are sets of lines that may be swapped in. `check` is called often, and may raise to end it."""
         bargain, shielded = terms.rate * terms.prices, terms.shields.any()
 
         def loss(guess: Guess, dearer: float) -> float:
@@ -117,11 +127,18 @@ class Polisher:
         now = start
         for stage, dearer in enumerate(OVERSPENDING):
             heat = HEAT * self._cell_price * terms.rate * (1 - stage / (len(OVERSPENDING) - 1))
-            now = min(now, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))  # noqa: B023
+            now = min(now, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))
             least = loss(now, dearer)
             for _ in range(steps // len(OVERSPENDING)):
                 check()
-                if lines := self.changed(now.lines):
+                chance = self._rng.random()
+                if spares and chance < SWAP[stage]:
+                    lines = self.with_lines(now.lines, self._rng.choice(spares))
+                    if len(lines) > 1 and self._rng.random() < 0.5:
+                        del lines[self._rng.randrange(len(lines))]
+                else:
+                    lines = self._reaching(now) if chance > 1 - REACH else self.changed(now.lines)
+                if lines:
                     new = self.guess(lines)
                     if (found := loss(new, dearer)) < least + heat * self._rng.expovariate(1):
                         now, least = new, found
@@ -135,18 +152,30 @@ class Polisher:
         others = [line for line in lines if line is not old]
         if self._rng.random() < DROP:
             return others
-        new = [self._tracer.line(self._on_the_map(c)) for c in self._moves.change(old.corners)]
+        return self._replaced(old, self._moves.change(old.corners), others)
+
+    def _reaching(self, guess: Guess) -> list[Line]:
+        """The lines, with the nearest drawn out round an asset that is still wet."""
+        if not guess.lines or not guess.harm.any():
+            return []
+        asset = np.searchsorted(guess.harm.cumsum(), self._rng.random() * guess.harm.sum())
+        home = complex(self._homes[min(asset, len(self._homes) - 1)])
+        old = min(guess.lines, key=lambda line: np.abs(line.array - home).min())
+        others = [line for line in guess.lines if line is not old]
+        return self._replaced(old, [self._moves.round(old.corners, home)], others)
+
+    def _replaced(self, old: Line, shapes: list[Corners], others: list[Line]) -> list[Line]:
+        new = [self._tracer.line(self._on_the_map(corners)) for corners in shapes]
         if sum(line.faults for line in new) > old.faults:
             return []
         if any(line.crosses(other) for line in new for other in others):
             return []
         return others + new
 
-    def with_ring(self, lines: Sequence[Line], ring: shapely.Polygon) -> list[Line]:
-        """The wet stretches of a ring, in place of the lines that it touches."""
-        others = [line for line in lines if not ring.intersects(line.shape)]
-        whole = self._tracer.line(corners_of(shapely.LineString(ring.exterior)))
-        return self.trimmed(self.guess([*others, whole]))
+    @staticmethod
+    def with_lines(lines: Sequence[Line], new: list[Line]) -> list[Line]:
+        """With `new` in place of those that lie about the same land."""
+        return [line for line in lines if not any(map(line.overlaps, new))] + new
 
     def with_wing(self, guess: Guess, harm: Values) -> list[Line]:
         """With a straight line from the shore out into the flood, upstream of a harmed asset."""
@@ -156,7 +185,7 @@ class Polisher:
         beside = ndimage.binary_dilation(wet, np.ones((3, 3)))
         shore = (ndimage.binary_dilation(beside) & ~beside).ravel() & np.isfinite(land.ground)
         roots = centres(land.grid, np.flatnonzero(shore & (land.ground > level[home]))) @ (1, 1j)
-        target = complex(*centres(land.grid, home))
+        target = complex(self._homes[asset])
         odds = (np.abs(roots - target) + self._cell) ** -2.0
         for root in rng.choices(roots.tolist(), odds.tolist(), k=WINGS) if len(roots) else ():
             reach = cmath.rect(rng.uniform(*WING_REACH), rng.gauss(0, WING_TURN))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ofmp_core.measures import Design
 from ofmp_core.search.planning.doors import Offers
@@ -29,14 +30,17 @@ FEW = 60  # simulations left
 RATES = (0.03, 0.6)  # what money must buy within the limit, against what it does on average
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
+MENDING = 1.08  # times its cost, that any other may take to be put right
 UNSEEN = 1.06  # what lines are taken to cost, against the guess, before their first simulation
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
-GRAFT = (0.15, 0.6)
+GRAFT = (0.1, 0.4)
 WING = 0.2  # the chance that a blind change starts with a new line
 ROUNDS = 3  # of annealing with nothing to show, before it rests
 TRIES = 30  # at a blind change that keeps the rules and the limit
 HOPELESS = 0.08  # of the harm: a simulation that is this far behind the frontier is cut short
+WETTED = 0.05  # m on an asset, from which its own harm tells what more water would do
+FEWEST_SPARES = 10  # polders that an annealing may swap in
 BENCHES = 12  # schemes that are kept ready for guessing
 
 
@@ -74,6 +78,8 @@ class Reshaper:
         self.bases = {ledger.nothing.draft: ledger.nothing}
         """The schemes with no lines, by their drafts."""
         self._benches: dict[Built, Bench] = {}
+        self._rings: dict[Polder, list[Line]] = {}
+        self._lines: dict[Built, list[Line]] = {}
         self._tried: set[Draft] = set()
         nothing, flow = ledger.nothing, tracer.flow
         self._offers = ledger.kept[nothing].offers
@@ -112,8 +118,8 @@ class Reshaper:
             others = sketch.cost - Design(sketch.lines).cost(self._land.scenario)
             built = replace(sketch, cost=others + UNSEEN * bench.guess.cost)
             bench = bench._replace(built=built)
-        money = bench.built.cost
-        if budget is not None and 1 / NEAR_BUDGET < money / budget < NEAR_BUDGET:
+        money = MENDING * bench.built.cost
+        if budget is not None and 1 / NEAR_BUDGET < bench.built.cost / budget < NEAR_BUDGET:
             money = budget
         guess = self._anneal(bench, bench.guess, money, self._steps, keen=True)
         draft = self._best([self._draft(bench, guess)], choosy=False)
@@ -139,18 +145,32 @@ class Reshaper:
         return self._draft(bench, self._anneal(bench, start, money, steps))
 
     def _grafted(self, bench: Bench, money: float) -> list[Line]:
-        """With a polder round assets that are still wet, or a line from another scheme."""
-        rng, lines, harm = self._rng, list(bench.guess.lines), bench.built.harm
-        donors = [built for built in self._ledger.kept if built.lines and built is not bench.built]
-        if donors and rng.random() < 0.4:
-            new = self._tracer.line(corners_of(rng.choice(rng.choice(donors).lines).line))
-            land = new.shape.convex_hull
-            return [line for line in lines if not land.intersects(line.shape)] + [new]
+        """With a polder round assets that are still wet."""
+        lines, harm = bench.guess.lines, bench.built.harm
         stock = [p for p in self._stock() if p.cost < NEAR_BUDGET * money and p.holds @ harm > 0]
         if not stock:
-            return lines
-        (polder,) = rng.choices(stock, [(p.holds @ harm / p.cost) ** 2 for p in stock])
-        return bench.polisher.with_ring(lines, polder.ring)
+            return list(lines)
+        (polder,) = self._rng.choices(stock, [(p.holds @ harm / p.cost) ** 2 for p in stock])
+        return bench.polisher.with_lines(lines, self._stretches(polder))
+
+    def _stretches(self, polder: Polder) -> list[Line]:
+        """The parts of its ring that the flood with no measures reaches."""
+        if polder not in self._rings:
+            polisher = self._bench(self._ledger.nothing).polisher
+            ring = self._tracer.line(corners_of(shapely.LineString(polder.ring.exterior)))
+            self._rings[polder] = polisher.trimmed(polisher.guess([ring]))
+        return self._rings[polder]
+
+    def _spares(self) -> list[list[Line]]:
+        """Each line on the frontier, and as many polders."""
+        self._lines = {built: self._lines_of(built) for built in self._ledger.kept}
+        spares, stock = [[line] for lines in self._lines.values() for line in lines], self._stock()
+        chosen = self._rng.sample(stock, min(max(len(spares), FEWEST_SPARES), len(stock)))
+        return spares + [lines for lines in map(self._stretches, chosen) if lines]
+
+    def _lines_of(self, built: Built) -> list[Line]:
+        known = self._lines.get(built)
+        return known or [self._tracer.line(corners_of(levee.line)) for levee in built.lines]
 
     def _blind(self, parent: Built, money: float) -> tuple[Draft, Hope] | None:
         """A change that is judged by its cost alone, for what the guess cannot see."""
@@ -195,7 +215,9 @@ class Reshaper:
             self._shields,
             self._offers.prices,
         )
-        return bench.polisher.anneal(start, terms, steps, self._study.check)
+        return bench.polisher.anneal(
+            start, terms, steps, [] if keen else self._spares(), self._study.check
+        )
 
     def _between(self, limits: tuple[float, float]) -> float:
         return math.exp(self._rng.uniform(*map(math.log, limits)))
@@ -228,23 +250,26 @@ class Reshaper:
         else:
             if len(self._benches) >= BENCHES:
                 del self._benches[next(iter(self._benches))]
-            polisher = self._polisher(built, expected)
-            lines = [self._tracer.line(corners_of(levee.line)) for levee in built.lines]
+            lines = self._lines_of(built)
+            polisher = self._polisher(built, lines, expected)
             self._benches[built] = Bench(built, polisher, polisher.guess(lines))
         return self._benches[built]
 
-    def _polisher(self, built: Built, level: Values | None) -> Polisher:
+    def _polisher(self, built: Built, lines: list[Line], carried: Values | None) -> Polisher:
         land, draft, kept = self._land, built.draft, self._tracer.kept
         scenario, exposure = land.scenario, land.scenario.exposure
         base = self.bases.get(Draft(banks=draft.banks), self._ledger.nothing)
         without = levels(scenario, draft.holding(base.outcome.floods))
-        level = levels(scenario, draft.holding(built.outcome.floods)) if level is None else level
-        expected = np.where(kept, level, lifted(land, without, level))
+        level = (
+            levels(scenario, draft.holding(built.outcome.floods)) if carried is None else carried
+        )
+        spread = Spread(land, np.where(kept, level, lifted(land, without, level)), kept)
+        if carried is None:
+            spread.calibrate(lines, np.isfinite(level))
         depth = np.maximum(without[exposure.cell] - land.ground[exposure.cell], 0)
         volume = np.bincount(exposure.owner, exposure.area * depth, exposure.count)
         harm = draft.harm_held(scenario, base.outcome)
         usual = harm.sum() / max(volume.sum(), 1e-30)
-        # Water that has barely come in says little about what more would do.
-        little = 0.05 * np.bincount(exposure.owner, exposure.area, exposure.count) + 1e-30
+        little = WETTED * np.bincount(exposure.owner, exposure.area, exposure.count) + 1e-30
         severity = (harm + usual * little) / (volume + little)
-        return Polisher(self._tracer, Spread(land, expected, kept), severity, self._rng)
+        return Polisher(self._tracer, spread, severity, self._rng)

@@ -18,6 +18,7 @@ from ofmp_core.search.planning.water import rains
 
 WEST, EAST, NORTH, SOUTH, CULVERT = range(5)  # the ways out of a cell
 NO_SIDES = np.empty((0, 2), np.intp)
+LEEWAY = 0.005  # m
 FRINGE = 3  # cells beyond the flood that lifted water may reach
 
 
@@ -87,6 +88,16 @@ class Spread:
         self._surge = np.subtract(expected, still, where=np.isfinite(still), out=self._surge)
         sill -= np.maximum(self._surge[tail], self._surge[head])
         self._sills[tail[crosses], way[crosses]] = sill[crosses] - 1e-3
+
+    def calibrate(self, lines: Sequence[Line], wet: Mask) -> None:
+        """Let water go no further behind these lines than it did, unless it comes to stand higher."""
+        stopped = wet[:, None] & ~wet[self._next] & np.isfinite(self._sills)
+        before, after = np.concatenate([NO_SIDES, *(line.sides for line in lines)]).T
+        stopped[before, np.where(after == before + 1, EAST, SOUTH)] = False
+        stopped[after, np.where(after == before + 1, WEST, NORTH)] = False
+        sills, self._sills[stopped] = self._sills[stopped], np.inf
+        still = self.behind(lines) - self._surge
+        self._sills[stopped] = np.maximum(sills, still[np.nonzero(stopped)[0]] + LEEWAY)
 
     def behind(self, lines: Sequence[Line]) -> Values:
         """The level in each flat cell, or minus infinity where it stays dry."""

@@ -17,7 +17,7 @@ from ofmp_core.flood.faces import NUDGE
 from ofmp_core.jit import brief_kernel, routine
 
 SHORTEST_PIECE = 0.7  # cells between two corners
-SHARPEST = math.cos(math.radians(135))  # of a turn
+SHARPEST = math.cos(math.radians(115))  # of a turn
 
 
 class Paths(NamedTuple):

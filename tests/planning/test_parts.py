@@ -1,0 +1,90 @@
+"""The planner's shortcuts, against slow and plain ways to the same answers."""
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ofmp_core import evaluate
+from ofmp_core.flood.faces import cells_beside, faces_along
+from ofmp_core.search.planning.lines import Tracer, shape_of
+from ofmp_core.search.planning.moves import between
+from ofmp_core.search.planning.spread import Spread
+from ofmp_core.search.planning.tracing import Paths, crossed
+from ofmp_core.search.planning.water import levels
+from tests.planning.sites import valley
+
+SITE = valley()
+
+
+@st.composite
+def lines(draw):
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    return (rng.uniform((10, 10), (430, 250), (draw(st.integers(2, 5)), 2)) @ (1, 1j)).tolist()
+
+
+@pytest.fixture(scope="module")
+def baseline():
+    return evaluate(SITE, workers=1)
+
+
+@pytest.fixture(scope="module")
+def tracer(baseline):
+    return Tracer(SITE, baseline)
+
+
+@given(lines())
+def test_a_traced_line_closes_the_faces_that_the_solver_does(tracer, corners):
+    line, shape = tracer.line(corners), shape_of(corners)
+    solvers = cells_beside(faces_along([shapely.force_3d(shape)], SITE.grid), SITE.grid)
+    assert sorted(line.sides.tolist()) == sorted(solvers.T.tolist())
+    assert line.length == pytest.approx(shape.length)
+    assert line.spans[:, 0].sum() == pytest.approx(shape.length, abs=15 * len(corners))
+    if not shape.is_simple or any(shape.intersects(asset.geometry) for asset in SITE.assets):
+        assert line.faults
+
+
+@given(lines(), st.lists(lines(), min_size=1, max_size=4))
+def test_crossings_agree_with_shapely(corners, others):
+    shapes, found = [shape_of(other) for other in others], np.empty(len(others), np.intp)
+    corners = [corner + 0.123 for corner in corners]
+    count = crossed(np.array(corners), *Paths.of(shapes), found)
+    assert list(found[:count]) == list(
+        np.flatnonzero(shapely.intersects(shape_of(corners), shapes))
+    )
+
+
+@given(lines(), st.floats(0, 0.45), st.floats(0.55, 1))
+def test_part_of_a_line_agrees_with_shapely(corners, first, last):
+    shape = shape_of(corners)
+    start, end = first * shape.length, last * shape.length
+    part = shape_of(between(corners, start, end))
+    assert part.length == pytest.approx(end - start)
+    assert shapely.Point(part.coords[0]).distance(shape.interpolate(start)) < 1e-6
+
+
+def test_a_line_across_the_river_is_a_fault(tracer):
+    assert tracer.line([250 + 20j, 250 + 240j]).faults
+    assert not tracer.line([250 + 170j, 250 + 240j]).faults
+
+
+def test_a_line_may_not_lean_on_an_edge_where_water_leaves(tracer):
+    assert tracer.line([350 + 170j, 438 + 170j]).faults
+    assert not tracer.line([350 + 170j, 410 + 170j]).faults
+
+
+def test_with_no_lines_the_guess_is_the_flood(tracer, baseline):
+    level = levels(SITE, baseline.floods)
+    guess = Spread(tracer.land, level, tracer.kept).behind([])
+    np.testing.assert_allclose(guess, level, atol=1e-6)
+
+
+def test_the_guess_knows_a_closed_levee_from_a_wing(tracer, baseline):
+    level = levels(SITE, baseline.floods)
+    spread, house = Spread(tracer.land, level, tracer.kept), tracer.land.home[0]
+    wing = [130 + 250j, 130 + 160j, 250 + 160j]
+    assert spread.behind([tracer.line([*wing, 250 + 250j])])[house] == -np.inf
+    at_the_tip = level.reshape(SITE.grid.shape)[SITE.grid.locate(255, 165)]
+    assert spread.behind([tracer.line(wing)])[house] == pytest.approx(at_the_tip, abs=0.03)
+    assert at_the_tip < level[house] - 0.1
