@@ -134,7 +134,8 @@ def milliseconds(what: str, times: list[float], limit: float) -> Row:
 
 def first_maps(browser: Browser, url: str) -> list[float]:
     """The first visit waits for the server's own start, and is left out."""
-    visit(browser, url).close()
+    with visit(browser, url) as page:
+        page.wait_for_timeout(5000)
     loads = []
     for _ in range(5):
         start = time.perf_counter()

@@ -14,7 +14,6 @@ from ofmp_core.frontend.files import builtin_scenarios
 from ofmp_core.frontend.model import Interrupted, in_background, warm_up
 from ofmp_core.frontend.views import counted
 from ofmp_dashboard.app import Dashboard, read_source
-from ofmp_dashboard.charts.chart import load_holoviews
 from ofmp_dashboard.door import EVERY_ADDRESS, guard
 from ofmp_dashboard.state import visits
 from ofmp_dashboard.state.heap import share_one_heap
@@ -82,6 +81,5 @@ def _prepare(source: Source, should_stop: ShouldStop) -> None:
         warm_up()
         if source is None or isinstance(source, str):
             baseline_of(builtin(source or first_builtin()), should_stop)
-        load_holoviews()
         for name in builtin_scenarios():
             builtin(name)

@@ -59,7 +59,7 @@ def test_the_embedded_dashboard_streams(page, tmp_path):
         expect(source).to_contain_text("searching…")
         expect(source).not_to_have_text(source.inner_text())
         expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
-        charted(page, "fill", len(charted(page, "fill")["fill"]) + 1)
+        charted(page, "fill_alpha", len(charted(page, "fill_alpha")["fill_alpha"]) + 1)
         button(page, "Stop").click()
         expect(source).to_contain_text("stopped")
         page.goto("about:blank")

@@ -33,7 +33,7 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
     expect(source).to_contain_text(re.compile(r"Run 1: 4 walls · guided .* searching…"))
     expect(page.locator("image.water")).not_to_have_attribute("href", unmitigated)
     expect(page.locator(".measure .cells").first).to_have_attribute("d", re.compile("^M"))
-    charted(page, "fill", len(charted(page, "fill")["fill"]) + 1)
+    charted(page, "fill_alpha", len(charted(page, "fill_alpha")["fill_alpha"]) + 1)
 
     fill(page, "Walls", 2)
     expect(page.get_by_text("Your changes wait for the next Start")).to_be_visible()

@@ -28,8 +28,7 @@ class Host(Protocol):
     def param(self) -> Any: ...
 
 
-def load_holoviews(*_: object) -> None:
-    """Slow the first time, so not for the page's own thread."""
+def _load_holoviews(_: object) -> None:
     importlib.import_module("ofmp_dashboard.charts.elements")
     _loaded.set()
 
@@ -57,8 +56,13 @@ class Chart(Viewer):
         due, self._urgent = time.monotonic() + after, not after
         self._due = due if self._wanted is self._drawn else min(due, self._due)
         self._wanted = data
-        if data is not None and not _loaded.is_set() and "charts" not in self._tasks.busy:
-            self._tasks.submit("charts", load_holoviews, lambda _: None)
+        if data is not None:
+            self.prepare()
+
+    def prepare(self) -> None:
+        """Import HoloViews in the background, if nobody has yet."""
+        if not _loaded.is_set() and "charts" not in self._tasks.busy:
+            self._tasks.submit("charts", _load_holoviews, lambda _: None)
 
     def _refresh(self) -> None:
         # Panel answers a click without the document's lock, so drawing waits for a tick.

@@ -32,12 +32,15 @@ def ground(grid: Grid, terrain: NDArray[Any]) -> Any:
     return styled(shaded, cmap=_blend(palette.TERRAIN), clim=(0, 1), show_legend=False)
 
 
-def water(grid: Grid, depth: NDArray[Any], terrain: NDArray[Any]) -> Any:
+def water(grid: Grid, depth: NDArray[Any], terrain: NDArray[Any]) -> list[Any]:
+    """One layer, or none where all is dry."""
+    if not (depth > WET).any():
+        return []
     values = {
         hv.Dimension("depth", label="Depth", unit="m"): np.where(depth > WET, depth, np.nan),
         hv.Dimension("ground", label="Ground", unit="m"): terrain,
     }
-    return styled(
+    layer = styled(
         image(grid, values, "Depth"),
         cmap=_blend(palette.DEPTH),
         clim=(0, scale_limit(depth)),
@@ -50,6 +53,7 @@ def water(grid: Grid, depth: NDArray[Any], terrain: NDArray[Any]) -> Any:
             ("At", "$x{0.0}, $y{0.0}"),
         ],
     )
+    return [layer]
 
 
 def assets(scenario: Scenario, fates: Sequence[str] | None = None) -> list[Any]:

@@ -80,14 +80,13 @@ def _of_result(result: Result) -> Pictures:
 def _site_map(scenario: Scenario) -> Any:
     grid, terrain = scenario.grid, scenario.terrain
     depth = np.broadcast_to(scenario.initial_depth, grid.shape)
-    parts = [maps.ground(grid, terrain), maps.water(grid, depth, terrain)]
-    styled(parts[-1], colorbar=bool(depth.any()))
+    parts = [maps.ground(grid, terrain), *maps.water(grid, depth, terrain)]
     return maps.framed(grid, parts + maps.features(scenario) + maps.assets(scenario), scenario.name)
 
 
 def _flood_map(shown: Flood | Outcome, flood: Flood, title: str) -> Any:
     grid, ground = flood.grid, flood.ground
-    parts = [maps.ground(grid, ground), maps.water(grid, shown.max_depth, ground)]
+    parts = [maps.ground(grid, ground), *maps.water(grid, shown.max_depth, ground)]
     parts += maps.measures(shown.design) if isinstance(shown, Outcome) else []
     return maps.framed(grid, parts, title)
 
@@ -96,7 +95,7 @@ def _result_map(result: Result) -> Any:
     scenario, grid = result.scenario, result.scenario.grid
     parts = [
         maps.ground(grid, scenario.terrain),
-        maps.water(grid, result.outcome.max_depth, scenario.terrain),
+        *maps.water(grid, result.outcome.max_depth, scenario.terrain),
         *maps.features(scenario),
         *maps.assets(scenario, [row.fate for row in asset_rows(result)]),
         *maps.measures(result.design),

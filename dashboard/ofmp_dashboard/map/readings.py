@@ -134,9 +134,7 @@ class Floods:
         scenario, shown = self.scenario, self._both[-1]
         floods = shown.floods if self.flood < 0 else (shown.floods[self.flood],)
         floods = floods if levee in shown.design or not new else ()
-        facts = (
-            measure_facts(scenario, levee) if new else _long(levee.line.length)
-        )
+        facts = measure_facts(scenario, levee) if new else _long(levee.line.length)
         spare = [f for flood in floods for f in freeboards(Design([levee]), flood) if f is not None]
         if spare:
             facts += f" · {'Freeboard' if min(spare) >= 0 else 'Overtopped by'}"
