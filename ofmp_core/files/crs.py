@@ -26,6 +26,8 @@ LOCAL = "local"
 LOCAL_WKT = 'LOCAL_CS["Local",UNIT["metre",1]]'
 _LOCAL_IN = "local in units of "  # followed by their size in metres
 _PREFIXED = {31: "EPSG:5649", 32: "EPSG:4647", 33: "EPSG:5650"}  # ETRS89, by UTM zone
+_MERCATOR = re.compile(r'PROJECTION\["(?:Mercator|Popular.Visualisation)')
+_WGS84_RADIUS = 6_378_137  # m
 _MOST_SUGGESTED = 4
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
 
@@ -200,17 +202,16 @@ def horizontal(crs: str) -> str:
 
 def with_zone_prefix(crs: str, x: float) -> list[str]:
     """The form of a UTM `crs` whose eastings start with the zone's number, if `x` does."""
-    terms = parsed(crs).to_dict()
-    if terms.get("proj") != "utm" or (zone := terms["zone"]) != x // 1e6 or terms.get("south"):
+    import pyproj
+
+    zone, system = int(x // 1e6), pyproj.CRS(parsed(crs).to_wkt()).to_2d()
+    if system.utm_zone != f"{zone}N" or not (ellipsoid := system.ellipsoid):
         return []
-    if terms.get("ellps") == "GRS80" and zone in _PREFIXED:
+    if "ETRS89" in system.name and zone in _PREFIXED:
         return [_PREFIXED[zone]]
-    return [
-        parsed(crs)
-        .to_proj4()
-        .replace("+proj=utm", "+proj=tmerc")
-        .replace(f"+zone={zone}", f"+lon_0={6 * zone - 183} +k=0.9996 +x_0={zone}500000")
-    ]
+    if ellipsoid.semi_major_metre != _WGS84_RADIUS:  # the string could not carry its datum shift
+        return []
+    return [f"+proj=tmerc +lon_0={6 * zone - 183} +k=0.9996 +x_0={zone}500000 +datum=WGS84"]
 
 
 def likely_systems(point: ArrayLike, crs: str | None, bounds: Sequence[float]) -> list[str]:
@@ -240,7 +241,7 @@ def length_unit(crs: str | None) -> float:
 
 def is_distorted(crs: str, x: float, y: float) -> bool:
     """Whether lengths in `crs` are far from lengths on the ground, around a point."""
-    if parsed(crs).is_geographic or parsed(crs).to_dict().get("proj") in ("merc", "webmerc"):
+    if parsed(crs).is_geographic or _MERCATOR.search(parsed(crs).to_wkt()):
         return True
     step = 100 / length_unit(crs)
     lonlat = np.radians(transformed([(x, y), (x + step, y), (x, y + step)], crs, LONLAT))

@@ -1,6 +1,7 @@
 """What comes from someone else stays in its folder, and gives a result or one of our errors."""
 
 import contextlib
+import gzip
 import io
 import stat
 import zipfile
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio.shutil
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,6 +20,7 @@ from ofmp_core.files.scenario.toml_file import read_toml
 from ofmp_core.views.facts import check_scenario
 from tests.files.sites import GROUND, ascii_grid, load, refusal, write_tiff, write_zip
 from tests.files.test_series import FORMS
+from tests.files.test_vector_formats import FORMATS, write
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1" / "scenario"
 SITE = {"scenario.toml": 'terrain = "t.asc"\nduration = 60', "t.asc": ascii_grid()}
@@ -202,3 +205,26 @@ def test_any_value_of_any_key(value, data):
     node, key = data.draw(st.sampled_from(list(slots(keys))))
     node[key] = value
     result_or_our_error(lambda: build_scenario(keys, Folder(FIXTURE, FIXTURE)))
+
+
+@pytest.fixture(scope="module")
+def exports(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("exports")
+    write_tiff(folder / "t.tif", GROUND[:4, :4].astype("float32"))
+    for driver, name in {"HFA": "t.img", "EHdr": "t.flt", "XYZ": "t.xyz"}.items():
+        rasterio.shutil.copy(folder / "t.tif", folder / name, driver=driver)
+    for suffix in ("kml", "gml", "fgb"):
+        write(folder / f"a.{suffix}", FORMATS[suffix][0], crs=FORMATS[suffix][1])
+    files = {path.name: path.read_bytes() for path in folder.iterdir()}
+    return files | {"t.gz": gzip.compress(files["t.xyz"]), "t.asc": ascii_grid().encode()}
+
+
+@pytest.mark.parametrize("name", ["t.img", "t.hdr", "t.xyz", "t.gz", "a.kml", "a.gml", "a.fgb"])
+@settings(max_examples=25)
+@given(edits=EDITS)
+def test_any_damage_to_an_export(exports, folder, name, edits):
+    place = written(folder, exports | {name: edited(exports[name], edits)})
+    keys = {"terrain": "t.asc", "crs": "EPSG:27700", "assets": name}
+    keys = keys if name.startswith("a") else {"terrain": name.replace("hdr", "flt")}
+    with contextlib.suppress(InputError):
+        assert build_scenario(keys | {"duration": 1}, place).grid.size

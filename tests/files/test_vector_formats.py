@@ -43,7 +43,7 @@ def assert_both(scenario):
 
 
 FORMATS = {
-    "kml": ("KML", "EPSG:4326", {}),
+    "kml": ("KML", "EPSG:4326", {"DescriptionField": "none"}),
     "gml": ("GML", CRS, {}),
     "old.gml": ("GML", CRS, {"FORMAT": "GML2"}),
     "degrees.gml": ("GML", "EPSG:4326", {}),
@@ -70,9 +70,11 @@ def test_formats_as_gdal_writes_them(tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", ["kml", "gml", "fgb", "heights.geojson"])
 def test_points_and_lines_among_polygons_are_left_out(tmp_path, suffix):
-    driver, crs, _ = FORMATS[suffix]
+    driver, crs, options = FORMATS[suffix]
     shapes, names = (MILL, YARD, GATE, WALL), ("Mill", "Yard", "Mill", "Wall")
-    scenario = load(tmp_path, assets=write(tmp_path / f"a.{suffix}", driver, shapes, names, crs))
+    scenario = load(
+        tmp_path, assets=write(tmp_path / f"a.{suffix}", driver, shapes, names, crs, **options)
+    )
     assert_both(scenario)
     assert "2 features with no area" in scenario.notes[0]
 
@@ -148,10 +150,12 @@ def test_xml_fetches_nothing(tmp_path):
         query = "SERVICE=WFS VERSION=1.0.0 REQUEST=DescribeFeatureType TYPENAME=s:Field"
         schema = f"{url}?{query.replace(' ', '&amp;')}"
         head = f'xmlns:xsi="urn:xsi" xsi:schemaLocation="urn:s {schema}"'
-        (tmp_path / "a.gml").write_text(survey_gml(head).replace("EPSG:27700", url, 1))
+        (tmp_path / "a.gml").write_text(survey_gml(head))
+        (tmp_path / "b.gml").write_text(survey_gml().replace("EPSG:27700", url))
         (tmp_path / "a.kml").write_text(f"<kml><NetworkLink><href>{url}</href></NetworkLink></kml>")
         try:
             assert load(tmp_path, assets={"file": "a.gml", "layer": "Field"}).assets
+            assert "b.gml" in refusal(tmp_path, assets="b.gml")
             assert "only links" in refusal(tmp_path, assets="a.kml")
         finally:
             server.shutdown()

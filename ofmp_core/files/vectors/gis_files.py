@@ -114,7 +114,7 @@ def read_with_gdal(
             shapes = shapely.from_wkb(geometry, on_invalid="fix")
     except InputError:
         raise
-    except (RuntimeError, ValueError, TypeError, shapely.errors.ShapelyError):
+    except (RuntimeError, ValueError, TypeError, IndexError, shapely.errors.ShapelyError):
         raise damaged(name) from None
     if geometry is None or not (abs(shapely.get_coordinates(shapes)) < 1e12).all():
         raise damaged(name)

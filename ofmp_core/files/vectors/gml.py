@@ -2,12 +2,12 @@
 
 import re
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.parsers import expat
 
 from ofmp_core import limits
+from ofmp_core.errors import InputError
 from ofmp_core.files.vectors.features import Features, check_count, chosen_layer
 from ofmp_core.files.vectors.gis_files import check_unmistakable, damaged, read_with_gdal, suited
 from ofmp_core.files.vectors.xml_files import damaged_xml, xml_text
@@ -44,12 +44,16 @@ def _layers(name: str, copy: Path, options: dict[str, str]) -> dict[str, str]:
 
     kinds = {}
     try:
-        with suppress(pyogrio.errors.DataLayerError), warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             for position in range(_MOST_LAYERS):
                 info = pyogrio.read_info(copy, position, **options)
                 if info["geometry_type"]:
                     kinds[info["layer_name"]] = info["geometry_type"]
-    except (RuntimeError, ValueError):
+    except pyogrio.errors.CRSError:
+        raise InputError(f"{name} names a CRS that is not known. Give it an EPSG code.") from None
+    except pyogrio.errors.DataLayerError:
+        pass  # there are no more
+    except (RuntimeError, ValueError, IndexError):
         raise damaged(name) from None
     return kinds
