@@ -5,7 +5,7 @@ keep a tally. The processor's peak rates come from loops that never touch memory
 """
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks import cases
 from benchmarks.reporting import machine, print_table
 from ofmp_core import simulate
-from ofmp_core.flood.kernels import flux, friction, reconstruction, rows
+from ofmp_core.flood.kernels import flux, friction, layout, reconstruction, rows, update
 from ofmp_core.flood.kernels.lanes import LANES, broadcast, largest, root
 
 
@@ -57,23 +57,28 @@ def count_operations(rough: bool) -> Counter[str]:
     """The vector operations of one block's step, without its rare branches."""
     counts: Counter[str] = Counter()
     names: dict[str, Any] = {}
-    for module in (flux, friction, reconstruction, rows):
+    for module in (flux, friction, reconstruction, rows, update):
         for name, value in vars(module).items():
             source = getattr(value, "py_func", None)
             names[name] = FunctionType(source.__code__, names) if source else value
-    simple = ("larger", "smaller", "where", "magnitude", "shift_in", "bit_pattern")
+    simple = ("larger", "smaller", "where", "magnitude", "shift_in", "shift_out", "bit_pattern")
     for name in (*simple, "from_bit_pattern"):
         names[name] = lambda *_: Tally(counts).spend("other")
     names["root"] = lambda _: Tally(counts).spend("root")
     names["load"] = lambda *_: Tally(counts)
     names["broadcast"] = float
-    names["store"] = names["bits"] = names["mark_block"] = lambda *_: 0
+    names["store"] = names["bits"] = lambda *_: 0
+    anywhere: dict[int, int] = defaultdict(int)  # stands for every pointer
+    names["ahead"] = lambda *_: anywhere
 
-    step = rows.Step(LANES, LANES, rough, 1, 1, 1, 0, 1)
-    row = rows.Row(None, {}, None, None, starts=[1, 0])
-    names["find_fluxes"](step, row, None, None, None)
+    step = rows.Step(LANES, 1, anywhere, rough, False, False, False, 1, 1, 1, 1)
+    one_block = defaultdict(int, {layout.DUE: 1, layout.VISITED: 1})
+    row = rows.Row(anywhere, anywhere, anywhere, anywhere, one_block)
+    names["reconstruct"](step, row, *[anywhere] * 5)
+    names["find_fluxes"](step, row, anywhere, anywhere)
     names["limit_outflow"](step, row)
-    names["update_cells"](step, row, None, 0)
+    names["apply_gains"](step, row, anywhere)
+    names["finish_cells"](step, row, anywhere, anywhere, 0)
     return counts
 
 

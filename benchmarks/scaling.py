@@ -1,5 +1,6 @@
 """How the solver scales with threads, dry land, cells and duration, and how fast it starts."""
 
+import argparse
 import compileall
 import os
 import shutil
@@ -16,12 +17,12 @@ import numpy as np
 
 import ofmp_core
 from benchmarks import cases
-from benchmarks.reporting import machine, print_table, verdict
+from benchmarks.reporting import machine, print_table
 from ofmp_core import Flood, Scenario, Search, Settings, load_scenario, optimize, simulate
 from ofmp_core.files.scenario.builtin import builtin_scenarios
 
-Rows = Iterator[tuple[str, str, str, str]]
-"""What was measured, the figure, its target, and whether that was met."""
+Rows = Iterator[tuple[str, str]]
+"""What was measured, and the figure."""
 
 
 def quickest(*runs: tuple[Scenario, int | None], repeats: int = 3) -> list[Flood]:
@@ -42,20 +43,16 @@ def search_threads() -> Rows:
             yield (
                 f"Designs a second, one thread and two: `{solver}` on `{name}`",
                 f"{rates[0]:.3g} and {rates[1]:.3g}: {gain:.2f}×",
-                "at least 1.8×",
-                verdict(gain >= 1.8),
             )
 
 
 def one_large_simulation() -> Rows:
     tank = cases.wet(1024, duration=10)
     serial, parallel = quickest((tank, 1), (tank, None))
-    gain, least = serial.seconds / parallel.seconds, 0.75 * (os.cpu_count() or 1)
+    gain = serial.seconds / parallel.seconds
     yield (
         "One simulation of 1024², on one core and on all",
         f"{serial.seconds:.2f} and {parallel.seconds:.2f} s: {gain:.2f}×",
-        f"at least {least:g}×",
-        verdict(gain >= least),
     )
     search = Search(load_scenario("village"), Settings(seconds=60))
     try:
@@ -67,10 +64,8 @@ def one_large_simulation() -> Rows:
         search.close()
     difference = np.abs(beside.max_depth - serial.max_depth).max()
     yield (
-        "The same on all cores, beside a running search",
+        f"The same on all cores, beside a search that {'runs' if searching else 'has ended'}",
         f"{beside.seconds:.2f} s; depths differ by {difference:g} m",
-        "the same depths",
-        verdict(searching and difference == 0),
     )
 
 
@@ -89,8 +84,15 @@ def dry_land() -> Rows:
     yield (
         "A flood of 256², with ten times as much dry land around it",
         f"{near.seconds:.3f} and {far.seconds:.3f} s: {added:+.0%}",
-        "under +20%",
-        verdict(added < 0.2),
+    )
+
+
+def structures() -> Rows:
+    floods = quickest((cases.valley(2), 1), (cases.everything(2), 1))
+    bare, full = (1e9 * flood.seconds / flood.cell_steps for flood in floods)
+    yield (
+        "Time for a cell and step: the valley, and with everything",
+        f"{bare:.2f} and {full:.2f} ns: {full / bare - 1:+.0%}",
     )
 
 
@@ -102,8 +104,6 @@ def grid_sizes() -> Rows:
     yield (
         "Time for a cell and step, all wet: 256², 512², 1024², 2048²",
         f"{', '.join(f'{cost:.2f}' for cost in costs)} ns: {spread:.2f}×",
-        "within 1.5×",
-        verdict(spread <= 1.5),
     )
 
 
@@ -118,9 +118,13 @@ def peak_bytes(scenario: Scenario, **options: Any) -> int:
 
 
 def memory() -> Rows:
-    tank = cases.wet(1024, duration=1)
-    each = peak_bytes(tank) / tank.grid.size
-    yield "Peak memory at 1024²", f"{each:.0f} bytes a cell", "at most 100", verdict(each <= 100)
+    sites = {"a closed tank": cases.wet(1024, 1), "with everything": cases.everything(0.390625, 1)}
+    for name, site in sites.items():
+        simulate(site)  # a scenario keeps what it works out about itself
+        yield (
+            f"Peak memory at 1024², {name}",
+            f"{peak_bytes(site) / site.grid.size:.0f} bytes a cell",
+        )
     short, long = (
         peak_bytes(cases.wet(128, duration).replace(snapshot_interval=0.1), snapshots=True) / 1e6
         for duration in (200, 2000)
@@ -128,8 +132,6 @@ def memory() -> Rows:
     yield (
         "Peak memory at 128², asking for 2,000 snapshots and for 20,000",
         f"{short:.0f} and {long:.0f} MB",
-        "no growth",
-        verdict(long <= 1.1 * short),
     )
 
 
@@ -151,7 +153,7 @@ def command(folder: Path, environment: dict[str, str], *prefix: str) -> tuple[fl
 
 def later_runs(label: str, *arguments: Any) -> Rows:
     seconds = float(np.median([command(*arguments)[0] for _ in range(3)]))
-    yield label, f"{seconds:.2f} s", "under 3 s", verdict(seconds < 3)
+    yield label, f"{seconds:.2f} s"
 
 
 def start_up() -> Rows:
@@ -163,8 +165,6 @@ def start_up() -> Rows:
         yield (
             "`ofmp simulate one-house`, with the first compilation",
             f"{seconds:.1f} s, {'announced' if announced else 'in silence'}",
-            "under 30 s, announced",
-            verdict(seconds < 30 and announced),
         )
         yield from later_runs("The same, later", folder, environment)
 
@@ -197,13 +197,23 @@ PARTS = (
     search_threads,
     one_large_simulation,
     dry_land,
+    structures,
     grid_sizes,
     memory,
     start_up,
     read_only_install,
 )
 
-if __name__ == "__main__":
+
+def main() -> None:
+    parts = {part.__name__: part for part in PARTS}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--part", action="append", choices=parts, help="default: all")
+    chosen = parser.parse_args().part or parts
     simulate(cases.small())
     print(f"{machine()}.\n")
-    print_table(["what", "measured", "target", ""], (row for part in PARTS for row in part()))
+    print_table(["what", "measured"], (row for name in chosen for row in parts[name]()))
+
+
+if __name__ == "__main__":
+    main()

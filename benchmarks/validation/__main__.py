@@ -18,6 +18,7 @@ from benchmarks.validation import (
     structures,
 )
 from ofmp_core import simulate
+from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 
 PICTURES = {
     "dam-breaks": ("stoker", "ritter"),
@@ -106,7 +107,22 @@ def report_films(options: Namespace) -> None:
 
 
 def report_orientation(_: Namespace) -> None:
-    print(f"Maximum depths differ by {stress.orientation_difference():.0e} between orientations.")
+    short, long = stress.orientation_difference(), stress.orientation_difference(stress.long_rain())
+    print(
+        f"Between orientations, maximum depths differ by {short:.0e}; in long rain, {long:.0e}.\n"
+    )
+
+
+def report_paces(_: Namespace) -> None:
+    rows = []
+    for name in cases.available([*cases.FILES, "rain on a city"]):
+        scenario = cases.FLOODS[name]()
+        paced, even = simulate(scenario), stress.at_one_pace(scenario)
+        apart = np.abs(paced.max_depth - even.max_depth)[even.max_depth > ARRIVAL_DEPTH]
+        depths = (f"{depth:.2f} mm" for depth in (1e3 * apart.mean(), 1e3 * apart.max()))
+        work = f"{paced.cell_steps / even.cell_steps:.0%}"
+        rows.append([name, work, f"{even.max_depth.max():.2f} m", *depths])
+    print_table(["case", "work", "deepest water", "mean difference", "greatest"], rows)
 
 
 def report_levees(_: Namespace) -> None:
@@ -185,6 +201,7 @@ PARTS = {
     "soil": report_soil,
     "ledger": report_ledger,
     "films": report_films,
+    "paces": report_paces,
     "orientation": report_orientation,
 }
 

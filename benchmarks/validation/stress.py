@@ -1,9 +1,12 @@
 """Made-up floods that strain single precision: for the ledger, thin films and orientation."""
 
+from unittest.mock import patch
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ofmp_core import Inflow, Scenario, Series, simulate
+from ofmp_core import Flood, Inflow, Scenario, Series, simulate
+from ofmp_core.flood import domain
 
 SIDE = 96
 CELL = 5.0  # m
@@ -52,9 +55,22 @@ def film(slope: float, rain: float = 50) -> tuple[NDArray[np.float64], NDArray[n
     return flood.final_u[1].astype(float), exact, flood.steps
 
 
-def orientation_difference() -> float:
+def at_one_pace(scenario: Scenario) -> Flood:
+    """The flood with no local time steps."""
+    with patch.object(domain, "EVEN_STEPS", 2**62):
+        return simulate(scenario)
+
+
+def long_rain() -> Scenario:
+    """An hour of rain on bumpy ground with a deep pond, long enough for local time steps."""
+    terrain = hillside(0.01, 0.05)
+    terrain[40:46, 60:66] -= 2
+    return Scenario(terrain, 3600, cell_size=CELL, manning=MANNING, rain=80)
+
+
+def orientation_difference(scenario: Scenario | None = None) -> float:
     """How far maximum depths differ, as a share of their sum, over the grid's 8 orientations."""
-    scenario = released_pond(hillside(0.01, 0.05), duration=120)
+    scenario = scenario or released_pond(hillside(0.01, 0.05), duration=120)
     plain = simulate(scenario).max_depth
     differences = []
     for turns in range(4):

@@ -7,10 +7,12 @@ import numpy as np
 
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels.lanes import LANES
-from ofmp_core.flood.kernels.layout import HALO, MAX_DEPTH, RUNNING, H, Model, State
+from ofmp_core.flood.kernels.layout import HALO, MAX_DEPTH, PACES, RUNNING, SLOWEST, H, Model, State
 from ofmp_core.flood.kernels.stepping import begin_step, end_step, sweep_band
 
 CELLS_PER_BAND = 40_000  # on fewer wet cells, handing out the work costs more than it saves
+# Of all steps, the share in which each pace is the slowest that is due.
+_SHARE_OF_STEPS = 0.5 ** np.minimum(np.arange(PACES) + 1, SLOWEST)
 
 
 class Bands:
@@ -25,7 +27,8 @@ class Bands:
 
     def split(self, state: State) -> list[int]:
         """Rows that part the flood into bands of equal work; none if it is too small."""
-        work = np.cumsum(np.bitwise_count(state.wet.view(np.uint64)).sum(axis=1)) * LANES
+        blocks = np.bitwise_count(state.wet.view(np.uint64)).sum(axis=2)
+        work = np.cumsum(blocks @ _SHARE_OF_STEPS) * LANES
         count = min(len(self._workspaces), int(work[-1]) // CELLS_PER_BAND)
         return np.searchsorted(work, [work[-1] * k // count for k in range(1, count)]).tolist()
 
@@ -34,7 +37,7 @@ class Bands:
     ) -> int:
         """As the kernel `advance`, with the rows parted at `cuts`."""
         clock, status = state.clock[0], RUNNING
-        while status == RUNNING and clock["time"] < until and effort > 0:
+        while status == RUNNING and (clock["phase"] or (clock["time"] < until and effort > 0)):
             begin_step(model, state)
             top, bottom = int(clock["top"]), int(clock["bottom"])
             limits = [top, *(cut for cut in cuts if top < cut < bottom), bottom]

@@ -40,6 +40,8 @@ from ofmp_core.site.forcing import Series
 from ofmp_core.site.scenario import Scenario
 
 MM_PER_HOUR = 1e-3 / 3600  # m/s
+# Released water changes fastest at first, and a flood that is over by then has little to save.
+EVEN_STEPS = 500
 
 
 class Domain:
@@ -74,6 +76,7 @@ class Domain:
             dy=grid.dy,
             duration=case.duration,
             skip_dry=skip_dry,
+            even_steps=EVEN_STEPS,
             land_area=float(np.count_nonzero(~case.solid) * grid.cell_area + catch.sum()),
             most_catch=float(surface[:, layout.CATCH].max(initial=1)),
             surface=surface,
@@ -128,8 +131,9 @@ class Domain:
         clock = np.zeros(1, layout.CLOCK)
         clock["top"], clock["bottom"] = (rows[0], rows[-1] + 1) if len(rows) else (len(wet), 0)
         wave_speed = math.sqrt(GRAVITY * depth.max())
-        clock["rate"] = wave_speed * (1 / self.grid.dx + 1 / self.grid.dy)
-        return np.packbits(blocks, axis=1, bitorder="little").view(np.int64), clock
+        clock["rate"] = clock["paced_rate"] = wave_speed * (1 / self.grid.dx + 1 / self.grid.dy)
+        words = np.packbits(blocks, axis=1, bitorder="little").view(np.int64)
+        return np.stack([words] * layout.PACES, axis=1), clock
 
     def first_state(
         self,
@@ -151,7 +155,10 @@ class Domain:
         state = State(
             cells=cells,
             wet=start.wet.copy(),
-            active=np.zeros_like(start.wet),
+            active=np.zeros((len(cells), 2, start.wet.shape[2]), np.int64),
+            history=np.zeros((len(cells), self.width // LANES), np.uint8),
+            spans=aligned(2**layout.CYCLE, layout.SPAN),
+            since=np.zeros((layout.CYCLE, 2)),
             ghost_depth=aligned(len(self.model.ghosts)),
             ghost_outflow=start.ghost_outflow.copy(),
             soaked=start.soaked.copy(),
@@ -195,11 +202,13 @@ class Domain:
 
     def workspace(self, shared: bool = False) -> Workspace:
         """Buffers for one thread; `shared` if other threads work on the same state."""
-        span = self.width + LANES
+        blocks = self.width // LANES
         return Workspace(
-            faces=aligned(layout.RING, layout.FACE_FIELDS, span),
-            edge=aligned(4, span),
-            starts=np.zeros((layout.RING, span // LANES), np.int32),
+            faces=aligned(layout.RING, (blocks + 1) * layout.TILE),
+            edge=aligned(4 * self.width),
+            sides=aligned(2 * blocks * layout.SIDES),
+            lists=np.zeros((layout.RING, 3 * (blocks + 1)), np.uint32),
+            marks=np.zeros((layout.PACES, blocks + -blocks % 64), np.uint16),
             halo=aligned(2 * layout.HALO if shared else 0, FIELDS, self.width),
         )
 

@@ -30,6 +30,7 @@ class Gauges:
             table = np.zeros(len(faces), layout.METER)
             table["row"], table["column"] = faces["row"] + MARGIN, faces["column"] + MARGIN
             table["north"], table["gauge"] = faces["north"], k
+            table["face"] = layout.face_index(table["column"], table["north"])
             table["length"] = np.sign(faces["slant"]) * np.where(faces["north"], grid.dx, grid.dy)
             tables.append(table)
             self._under[k] = [self._crossings(table, barrel) for barrel in barrels]

@@ -141,10 +141,13 @@ class Simulation:
         self._bound = math.inf
         self.run(workers=workers, should_stop=should_stop, progress=progress)
 
-    def flood(self) -> Flood:
-        """The result of a run that reached the end."""
-        domain, state, clock, case = self._domain, self._state, self._clock, self._domain.case
-        (ground, max_depth, arrival_time, depth, u, v), final = domain.read(state)
+    def flood(self, last: bool = False) -> Flood:
+        """The result of a run that reached the end. If it is the `last`, the cells are let go."""
+        domain, clock, case = self._domain, self._clock, self._domain.case
+        (ground, max_depth, arrival_time, depth, u, v), final = domain.read(self._state)
+        if last:
+            self._state = self._state._replace(cells=np.empty((0, 0, 0), np.float32))
+        state = self._state
         inflow, outflow = float(clock["inflow"]), float(clock["outflow"])
         soaked = float(state.soaked.sum()) * case.grid.cell_area
         volumes = Volumes(domain.initial_volume, inflow, outflow, final, soaked)
@@ -208,7 +211,7 @@ def simulate(
     film = blank_film(domain) if snapshots else None
     simulation = Simulation(domain, Design(design), film=film, detailed=True)
     simulation.run(workers=checked_workers(workers), should_stop=should_stop, progress=progress)
-    return simulation.flood()
+    return simulation.flood(last=True)
 
 
 def checked_scenario(scenario: object) -> Scenario:

@@ -115,8 +115,9 @@ def _highest(faces: NDArray[Any], columns: int) -> NDArray[Any]:
 
 def _weirs(faces: NDArray[Any], cells: NDArray[np.float32], datum: float) -> NDArray[Any]:
     width, weirs = cells.shape[2], np.zeros(len(faces), layout.WEIR)
-    weirs["column"], weirs["north"] = faces["column"] + MARGIN, faces["north"]
-    weirs["after"] = (faces["row"] + MARGIN) * FIELDS * width + weirs["column"]
+    column = faces["column"] + MARGIN
+    weirs["face"], weirs["north"] = layout.face_index(column, faces["north"]), faces["north"]
+    weirs["after"] = (faces["row"] + MARGIN) * FIELDS * width + column
     weirs["before"] = weirs["after"] - np.where(faces["north"], FIELDS * width, 1)
     weirs["slant"] = np.abs(faces["slant"])
     for end in ("before", "after"):

@@ -13,6 +13,8 @@ from ofmp_core.flood.kernels import transfer
 from ofmp_core.flood.simulation import Simulation
 from tests.sites import hillside, same_flood
 
+pytestmark = pytest.mark.usefixtures("early_paces")
+
 TIDE = {"east": Series([0, 30, 60], [-8, -5, -7]), "north": "open"}
 VARIANTS = [{}, {"manning": 0}, {"boundary": "open"}, {"boundary": TIDE}]
 RAIN = {"rain": Series([20, 30, 35], [0, 500, 0])}
@@ -35,7 +37,13 @@ def test_skipping_dry_ground(changes):
 def test_skipping_on_a_grid_with_more_than_64_blocks_in_a_row():
     site = hillside(shape=(12, 1100), inflows=(), assets=(), duration=30)
     site = site.replace(initial_depth=np.roll(site.initial_depth, 1005, axis=1))
-    same_flood(finish(Domain(site)), finish(Domain(site, skip_dry=False)))
+    flood = finish(Domain(site))
+    same_flood(flood, finish(Domain(site, skip_dry=False)))
+    # Moved by whole blocks to where one word of bits holds it, it differs only in rounding.
+    moved = site.replace(
+        terrain=site.terrain[:, 960:], initial_depth=site.initial_depth[:, 960:], manning=0.035
+    )
+    np.testing.assert_allclose(finish(Domain(moved)).max_depth, flood.max_depth[:, 960:], atol=1e-6)
 
 
 @pytest.mark.parametrize("changes", [*VARIANTS, RAIN])

@@ -15,6 +15,8 @@ from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.simulation import Simulation
 from tests.sites import same_flood
 
+pytestmark = pytest.mark.usefixtures("early_paces")
+
 RAINY = everything(cell=8, duration=400)
 RIVER = RAINY.replace(rain=None, boundary={"west": "closed"})
 DESIGN = Design(
@@ -97,7 +99,7 @@ def test_stopping_early_on_a_harm_that_is_no_sum(damage, share):
     domain = Domain(RIVER.replace(damage=damage).scaled(3))
     trail = Trail(domain, DESIGN)
     harms = finish(domain, trail=trail).asset_objectives
-    design = DESIGN + (Protection.of(RIVER.asset(max(harms, key=harms.get)), 5),)
+    design = Design([*DESIGN, Protection.of(RIVER.asset(max(harms, key=harms.get)), 5)])
     plain = finish(domain, design)
     assert 0 < plain.objective < sum(harms.values())
     runs = [Simulation(domain, design, trails, share * plain.objective) for trails in ([], [trail])]

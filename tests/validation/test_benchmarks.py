@@ -33,3 +33,9 @@ def test_a_simulation_takes_at_most_100_bytes_a_cell():
     simulate(cases.small())  # loading the kernels is not working memory
     tank = cases.wet(1024, duration=0.2)
     assert scaling.peak_bytes(tank) <= 100 * tank.grid.size
+
+
+def test_with_everything_it_takes_under_110():
+    site = cases.everything(0.5, duration=0.2)
+    simulate(site)
+    assert scaling.peak_bytes(site) < 110 * site.grid.size

@@ -9,7 +9,6 @@ from ofmp_core.flood.kernels.lanes import address
 from ofmp_core.flood.kernels.layout import (
     BED,
     DRY,
-    FIELDS,
     GRAVITY,
     RATED_HEAD,
     RATINGS,
@@ -19,7 +18,7 @@ from ofmp_core.flood.kernels.layout import (
     State,
 )
 from ofmp_core.flood.kernels.weirs import INERTIA, relaxed
-from ofmp_core.flood.kernels.wetness import mark_cell
+from ofmp_core.flood.kernels.wetness import hurry
 from ofmp_core.jit import formula, routine
 
 BARREL_MANNING = 0.012  # concrete
@@ -92,6 +91,7 @@ def pool(state: State, first: int, last: int) -> tuple[float, float]:
         depth, bed = np.float64(cells[cell + H * width]), cells[cell + BED * width]
         lowest = min(lowest, bed)
         if depth > DRY:
+            hurry(state, cell)  # a waiting cell may already have given its water away
             depths += depth
             moment += depth * (bed + depth)
     return (moment / depths if depths > 0 else lowest), depths
@@ -113,7 +113,7 @@ def carry(state: State, culvert: Any, inlet: int, share: float) -> float:
     first, last = culvert.first[1 - inlet], culvert.first[2 - inlet]
     for entry in range(first, last):
         cells[mouths[entry] + RESIDUE * width] += taken / (last - first)
-        mark_cell(state, mouths[entry] // (FIELDS * width), mouths[entry] % width)
+        hurry(state, mouths[entry])
     return taken
 
 

@@ -20,7 +20,11 @@ from ofmp_core.flood.kernels.layout import (
     OPEN_WATER,
     OUTLET,
     OVERFALL,
+    OWED_X,
+    OWED_Y,
     RESIDUE,
+    SECONDS,
+    SLOWEST,
     H,
     Model,
     State,
@@ -66,7 +70,7 @@ def _set(model: Model, state: State, first: int, last: int, level: float) -> Non
         cells[cell + normal], cells[cell + tangent] = ghost.outward * leaving, along
         cells[cell + DRAG * width] = cells[inner + DRAG * width]
         cells[cell + MAX_DEPTH * width] = h
-        mark_cell(state, ghost.row, ghost.column)
+        mark_cell(state, ghost.row, ghost.column, SLOWEST if ghost.kind == OUTLET else 0)
 
 
 @formula
@@ -85,13 +89,13 @@ def _empty(model: Model, state: State, first: int, last: int, leaving: bool) -> 
     gained = 0.0
     for entry in range(first, last):
         cell = model.ghosts[entry].cell
-        if cells[cell + H * width] > 0 or state.ghost_depth[entry] > 0:
+        if cells[cell + H * width] or cells[cell + RESIDUE * width] or state.ghost_depth[entry]:
             gain = _gain(model, state, entry)
             gained += gain
             if leaving:
                 state.ghost_outflow[entry] += gain
             state.ghost_depth[entry] = 0
-            for field in (H, U, V, DRAG, RESIDUE):
+            for field in (H, U, V, DRAG, RESIDUE, OWED_X, OWED_Y):
                 cells[cell + field * width] = 0
     return gained
 
@@ -120,4 +124,7 @@ def measure_edges(model: Model, state: State) -> None:
         left += max(net, 0.0)
         clock.inflow += max(-net, 0.0)
     clock.outflow += left
-    clock.peak_outflow = max(clock.peak_outflow, left / clock.dt)
+    clock.cycle_outflow += left
+    if clock.pace == SLOWEST:
+        clock.peak_outflow = max(clock.peak_outflow, clock.cycle_outflow / state.since[0, SECONDS])
+        clock.cycle_outflow = 0

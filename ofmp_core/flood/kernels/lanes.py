@@ -16,7 +16,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ofmp_core.jit import LANES as LANES
 
-# In signatures: a vector of floats, and the address of a float.
+# In signatures: a vector of floats, and the address of a number.
 Lanes: TypeAlias = Any
 Pointer: TypeAlias = Any
 
@@ -164,6 +164,13 @@ def shift_in(_: Any, before: Any, value: Any) -> Any:
 
 
 @intrinsic
+def shift_out(_: Any, value: Any, after: Any) -> Any:
+    """Each lane's right neighbour, the last being the first lane of `after`."""
+    order = list(range(1, LANES + 1))
+    return _lanewise(_lanes, lambda b, x, y: _shuffle(b, x, y, order), value, after)
+
+
+@intrinsic
 def bit_pattern(_: Any, value: Any) -> Any:
     """The integer that stores each float: a straight line in its logarithm, nearly."""
     return _lanewise(_lanes, lambda b, x: b.sitofp(b.bitcast(x, _INTEGERS), _FLOATS), value)
@@ -196,13 +203,36 @@ def store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def address(_: Any, array: Any, index: Any) -> Any:
-    """A pointer to a flat index of a contiguous float32 array."""
+    """A pointer to a flat index of a contiguous array. It is cheaper to index than the array."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
         return builder.gep(data, [values[1]])
 
-    return _pointer(array, types.intp), generate
+    return types.CPointer(array.dtype)(array, types.intp), generate
+
+
+@intrinsic
+def ahead(_: Any, pointer: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.gep(values[0], [values[1]])
+
+    return pointer(pointer, types.intp), generate
+
+
+@intrinsic
+def having(_: Any, masks: Any, lanes: Any) -> Any:
+    """One bit for each of the 64 masks of 16 bits at an address: whether it has any of `lanes`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(16), 64)
+        found = builder.load(builder.bitcast(values[0], kind.as_pointer()), align=2, typ=kind)
+        empty, first = ir.Constant(kind, None), ir.Constant(ir.VectorType(_I32, 64), None)
+        wanted = builder.insert_element(empty, builder.trunc(values[1], kind.element), _I32(0))
+        shared = builder.and_(found, builder.shuffle_vector(wanted, wanted, first))
+        return builder.bitcast(builder.icmp_unsigned("!=", shared, empty), ir.IntType(64))
+
+    return types.int64(types.CPointer(types.uint16), types.int64), generate
 
 
 @intrinsic

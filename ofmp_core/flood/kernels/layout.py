@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ofmp_core.flood.kernels.lanes import LANES
+
 GRAVITY = 9.81
 DRY = 1e-5  # m: a thinner film stays where it is
 ARRIVAL_DEPTH = 0.01  # m
@@ -18,10 +20,11 @@ SOLID = 1e6  # m: the bed of no-data and of closed edges
 MARGIN = 2  # cells of ghost and padding on each side
 HALO = 3  # rows on either side that one step of a row depends on
 
-# Fields of a cell. RESIDUE is depth still to be added: inflow, and what rounding dropped.
+# Fields of a cell. RESIDUE is depth still to be added: inflow, what rounding dropped, and what
+# the cell gained while it waited for its step. OWED_X and OWED_Y are the discharges gained so.
 # DRAG is the rate, 1/s, at which friction slowed the cell in the last step. FRICTION is g n².
-H, U, V, BED, DRAG, RESIDUE, FRICTION, MAX_DEPTH, ARRIVAL = range(9)
-FIELDS = 9
+H, U, V, BED, DRAG, RESIDUE, FRICTION, MAX_DEPTH, ARRIVAL, OWED_X, OWED_Y = range(11)
+FIELDS = 11
 OUTSIDE = -1e-15  # FRICTION of ghost and solid cells: a marker too small to have an effect
 
 # Fields of `Model.surface`: the rain that a cell takes, as a multiple of its own, and the rate at
@@ -29,11 +32,24 @@ OUTSIDE = -1e-15  # FRICTION of ghost and solid cells: a marker too small to hav
 CATCH, SOAK = range(2)
 SPEED, HAZARD = range(2)
 
-# Fields of a row of faces. The normal momentum flux is kept twice, as felt by the cells before
-# and after the face, because a step in the bed pushes on only one of them.
-MASS, BEFORE, AFTER, ACROSS = range(4)
-WEST, NORTH = 0, 4  # where the fields of each cell's western and northern face begin
-FACE_FIELDS = 8
+# A block of pace p takes one step for every 2^p of the fastest.
+PACES = 3
+SLOWEST = PACES - 1
+CYCLE = 2**SLOWEST
+DUE, VISITED, WAITING = range(3)  # sets of a row's blocks
+
+# Fields of a span, the time since a block's or face's last step. KX is that over dx. DUE_X is the
+# same, or zero while it waits. MOST_U is the speed that no cell may pass.
+SECONDS, RAIN, PER_SECOND, KX, KY, DUE_X, DUE_Y, MOST_U, MOST_V = range(9)
+SPAN = 16  # floats from one to the next
+
+SIDES = 7 * LANES  # floats in which `flux.meet` keeps the water on both sides of a block's faces
+
+# A block's faces are a tile of `TILE` floats: fluxes, times their span's DUE_X or DUE_Y, through
+# each cell's western and northern face. The normal momentum flux is kept twice, as felt by the
+# cells before and after the face, because a step in the bed pushes on only one of them.
+MASS, BEFORE, AFTER, ACROSS = range(0, 4 * LANES, LANES)
+WEST, NORTH, TILE = 0, 4 * LANES, 8 * LANES
 RING = 4  # rows of faces in use at once
 
 # What a ghost cell does.
@@ -45,8 +61,12 @@ CLOCK = np.dtype(
         ("dt", "f8"),
         ("rain", "f8"),  # m added in this step
         ("rate", "f8"),  # 1/s: the fastest that a wave crosses cells
+        ("paced_rate", "f8"),  # the rate that this cycle's paces are relative to
+        ("phase", "i8"),  # steps so far in this cycle
+        ("pace", "i8"),  # the slowest that is due in this step
         ("inflow", "f8"),
         ("outflow", "f8"),
+        ("cycle_outflow", "f8"),
         ("peak_outflow", "f8"),  # m³/s
         ("objective", "f8"),  # as of the last look
         ("steps", "i8"),
@@ -58,6 +78,11 @@ CLOCK = np.dtype(
     ]
 )
 RUNNING, BEATEN, UNSTABLE = range(3)
+
+
+def face_index(column: Any, north: Any) -> Any:
+    """Where a cell's western or northern face is, in its row of tiles."""
+    return column // LANES * TILE + column % LANES + NORTH * north
 
 
 class Curves(NamedTuple):
@@ -76,6 +101,7 @@ class Model(NamedTuple):
     dy: float
     duration: float
     skip_dry: bool
+    even_steps: int  # that all blocks take together, before each finds its own pace
     land_area: float  # that catches rain, with the roofs
     most_catch: float
     surface: NDArray[np.float32]  # (row, field, column); no rows if all ground is alike
@@ -113,12 +139,13 @@ WEIR = np.dtype(
     [
         ("before", "i8"),  # the cells on either side
         ("after", "i8"),
-        ("column", "i4"),  # of the cell after it
+        ("face", "i4"),  # where it is in a row of tiles
         ("north", "?"),  # whether it is on that cell's northern face, or else its western
         ("height_before", "f8"),  # of the crest above each bed
         ("height_after", "f8"),
         ("slant", "f8"),  # metres of crest for each metre of face
-        ("flow", "f8"),  # m²/s in this step, with the momentum that it carries
+        ("flow", "f8"),  # m²/s
+        ("mass", "f4"),  # its fluxes in this step, as a row of faces has them
         ("carried", "f4"),
         ("across", "f4"),
         ("share", "f4"),  # of the face's flux that is the weir's
@@ -161,6 +188,7 @@ METER = np.dtype(
     [
         ("row", "i4"),
         ("column", "i4"),
+        ("face", "i4"),
         ("gauge", "i4"),
         ("north", "?"),
         ("length", "f8"),  # negative where the gauge counts the other way
@@ -220,8 +248,13 @@ class State(NamedTuple):
     """All that changes while a flood is simulated."""
 
     cells: NDArray[np.float32]
-    wet: NDArray[np.int64]  # bits of the blocks that hold water or lie beside it in their row
-    active: NDArray[np.int64]  # bits of the blocks that this step may change
+    # (row, pace, word): bits of the blocks that hold water of that pace or a faster one, or that
+    # lie beside it in their row.
+    wet: NDArray[np.int64]
+    active: NDArray[np.int64]  # (row, DUE or VISITED, word): bits of this step's blocks
+    history: NDArray[np.uint8]  # (row, block)
+    spans: NDArray[np.float32]  # (history, field)
+    since: NDArray[np.float64]  # (step, SECONDS or RAIN): since each step of this cycle began
     ghost_depth: NDArray[np.float32]  # as set before the step
     ghost_outflow: NDArray[np.float64]  # m³ that each ghost has taken off the map
     soaked: NDArray[np.float64]  # the sum of the depths that each row has soaked up
@@ -235,7 +268,9 @@ class State(NamedTuple):
 class Workspace(NamedTuple):
     """One thread's buffers. They hold a few rows, so they stay in cache."""
 
-    faces: NDArray[np.float32]  # (RING, FACE_FIELDS, columns + LANES)
+    faces: NDArray[np.float32]  # a ring of rows of tiles
     edge: NDArray[np.float32]  # the southern edge values of the row above
-    starts: NDArray[np.int32]  # (RING, blocks + 1): a count, then each active block's column
+    sides: NDArray[np.float32]  # the water on both sides of a row's faces
+    lists: NDArray[np.uint32]  # a ring of rows: the three sets' counts, then their blocks in turn
+    marks: NDArray[np.uint16]  # (pace, block): the lanes that have that pace
     halo: NDArray[np.float32]  # copies of the rows that neighbouring threads change

@@ -86,10 +86,12 @@ def half_step(cell: Four, sx: Four, sy: Four, kx: Lanes, ky: Lanes) -> tuple[Lan
 
 @formula
 def edges(depth: Lanes, ahead: tuple[Lanes, Lanes, Lanes], slope: Four) -> tuple[Four, Four]:
-    """On a cell's near and far edge: depth, the bed's rise from centre to far edge, velocities."""
+    """On a cell's near and far edge: depth, the bed's rise from centre to far edge, velocities.
+
+    The far depth means nothing in a dry cell, and its reader must check for that.
+    """
     h, u, v = ahead
-    wet = depth > DRY
     rise = 0.5 * (slope[1] - slope[0])
-    near = where(wet, h - 0.5 * slope[0], 0), rise, u - 0.5 * slope[2], v - 0.5 * slope[3]
-    far = where(wet, h + 0.5 * slope[0], 0), rise, u + 0.5 * slope[2], v + 0.5 * slope[3]
+    near = where(depth > DRY, h - 0.5 * slope[0], 0), rise, u - 0.5 * slope[2], v - 0.5 * slope[3]
+    far = h + 0.5 * slope[0], rise, u + 0.5 * slope[2], v + 0.5 * slope[3]
     return near, far

@@ -1,41 +1,44 @@
-"""The three passes over a row's active blocks that make up a step."""
+"""The passes over a row's blocks that find what crosses its faces.
 
-from typing import Any, NamedTuple
+Each pass is short, so that the processor can work on several blocks at once.
+"""
 
-from ofmp_core.flood.kernels.flux import central_upwind, hold_back, store_flux
-from ofmp_core.flood.kernels.friction import slowing
+from typing import NamedTuple
+
+from ofmp_core.flood.kernels.flux import central_upwind, hold_back, meet, store_flux
 from ofmp_core.flood.kernels.lanes import (
     LANES,
     Lanes,
     Pointer,
+    ahead,
     bits,
     broadcast,
     larger,
     load,
-    magnitude,
-    root,
     shift_in,
+    shift_out,
     smaller,
     store,
-    total,
     where,
 )
 from ofmp_core.flood.kernels.layout import (
     ACROSS,
-    AFTER,
-    ARRIVAL,
-    ARRIVAL_DEPTH,
     BEFORE,
-    CATCH,
-    DRAG,
     DRY,
-    FRICTION,
+    DUE_X,
+    DUE_Y,
     GRAVITY,
+    KX,
+    KY,
     MASS,
-    MAX_DEPTH,
-    OUTSIDE,
+    NORTH,
     RESIDUE,
-    SOAK,
+    SECONDS,
+    SIDES,
+    SPAN,
+    TILE,
+    VISITED,
+    WEST,
     H,
     U,
     V,
@@ -55,174 +58,149 @@ class Step(NamedTuple):
     """What all rows share in one step."""
 
     width: int  # of a row of cells
-    span: int  # of a row of faces
+    padded: int  # blocks in a row, rounded up to whole words of bits
+    spans: Pointer
     rough: bool
     varied: bool  # whether the model has a surface
-    dt: float
-    kx: float  # dt / dx
-    ky: float
-    rain: float
+    detailed: bool
+    raining: bool  # at any time in this cycle
+    per_dx: float
+    per_dy: float
+    rate: float  # that the paces are relative to
     end: float  # the time after the step
 
 
 class Row(NamedTuple):
-    """One row's cells, the faces around them, and its list of active blocks."""
+    """One row's cells, its tiles of faces and the next row's, and its lists of blocks."""
 
     cells: Pointer
-    west: Pointer
-    north: Pointer
-    south: Pointer
-    starts: Any
+    faces: Pointer
+    next_faces: Pointer
+    history: Pointer
+    lists: Pointer
 
 
 @formula
-def find_fluxes(
-    step: Step, row: Row, above: Pointer, below: Pointer, edge: Pointer, walled: Any
+def count(row: Row, kind: int) -> int:
+    """How many blocks are DUE, VISITED or WAITING."""
+    return int(row.lists[kind])
+
+
+@formula
+def listed(row: Row, kind: int, k: int) -> int:
+    return int(row.lists[3 * (k + 1) + kind])
+
+
+@formula
+def span_of(step: Step, history: int) -> Pointer:
+    return ahead(step.spans, SPAN * history)
+
+
+@formula
+def faces_around(row: Row, block: int) -> tuple[Pointer, Pointer, Pointer]:
+    """A block's western, northern and southern faces."""
+    at = TILE * block
+    return (
+        ahead(row.faces, at + WEST),
+        ahead(row.faces, at + NORTH),
+        ahead(row.next_faces, at + NORTH),
+    )
+
+
+@formula
+def east_of(west: Pointer, field: int) -> Lanes:
+    return shift_out(load(west, field), load(west, TILE + field))
+
+
+@formula
+def reconstruct(
+    step: Step,
+    row: Row,
+    above: Pointer,
+    below: Pointer,
+    edge: Pointer,
+    sides: Pointer,
+    walled: Pointer,
 ) -> None:
-    """The fluxes through each cell's western and northern face."""
-    width, span, cells = step.width, step.span, row.cells
-    dt, kx, ky, zero = broadcast(step.dt), broadcast(step.kx), broadcast(step.ky), broadcast(0)
-    # Where blocks were skipped, the cells on both sides of the gap are dry and nothing flows.
+    """The water on both sides of each cell's western and northern face."""
+    width, cells, zero = step.width, row.cells, broadcast(0)
+    # Where blocks were skipped, both sides of the gap are dry, or its face is not due.
     last = zero, zero, zero, zero
-    for k in range(1, row.starts[0] + 1):
-        i = row.starts[k]
+    for k in range(count(row, VISITED)):
+        block = listed(row, VISITED, k)
+        i, span = block * LANES, span_of(step, row.history[block])
         cell, west = primitives(cells, width, i), primitives(cells, width, i - 1)
         north = primitives(above, width, i)
         along = slopes(west, cell, primitives(cells, width, i + 1))
         down = slopes(north, cell, primitives(below, width, i))
-        sx, sy = beside_crests(along, down, walled[i // LANES])
-        h, u, v = half_step(cell, sx, sy, kx, ky)
+        sx, sy = beside_crests(along, down, walled[block])
+        h, u, v = half_step(cell, sx, sy, broadcast(span[KX]), broadcast(span[KY]))
         if step.rough:
-            kept = drag(cells, width, i, dt)
+            kept = drag(cells, width, i, broadcast(span[SECONDS]))
             u, v = u * kept, v * kept
         weight = -GRAVITY * larger(h, 0)
 
         near, far = edges(cell[0], (h, u, v), sx)
         left = (
-            shift_in(last[0], far[0]),
+            where(west[0] > DRY, shift_in(last[0], far[0]), 0),
             shift_in(last[1], far[1]),
             shift_in(last[2], far[2]),
             shift_in(last[3], far[3]),
         )
         last = far
-        store_flux(row.west, span, i, central_upwind(left, near, cell[1] - west[1]), weight * sx[1])
+        meet(sides, 2 * k * SIDES, left, near, cell[1] - west[1], weight * sx[1])
 
         near, far = edges(cell[0], (h, v, u), (sy[0], sy[1], sy[3], sy[2]))
+        at = 4 * i
         left = (
-            where(north[0] > DRY, load(edge, i), 0),
-            load(edge, span + i),
-            load(edge, 2 * span + i),
-            load(edge, 3 * span + i),
+            where(north[0] > DRY, load(edge, at), 0),
+            load(edge, at + LANES),
+            load(edge, at + 2 * LANES),
+            load(edge, at + 3 * LANES),
         )
-        flux = central_upwind(left, near, cell[1] - north[1])
-        store_flux(row.north, span, i, flux, weight * sy[1])
-        store(edge, i, far[0])
-        store(edge, span + i, far[1])
-        store(edge, 2 * span + i, far[2])
-        store(edge, 3 * span + i, far[3])
+        meet(sides, (2 * k + 1) * SIDES, left, near, cell[1] - north[1], weight * sy[1])
+        store(edge, at, far[0])
+        store(edge, at + LANES, far[1])
+        store(edge, at + 2 * LANES, far[2])
+        store(edge, at + 3 * LANES, far[3])
 
+
+@formula
+def find_fluxes(step: Step, row: Row, sides: Pointer, history_above: Pointer) -> None:
+    """What crosses those faces, each over the time since it was last due."""
+    for k in range(count(row, VISITED)):
+        block = listed(row, VISITED, k)
+        own = row.history[block]
+        kx, ky = broadcast(span_of(step, own)[DUE_X]), broadcast(span_of(step, own)[DUE_Y])
+        k_west = shift_in(broadcast(span_of(step, own | row.history[block - 1])[DUE_X]), kx)
+        k_north = broadcast(span_of(step, own | history_above[block])[DUE_Y])
+        along = central_upwind(sides, 2 * k * SIDES, k_west, kx)
+        down = central_upwind(sides, (2 * k + 1) * SIDES, k_north, ky)
+        west, north, south = faces_around(row, block)
+        store_flux(west, along)
+        store_flux(north, down)
         # The blocks to the east and south overwrite these, unless they are skipped.
         for field in (MASS, BEFORE, ACROSS):
-            row.west[field * span + i + LANES] = 0
-            store(row.south, field * span + i, zero)
+            west[TILE + field] = 0
+            store(south, field, broadcast(0))
 
 
 @formula
 def limit_outflow(step: Step, row: Row) -> None:
     """Let no cell give more than it holds, which keeps depths positive and loses no water."""
-    width, span = step.width, step.span
-    kx, ky = broadcast(step.kx), broadcast(step.ky)
-    for k in range(1, row.starts[0] + 1):
-        i = row.starts[k]
-        along_x = larger(load(row.west, i + 1), 0) - smaller(load(row.west, i), 0)
-        along_y = larger(load(row.south, i), 0) - smaller(load(row.north, i), 0)
-        leaving, h = kx * along_x + ky * along_y, load(row.cells, H * width + i)
-        if bits(leaving > h):
-            share = where(leaving > h, 1 - h / leaving, 0)
-            u, v = load(row.cells, U * width + i), load(row.cells, V * width + i)
-            hold_back(row.west, span, i, -1.0, share, u)
-            hold_back(row.west, span, i + 1, 1.0, share, u)
-            hold_back(row.north, span, i, -1.0, share, v)
-            hold_back(row.south, span, i, 1.0, share, v)
-
-
-@formula
-def update_cells(
-    step: Step, row: Row, surface: Pointer, wet: Any, fastest: Lanes
-) -> tuple[Lanes, float]:
-    """Apply the fluxes, rain, infiltration and friction.
-
-    Returns the largest Courant numbers so far, and the sum of the depths that soaked away.
-    """
-    width, span, cells = step.width, step.span, row.cells
-    dt, kx, ky = broadcast(step.dt), broadcast(step.kx), broadcast(step.ky)
-    per_second, most_u, most_v = 1 / dt, 2 / kx, 2 / ky
-    # A film in a skipped block cannot soak away, so no film does, except while it rains.
-    soaked, film = broadcast(0), 0 if step.rain > 0 else DRY
-    for k in range(1, row.starts[0] + 1):
-        i = row.starts[k]
-        friction = load(cells, FRICTION * width + i)
-        inside = friction > OUTSIDE
-        before = load(cells, H * width + i)
-
-        caught = load(surface, CATCH * width + i) if step.varied else where(inside, 1, 0)
-
-        # A compensated sum: float32 alone would lose drizzle on a deep lake.
-        gain = (
-            kx * (load(row.west, i) - load(row.west, i + 1))
-            + ky * (load(row.north, i) - load(row.south, i))
-        ) + (load(cells, RESIDUE * width + i) + caught * step.rain)
-        held = h = larger(before + gain, 0)
-        if step.varied:
-            lost = where(held > film, smaller(held, dt * load(surface, SOAK * width + i)), 0)
-            soaked, gain = soaked + lost, gain - lost
-            h = larger(before + gain, 0)
-        flowing = h > DRY
-        store(cells, H * width + i, h)
-        store(cells, RESIDUE * width + i, where(flowing, gain - (h - before), 0))
-
-        qx = before * load(cells, U * width + i) + (
-            kx * (load(row.west, AFTER * span + i) - load(row.west, BEFORE * span + i + 1))
-            + ky * (load(row.north, ACROSS * span + i) - load(row.south, ACROSS * span + i))
-        )
-        qy = before * load(cells, V * width + i) + (
-            ky * (load(row.north, AFTER * span + i) - load(row.south, BEFORE * span + i))
-            + kx * (load(row.west, ACROSS * span + i) - load(row.west, ACROSS * span + i + 1))
-        )
-        # What stays in a cell that nearly empties must not inherit the whole imbalance.
-        # Water that soaks away takes its momentum along.
-        depth = larger(held, DRY)
-        per_depth = 1 / larger(depth, 0.25 * before)
-        u, v = qx * per_depth, qy * per_depth
-        if step.rough:
-            divisor = slowing(depth, u, v, dt * friction)
-            store(cells, DRAG * width + i, where(flowing, (divisor - 1) * per_second, 0))
-            kept = 1 / divisor
-            u, v = u * kept, v * kept
-        # A film that starts down a cliff during a long step is held to two cells a step.
-        # Vanishing speeds become zero before they turn into slow denormal numbers.
-        u = where(flowing & (magnitude(u) > 1e-9), smaller(larger(u, 0 - most_u), most_u), 0)
-        v = where(flowing & (magnitude(v) > 1e-9), smaller(larger(v, 0 - most_v), most_v), 0)
-        store(cells, U * width + i, u)
-        store(cells, V * width + i, v)
-
-        courant = kx * magnitude(u) + ky * magnitude(v) + (kx + ky) * root(GRAVITY * h)
-        fastest = larger(fastest, where(inside & flowing, courant, 0))
-        deepest = load(cells, MAX_DEPTH * width + i)
-        store(cells, MAX_DEPTH * width + i, larger(deepest, h))
-        arrives = (h > ARRIVAL_DEPTH) & (deepest <= ARRIVAL_DEPTH)
-        if bits(arrives):
-            arrival = where(arrives, step.end, load(cells, ARRIVAL * width + i))
-            store(cells, ARRIVAL * width + i, arrival)
-        mark_block(wet, i // LANES, bits(flowing))
-    return fastest, total(soaked) if step.varied else 0.0
-
-
-@formula
-def mark_block(wet: Any, block: int, lanes: int) -> None:
-    """Note in a row's bits which blocks the water in these lanes can reach in one step."""
-    wet[block >> 6] |= min(lanes, 1) << (block & 63)
-    # The outermost lanes of a row are padding, so a wet one always has a neighbour.
-    west, east = block - (lanes & 1), block + (lanes >> (LANES - 1))
-    wet[west >> 6] |= (lanes & 1) << (west & 63)
-    wet[east >> 6] |= (lanes >> (LANES - 1)) << (east & 63)
+    width, cells, zero = step.width, row.cells, broadcast(0)
+    for k in range(count(row, VISITED)):
+        block = listed(row, VISITED, k)
+        i, (west, north, south) = block * LANES, faces_around(row, block)
+        along_x = larger(east_of(west, MASS), 0) - smaller(load(west, MASS), 0)
+        along_y = larger(load(south, MASS), 0) - smaller(load(north, MASS), 0)
+        leaving = along_x + along_y
+        held = larger(load(cells, H * width + i) + load(cells, RESIDUE * width + i), 0)
+        if bits(leaving > held):
+            share = where(leaving > held, 1 - held / leaving, 0)
+            u, v = load(cells, U * width + i), load(cells, V * width + i)
+            hold_back(west, -1.0, share, u)
+            hold_back(west, 1.0, shift_in(zero, share), shift_in(zero, u))
+            hold_back(ahead(west, TILE), 1.0, shift_in(share, zero), shift_in(u, zero))
+            hold_back(north, -1.0, share, v)
+            hold_back(south, 1.0, share, v)

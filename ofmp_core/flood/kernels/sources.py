@@ -2,8 +2,8 @@
 
 from ofmp_core.flood.kernels.curves import integral
 from ofmp_core.flood.kernels.lanes import address
-from ofmp_core.flood.kernels.layout import FIELDS, RESIDUE, Model, State
-from ofmp_core.flood.kernels.wetness import mark_cell
+from ofmp_core.flood.kernels.layout import RESIDUE, Model, State
+from ofmp_core.flood.kernels.wetness import hurry
 from ofmp_core.jit import routine
 
 
@@ -30,6 +30,6 @@ def add_sources(model: Model, state: State) -> None:
             for entry in range(model.inflow_first[k], model.inflow_first[k + 1]):
                 cell = model.inflow_cell[entry]
                 cells[cell + RESIDUE * width] += volume * model.inflow_depth[entry]
-                mark_cell(state, cell // (FIELDS * width), cell % width)
+                hurry(state, cell)
     clock.rain = integral(model.curves, inflows, start, end)
     clock.inflow += clock.rain * model.land_area

@@ -9,12 +9,14 @@ from ofmp_core.flood.kernels.lanes import address
 from ofmp_core.flood.kernels.layout import (
     BEATEN,
     GRAVITY,
+    RAIN,
     RUNNING,
     UNSTABLE,
     Model,
     State,
     Workspace,
 )
+from ofmp_core.flood.kernels.pacing import close_step, set_pace
 from ofmp_core.flood.kernels.sources import add_sources, deepest_addition
 from ofmp_core.flood.kernels.sweep import sweep
 from ofmp_core.flood.kernels.weirs import set_weirs
@@ -22,7 +24,7 @@ from ofmp_core.flood.kernels.wetness import activate, narrow
 from ofmp_core.jit import kernel, routine
 
 # The sum of the Courant numbers in x and y. The scheme is stable up to 1.
-COURANT = 0.9
+COURANT = 0.98
 FASTEST = 2000.0  # m/s: no flood is this fast, so the run has blown up
 
 
@@ -60,7 +62,11 @@ def begin_step(model: Model, state: State) -> None:
     set_ghosts(model, state)
     if len(state.structures.weirs):
         set_weirs(model, state)
-    activate(state, clock.rain > 0 or not model.skip_dry)
+    last = clock.dt >= model.duration - clock.time
+    # A step that is set by the water to come says nothing of how long a block may wait.
+    unpaced = clock.steps < model.even_steps or clock.rate * clock.dt < COURANT / 2
+    set_pace(model, state, last or unpaced)
+    activate(state, state.since[0, RAIN] > 0 or not model.skip_dry)
 
 
 @kernel
@@ -74,11 +80,11 @@ def sweep_band(
 def end_step(model: Model, state: State, rate: float, blocks: int, bound: float) -> int:
     clock = state.clock[0]
     measure_edges(model, state)
+    close_step(state, rate)
     narrow(state)
     last = clock.dt >= model.duration - clock.time
     stalled = clock.time + clock.dt == clock.time
     clock.time = model.duration if last else clock.time + clock.dt
-    clock.rate = rate
     clock.steps += 1
     clock.blocks += blocks
     if (stalled and not last) or not rate < FASTEST * (1 / model.dx + 1 / model.dy):
@@ -97,11 +103,11 @@ def advance(
 ) -> int:
     """Step until a time has passed, the objective passes `bound`, or `effort` blocks are done.
 
-    Steps are never shortened to land on `until`, so pausing changes no result.
+    It pauses only between cycles, which are never shortened for it, so no result changes.
     """
     clock = state.clock[0]
     status = RUNNING
-    while status == RUNNING and clock.time < until and effort > 0:
+    while status == RUNNING and (clock.phase or (clock.time < until and effort > 0)):
         begin_step(model, state)
         rate, blocks = sweep_band(model, state, work, clock.top, clock.bottom)
         status = end_step(model, state, rate, blocks, bound)

@@ -1,38 +1,51 @@
 """One step of a band of rows, in place and in one pass from north to south.
 
-The three passes follow each other a row apart, so fluxes never leave the cache.
+The passes follow each other a row apart, so fluxes never leave the cache.
 """
 
-from typing import Any
-
-from ofmp_core.flood.kernels.details import note_peaks, read_meters
-from ofmp_core.flood.kernels.lanes import LANES, Pointer, address, broadcast, largest, lowest_bit
+from ofmp_core.flood.kernels.details import read_meters
+from ofmp_core.flood.kernels.lanes import (
+    LANES,
+    Pointer,
+    address,
+    ahead,
+    broadcast,
+    largest,
+    lowest_bit,
+)
 from ofmp_core.flood.kernels.layout import (
-    FACE_FIELDS,
+    DUE,
     FIELDS,
     HALO,
-    NORTH,
+    PACES,
+    RAIN,
     RING,
-    WEST,
+    VISITED,
+    WAITING,
     Model,
     State,
     Workspace,
 )
-from ofmp_core.flood.kernels.rows import Row, Step, find_fluxes, limit_outflow, update_cells
+from ofmp_core.flood.kernels.rows import Row, Step, count, find_fluxes, limit_outflow, reconstruct
+from ofmp_core.flood.kernels.update import apply_gains, finish_cells, keep_gains
 from ofmp_core.flood.kernels.weirs import spill
+from ofmp_core.flood.kernels.wetness import mark_row
 from ofmp_core.jit import formula, routine
 
 
 @formula
-def list_blocks(active: Any, starts: Any) -> None:
-    count = 0
-    for word in range(len(active)):
-        remaining = active[word]
+def list_blocks(due_bits: Pointer, visited_bits: Pointer, words: int, lists: Pointer) -> None:
+    visited = due = 0
+    for word in range(words):
+        remaining, chosen = visited_bits[word], due_bits[word]
         while remaining:
-            count += 1
-            starts[count] = (64 * word + lowest_bit(remaining)) * LANES
+            bit = lowest_bit(remaining)
+            # Each list takes the block, and only the right one counts it: there is no branch.
+            for kind, entries in ((VISITED, visited), (DUE, due), (WAITING, visited - due)):
+                lists[3 * (entries + 1) + kind] = 64 * word + bit
+            visited, due = visited + 1, due + (chosen >> bit & 1)
             remaining &= remaining - 1
-    starts[0] = count
+    lists[VISITED], lists[DUE], lists[WAITING] = visited, due, visited - due
 
 
 @formula
@@ -48,15 +61,14 @@ def cells_of(state: State, work: Workspace, band: tuple[int, int, bool], j: int)
 
 
 @formula
-def row_of(work: Workspace, cells: Pointer, j: int) -> Row:
-    span = work.faces.shape[2]
-    here, below = (j & (RING - 1)) * FACE_FIELDS, ((j + 1) & (RING - 1)) * FACE_FIELDS
+def row_of(state: State, work: Workspace, band: tuple[int, int, bool], j: int) -> Row:
+    here, below, tiles = j & (RING - 1), (j + 1) & (RING - 1), work.faces.shape[1]
     return Row(
-        cells,
-        address(work.faces, (here + WEST) * span),
-        address(work.faces, (here + NORTH) * span),
-        address(work.faces, (below + NORTH) * span),
-        work.starts[j & (RING - 1)],
+        cells_of(state, work, band, j),
+        address(work.faces, here * tiles),
+        address(work.faces, below * tiles),
+        address(state.history, j * state.history.shape[1]),
+        address(work.lists, here * work.lists.shape[1]),
     )
 
 
@@ -65,43 +77,51 @@ def sweep(
     model: Model, state: State, work: Workspace, band: tuple[int, int, bool]
 ) -> tuple[float, int]:
     """Advance rows `band[0]` to `band[1] - 1`. Returns the wave rate and the blocks processed."""
-    clock = state.clock[0]
-    dt = clock.dt
+    clock, structures, details = state.clock[0], state.structures, state.details
     step = Step(
         state.cells.shape[2],
-        work.faces.shape[2],
+        work.marks.shape[1],
+        address(state.spans, 0),
         state.rough,
         len(model.surface) > 0,
-        dt,
-        dt / model.dx,
-        dt / model.dy,
-        clock.rain,
-        clock.time + dt,
+        len(details.peaks) > 0,
+        state.since[0, RAIN] > 0,
+        1 / model.dx,
+        1 / model.dy,
+        clock.paced_rate,
+        clock.time + clock.dt,
     )
     top, bottom, _ = band
-    structures, details = state.structures, state.details
-    edge = address(work.edge, 0)
+    edge, sides, marks = address(work.edge, 0), address(work.sides, 0), address(work.marks, 0)
+    first_row, last_row = clock.top, clock.bottom
+    words, across = step.padded // 64, step.width // LANES
     fastest, blocks = broadcast(0), 0
     for j in range(top - 2, bottom + 2):
-        row = row_of(work, cells_of(state, work, band, j), j)
-        row.starts[0] = 0
-        if clock.top <= j < clock.bottom:
-            list_blocks(state.active[j], row.starts)
+        row = row_of(state, work, band, j)
+        row.lists[VISITED] = 0
+        if first_row <= j < last_row:
+            active = address(state.active, 2 * words * j)
+            list_blocks(active, ahead(active, words), words, row.lists)
+        if count(row, VISITED):
             above, below = cells_of(state, work, band, j - 1), cells_of(state, work, band, j + 1)
-            find_fluxes(step, row, above, below, edge, structures.walled[j])
-            first, last = structures.first[j], structures.first[j + 1]
-            spill(structures.weirs, first, last, row.west, row.north, step.span)
+            walled = address(structures.walled, j * across)
+            reconstruct(step, row, above, below, edge, sides, walled)
+            find_fluxes(step, row, sides, ahead(row.history, -across))
+            if len(structures.weirs):
+                spill(structures.weirs, structures.first[j], structures.first[j + 1], row.faces)
         if j >= top:
-            limit_outflow(step, row_of(work, cells_of(state, work, band, j - 1), j - 1))
-        if j >= top + 2:
-            row = row_of(work, cells_of(state, work, band, j - 2), j - 2)
-            pair = 2 * step.width * (j - 2)
-            surface = address(model.surface, pair)
-            fastest, soaked = update_cells(step, row, surface, state.wet[j - 2], fastest)
-            state.soaked[j - 2] += soaked
-            if len(details.peaks):
-                note_peaks(step, row, address(details.peaks, pair))
+            limit_outflow(step, row_of(state, work, band, j - 1))
+        row = row_of(state, work, band, j - 2)
+        if j >= top + 2 and count(row, VISITED):
+            pair, active = 2 * step.width * (j - 2), address(state.active, 2 * words * (j - 2))
+            soaked = apply_gains(step, row, address(model.surface, pair))
+            if step.varied:
+                state.soaked[j - 2] += soaked
+            keep_gains(step, row)
+            fastest = finish_cells(step, row, address(details.peaks, pair), marks, fastest)
+            mark_row(address(state.wet, PACES * words * (j - 2)), active, words, marks)
+            if len(details.meters):
                 first, last = details.first[j - 2], details.first[j - 1]
-                read_meters(step, row, state.active[j - 2], details.meters, first, last)
-            blocks += row.starts[0]
-    return largest(fastest) / dt, blocks
+                read_meters(step, row, ahead(active, words), details.meters, first, last)
+            blocks += count(row, VISITED)
+    return largest(fastest), blocks

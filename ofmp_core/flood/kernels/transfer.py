@@ -20,6 +20,8 @@ from ofmp_core.flood.kernels.layout import (
     GRAVITY,
     MARGIN,
     MAX_DEPTH,
+    OWED_X,
+    OWED_Y,
     RESIDUE,
     SOLID,
     Earthworks,
@@ -85,7 +87,7 @@ def lay_out(
     for j in range(portion[0], portion[1]):
         row, depth = cells[j], given[j, 0]
         copy_fields(given[j], row, GIVEN)
-        for field in (U, V, DRAG, RESIDUE):
+        for field in (U, V, DRAG, RESIDUE, OWED_X, OWED_Y):
             for i in range(len(depth)):
                 row[field, i] = 0
         for i in range(len(depth)):

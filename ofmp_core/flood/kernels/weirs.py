@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from ofmp_core.flood.kernels.lanes import Pointer, address
 from ofmp_core.flood.kernels.layout import (
     ACROSS,
@@ -19,6 +17,7 @@ from ofmp_core.flood.kernels.layout import (
     U,
     V,
 )
+from ofmp_core.flood.kernels.wetness import hurry
 from ofmp_core.jit import formula, routine
 
 BROAD_CREST = (2 / 3) ** 1.5 * math.sqrt(GRAVITY)  # 1.705 √m/s
@@ -62,27 +61,29 @@ def set_weirs(model: Model, state: State) -> None:
         first = max(before - weir.height_before, 0.0) if before > DRY else 0.0
         second = max(after - weir.height_after, 0.0) if after > DRY else 0.0
         if first + second == 0:
-            weir.flow = weir.carried = weir.across = 0.0
+            weir.flow = weir.mass = weir.carried = weir.across = 0.0
             weir.share = 1.0 if max(before, after) > DRY else 0.0
             continue
         steady = weir.slant * overflow(max(first, second), min(first, second))
-        inertia = INERTIA * dt / (model.dy if weir.north else model.dx)
-        weir.flow = relaxed(first - second, steady, weir.flow, inertia)
+        k_face = dt / (model.dy if weir.north else model.dx)
+        weir.flow = relaxed(first - second, steady, weir.flow, INERTIA * k_face)
+        weir.mass = weir.flow * k_face
+        hurry(state, weir.before)
+        hurry(state, weir.after)
         source = weir.before if weir.flow > 0 else weir.after
-        weir.carried = weir.flow * cells[source + (V if weir.north else U) * width]
-        weir.across = weir.flow * cells[source + (U if weir.north else V) * width]
+        weir.carried = weir.mass * cells[source + (V if weir.north else U) * width]
+        weir.across = weir.mass * cells[source + (U if weir.north else V) * width]
         sunk = (first + second) / (2 * min(weir.height_before, weir.height_after))
         weir.share = min(max((GONE - sunk) / (GONE - FADES), 0.0), 1.0)
 
 
 @formula
-def spill(weirs: Any, first: int, last: int, west: Pointer, north: Pointer, span: int) -> None:
+def spill(weirs: Any, first: int, last: int, faces: Pointer) -> None:
     """Put the weirs' fluxes in place of those that a row's faces would have without them."""
     for k in range(first, last):
         weir = weirs[k]
         if weir.share > 0:
-            faces, i, kept = north if weir.north else west, weir.column, 1 - weir.share
-            fluxes = np.float32(weir.flow), weir.carried, weir.carried, weir.across
-            for field in (MASS, BEFORE, AFTER, ACROSS):
-                at = field * span + i
-                faces[at] = weir.share * fluxes[field] + kept * faces[at]
+            fluxes = weir.mass, weir.carried, weir.carried, weir.across
+            for field, flux in zip((MASS, BEFORE, AFTER, ACROSS), fluxes):  # noqa: B905
+                at = weir.face + field
+                faces[at] = weir.share * flux + (1 - weir.share) * faces[at]
