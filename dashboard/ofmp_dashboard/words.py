@@ -77,7 +77,9 @@ def describe_settings(settings: Settings, scenario: Scenario, site: Scenario) ->
 def _describe_plan(settings: Settings, scenario: Scenario) -> str:
     budget, chosen = settings.budget, settings.kinds or ()
     parts = [f"plan for {money(budget, scenario.costs.currency)}" if budget else "plan"]
-    if set(chosen) != set(USUAL_KINDS):
+    if set(chosen) == PLAN_NOUNS.keys():
+        parts.append("all kinds")
+    elif set(chosen) != set(USUAL_KINDS):
         parts.append(", ".join(PLAN_NOUNS[kind].lower() for kind in chosen))
     return " · ".join(parts + [f"seed {settings.seed}"] * bool(settings.seed))
 

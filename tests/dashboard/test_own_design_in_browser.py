@@ -30,7 +30,7 @@ def edited(page, act, described):
     before = page.locator("image.water").get_attribute("href")
     act()
     expect(page.locator("image.water")).not_to_have_attribute("href", before)
-    expect(page.locator(".source")).to_have_text(f"Your design: {described}")
+    expect(page.locator(".source")).to_have_text(re.compile(f"Your design: {described}$"))
 
 
 def test_place_move_turn_delete_compare_and_improve(visit, tmp_path):

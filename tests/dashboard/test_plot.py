@@ -7,6 +7,7 @@ from bokeh.models import HoverTool
 from ofmp_dashboard import plot
 
 from ofmp_core import InputError, compare, load_run
+from ofmp_core.views import palette
 from tests.dashboard.sites import HAMLET, SLOPE, SOUTH, WEST
 
 
@@ -26,6 +27,9 @@ def test_a_map_is_in_real_coordinates_and_takes_overlays(hamlet_plan):
         assert depth.bounds.lbrt() == HAMLET.grid.bounds
         assert depth.dframe().set_index(["x", "y"]).depth[x, y] == flood.max_depth[19, 10]
     assert len(layer(plot(hamlet_plan), "Saved").split()) == 8
+    saved = hv.render(layer(plot(hamlet_plan), "Saved"), backend="bokeh").renderers[0].glyph
+    assert saved.fill_color == palette.FATES["saved"]
+    assert hv.render(plot(HAMLET) * hv.VLine(x), backend="bokeh").title.text == "Hamlet"
     assert hovers(plot(HAMLET) * hv.Points([(x, y)]) + plot(hamlet_plan))
 
 

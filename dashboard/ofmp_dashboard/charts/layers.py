@@ -15,5 +15,11 @@ def layer(element: Any, **options: Any) -> Any:
     return styled(element, framewise=True, default_tools=[], **options)
 
 
+def sized(overlay: Any, **options: Any) -> Any:
+    """Options for a whole plot. Its first layer has them too, since `*` drops an overlay's own."""
+    styled(overlay.get(0), **options)
+    return styled(overlay, **options)
+
+
 def layers(*elements: Any, **options: Any) -> Any:
     return styled(hv.Overlay(elements), title="", **options)

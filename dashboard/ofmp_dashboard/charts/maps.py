@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ofmp_core import Design, Scenario
 from ofmp_core.frontend.model import WET, Grid, measure_names
 from ofmp_core.frontend.views import hillshade, palette, scale_limit
-from ofmp_dashboard.charts.layers import styled
+from ofmp_dashboard.charts.layers import sized, styled
 
 MOST_PIXELS = 1_000_000  # of an image. A larger grid shows every second cell, or every third
 _WIDTH, _HEIGHT = 560, 460  # px, at most
@@ -46,6 +46,7 @@ def water(grid: Grid, depth: NDArray[Any], terrain: NDArray[Any]) -> list[Any]:
         clim=(0, scale_limit(depth)),
         colorbar=True,
         clabel="Depth (m)",
+        colorbar_opts={"width": 10},
         show_legend=False,
         hover_tooltips=[
             ("Depth", "@image{0.00} m"),
@@ -64,7 +65,7 @@ def assets(scenario: Scenario, fates: Sequence[str] | None = None) -> list[Any]:
     ):
         groups.setdefault(fate, []).append((asset.name, asset.geometry))
     return [
-        _areas(named, fate.capitalize(), palette.FATES.get(fate, palette.ASSET), 0.85)
+        _areas(named, fate.capitalize(), palette.FATES.get(fate, palette.BUILDING), 0.85)
         for fate, named in groups.items()
     ]
 
@@ -112,8 +113,8 @@ def measures(design: Design, label: str = "Measures", colour: str = palette.MEAS
 def framed(grid: Grid, parts: Sequence[Any], title: str) -> Any:
     across, down = grid.east - grid.west, grid.north - grid.south
     scale = min(_WIDTH / across, _HEIGHT / down)
-    return styled(
-        hv.Overlay(parts),
+    return sized(
+        styled(hv.Overlay(parts), legend_position="bottom", legend_cols=4),
         title=title.replace("{", "{{").replace("}", "}}"),  # HoloViews formats it
         frame_width=max(round(across * scale), 1),
         frame_height=max(round(down * scale), 1),
@@ -122,8 +123,7 @@ def framed(grid: Grid, parts: Sequence[Any], title: str) -> Any:
         ylim=(grid.south, grid.north),
         xformatter="%d",
         yformatter="%d",
-        legend_position="bottom",
-        legend_cols=4,
+        fontsize={"title": "10pt"},
     )
 
 
@@ -136,7 +136,7 @@ def _areas(named: Iterable[tuple[str, Any]], label: str, colour: str, alpha: flo
     ]
     return styled(
         hv.Polygons(polygons, [X, Y], "name", label=label),
-        fill_color=colour,
+        color=colour,
         fill_alpha=alpha,
         line_color=palette.INK,
         line_width=0.5,

@@ -28,7 +28,7 @@ from ofmp_dashboard.charts.data import (
     LongSection,
 )
 from ofmp_dashboard.charts.elements import overlay
-from ofmp_dashboard.charts.layers import styled
+from ofmp_dashboard.charts.layers import sized, styled
 from ofmp_dashboard.charts.look import short_numbers
 
 Pictures = dict[str, Callable[[], Any]]
@@ -107,7 +107,7 @@ def _result_map(result: Result) -> Any:
 def _chart(data: ChartData, title: str) -> Any:
     title = title.replace("{", "{{").replace("}", "}}")  # HoloViews formats it
     numbers = {"xformatter": short_numbers(), "yformatter": short_numbers()}
-    return styled(overlay(data), title=title, **numbers, **_SIZE)
+    return sized(overlay(data), title=title, **numbers, **_SIZE)
 
 
 def _column(charts: list[Any]) -> Any:

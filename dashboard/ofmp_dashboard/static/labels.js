@@ -29,6 +29,7 @@ function drawLabels(layer, camera, labels = camera.site.labels, taken = [], busy
     const [w, h] = [text.length * size * 0.31 + 3, size * 0.65]
     const inside = clamp(x, w, camera.width - w)
     const around = [[inside, top - h - 1], [inside, bottom + h + 1], [right + w + 2, y], [left - w - 2, y]]
+    if (kind !== "asset") around.push([left + w, bottom + h + 1], [right - w, bottom + h + 1])
     const free = (kind === "pond" ? [[inside, y]] : around)
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h])
       .filter((box) => camera.sees(box[0], box[1]) && camera.sees(box[2], box[3]))

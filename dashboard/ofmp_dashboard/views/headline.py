@@ -19,7 +19,7 @@ from ofmp_core.frontend.views import (
     verdict_text,
     verdict_word,
 )
-from ofmp_dashboard.map.buildings import SAVED, STILL_WET, fate_letters
+from ofmp_dashboard.map.buildings import SAVED, STILL_WET, WORSE_OFF, fate_letters
 from ofmp_dashboard.state.checker import CONFIRM
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.searches import Attempt
@@ -37,7 +37,8 @@ class Headline(Viewer):
         super().__init__()
         self._bench, site, sketch = bench, bench.site, bench.sketch
         self._card = Card()
-        self._said: tuple[object, str] = None, ""
+        self._counted: object = None
+        self._large = self._small = ""
         follow(
             self._draw,
             *(site.param.baseline, site.param.check, site.param.progress),
@@ -72,16 +73,18 @@ class Headline(Viewer):
         if bench.display.mode == YOURS and bench.sketch.problems:
             return '<b class="worse">Not allowed there</b>'
         if site.baseline is None:
+            self._counted, self._small = None, ""
             waiting = "baseline" in bench.tasks.busy
             return "Simulating the flood…" if waiting else "The flood could not be simulated"
         if not site.scenario.assets:
             return "This site has no assets to protect yet"
         # Counting a town's buildings is too slow to repeat for every change on the page.
         key = site.baseline, bench.outcome, bench.shows_plan, self._flood
-        if key != self._said[0]:
-            result = bench.result if bench.outcome else None
-            self._said = key, self._benefit(result) if result else self._threat()
-        return self._said[1]
+        if key != self._counted:
+            self._counted, result = key, bench.result if bench.outcome else None
+            self._large = self._benefit(result) if result else self._threat()
+            self._small = self._small_print(result) if result else ""
+        return self._large
 
     def _letters(self, outcome: Outcome) -> str:
         site = self._bench.site
@@ -145,21 +148,23 @@ class Headline(Viewer):
                 return "Draw on the map to try your own design."
             waiting = " · simulating…" if "sketch" in bench.tasks.busy else ""
             mine = f"Your design: {describe_design(sketch.design)}"
-            return f'{self._gain()}{mine}<span class="live">{waiting}</span>'
+            return f'{self._small}{mine}<span class="live">{waiting}</span>'
         if attempt is not None:
-            return f"{self._gain()}{attempt.name}: {escape(attempt.label)} · {_progress(attempt)}"
+            return f"{self._small}{attempt.name}: {escape(attempt.label)} · {_progress(attempt)}"
         if site.progress is not None:
             return f"{site.progress.share:.0%} done · {time_left(site.progress.seconds_left)}"
         if "baseline" in bench.tasks.busy and not any_simulated():
             return "The first flood after installing takes longer, while the solver compiles."
         return escape(site.scenario.description or "Press Start to find what to build, and where.")
 
-    def _gain(self) -> str:
-        """For a headline that counts buildings, and so leaves this out."""
-        result = self._bench.result
-        if result is None or not result.design or " dry" not in self._said[1]:
-            return ""
-        return escape(gain(result.scenario, result.baseline_objective, result.objective)) + " · "
+    def _small_print(self, result: Result) -> str:
+        """What a count of dry buildings leaves out."""
+        letters, parts = self._letters(result.outcome), []
+        if self._bench.shows_plan and SAVED in letters:
+            parts.append(escape(gain(result.scenario, result.baseline_objective, result.objective)))
+        if worse := letters.count(WORSE_OFF):
+            parts.append(element("b", f"{worse:,} worse off", "worse"))
+        return "".join(f"{part} · " for part in parts)
 
     def _caveats(self) -> str:
         """One line, which opens over the map, so that the map never moves for a warning."""
