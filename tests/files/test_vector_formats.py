@@ -32,6 +32,8 @@ def write(path, driver, shapes=(MILL, YARD), names=("Mill", "Yard"), crs=CRS, **
             geometry_type=kinds.pop() if len(kinds) == 1 else "Unknown",
             **options,
         )
+    if driver == "KML" and b"SimpleData" not in path.read_bytes():
+        pytest.skip("this GDAL leaves properties out of the KML that it writes")
     return path.name
 
 
@@ -43,7 +45,7 @@ def assert_both(scenario):
 
 
 FORMATS = {
-    "kml": ("KML", "EPSG:4326", {"DescriptionField": "none"}),
+    "kml": ("KML", "EPSG:4326", {}),
     "gml": ("GML", CRS, {}),
     "old.gml": ("GML", CRS, {"FORMAT": "GML2"}),
     "degrees.gml": ("GML", "EPSG:4326", {}),
