@@ -41,6 +41,8 @@ scenarios = [ofmp_core.load_scenario(name) for name in builtin_scenarios()]
 assert len(scenarios) >= 10 and all(scenario.assets for scenario in scenarios)
 
 assert b"optimize" in ofmp("--help") and b"--budget" in ofmp("plan", "--help")
+incomplete = subprocess.run(["ofmp", "simulate", "one-house"], capture_output=True)
+assert incomplete.returncode == 2 and b"--out" in incomplete.stderr, incomplete.stderr
 search("plan", "river-town", "--budget", "3e6", "--simulations", "4")
 for solver in ("guided", "rbfopt-pl"):
     search("optimize", "one-house", "--walls", "2", "--solver", solver, "--simulations", "12")
