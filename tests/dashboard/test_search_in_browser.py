@@ -45,7 +45,7 @@ def test_start_streams_stop_keeps_continue_adds_and_a_click_brings_a_run_back(vi
 
     button(page, "More settings").click()
     fill(page, "Simulations", 20)
-    button(page, "Continue for 10 min or 20 simulations").click()
+    button(page, "Continue for 20 simulations").click()
     expect(source).to_contain_text(re.compile(r"Run 1: 4 walls .* finished"))
     assert simulations(page) > before
     first = headline.inner_text(), page.locator(".measure .cells").first.get_attribute("d")

@@ -47,7 +47,7 @@ class Checker(param.Parameterized):
             self._tasks.cancel(CONFIRM)
         if result is not None and self._due is not None and time.monotonic() > self._due:
             self._due = None
-            if _unchecked(result) and VERIFY not in self._tasks.busy:
+            if unchecked(result) and VERIFY not in self._tasks.busy:
                 self._submit(CONFIRM, _confirm, result)
 
     def verify(self, result: Result) -> None:
@@ -65,7 +65,7 @@ class Checker(param.Parameterized):
         self._tasks.submit(name, partial(work, result), keep)
 
 
-def _unchecked(result: Result) -> bool:
+def unchecked(result: Result) -> bool:
     """A search that was stopped, or ran out of time, leaves its winner so."""
     return result.confirmation is None or result.confirmation.verdict == "not checked"
 
@@ -80,6 +80,6 @@ def _verify(result: Any, should_stop: ShouldStop) -> Findings:
     findings: Findings = {"assessment": assessment}
     if result.worth is None:
         findings["worth"] = tuple(check.loss for check in assessment.measures)
-    if _unchecked(result):
+    if unchecked(result):
         findings["confirmation"] = confirmed(result, should_stop=should_stop).confirmation
     return findings

@@ -10,7 +10,7 @@ const SEAL_WIDTHS = [1.1, 2.2, 3]  // of the line round a protected speck, marke
 // In the order of painting, by the letters of map/buildings.py. Each differs in more than colour.
 const LOOKS = {
   n: {colour: "--never-wet", edge: "#6b6258", thin: true, fill: 0.8},
-  a: {colour: "--asset", fill: 0.35},
+  a: {colour: "--building", fill: 0.4},
   s: {colour: "--saved", hollow: true, mark: "M-3.4 .2l2.3 2.6l4.5 -5.4"},
   w: {colour: "--still-wet", edge: "#6b4300", fill: 1, mark: "M-4 .6q2 -3.6 4 -.6t4 -.6"},
   x: {colour: "--worse-off", fill: 0.95, flag: "M0 -6l5.5 9.5h-11Z"},

@@ -37,6 +37,7 @@ function save(name, content) {
 function watchConnection(model, page) {
   const banner = Object.assign(document.createElement("div"), {role: "alert", hidden: true})
   banner.style.cssText = `position: fixed; top: 1em; left: 50%; translate: -50%; z-index: 100;
+    width: max-content; max-width: 85vw;
     padding: 0.7em 1.2em; border-left: 5px solid #e69f00; border-radius: 0.4em; background: #fff;
     box-shadow: 0 3px 16px #1c273366; color: #1c2733; font: 16px/1.4 system-ui, sans-serif`
   document.body.append(banner)

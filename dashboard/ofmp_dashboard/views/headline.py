@@ -20,7 +20,7 @@ from ofmp_core.frontend.views import (
     verdict_word,
 )
 from ofmp_dashboard.map.buildings import SAVED, STILL_WET, WORSE_OFF, fate_letters
-from ofmp_dashboard.state.checker import CONFIRM
+from ofmp_dashboard.state.checker import CONFIRM, unchecked
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.searches import Attempt
 from ofmp_dashboard.state.survey import any_simulated
@@ -176,7 +176,7 @@ class Headline(Viewer):
             lines[:0] = [verdict_text(result)] * (result.confirmation.verdict == "lower")
         advice = self._advice()
         if not lines:
-            checked = bench.settled and result and result.confirmation
+            checked = bench.settled and result and not unchecked(result)
             return element("p", advice or (verdict_text(result) if checked else ""), "aside")
         if advice:
             summary = f"{element('i', advice)}<b>⚠ {counted(len(lines), 'warning')}</b>"

@@ -33,7 +33,7 @@ class SearchForm(Viewer):
         controls, searches, guard = bench.controls, bench.searches, bench.tasks.guard
         self._start = button("Start", partial(guard, self._press, bench.start), "primary", "large")
         self._stop = button("Stop", searches.stop, "large")
-        self._continue = button("Continue", partial(guard, self._press, searches.extend))
+        self._continue = button("Continue", partial(guard, self._press, searches.extend), "wrapped")
         self._note, self._form = Card(), box("form")
         settings = (controls.param[name] for name in controls.values())
         follow(self._enable, searches.param.changed, bench.site.param.baseline, *settings)
@@ -93,7 +93,9 @@ class SearchForm(Viewer):
         live, shown = searches.live, searches.shown
         self._start.disabled = bool(live and live.site is self._bench.site.scenario)
         self._stop.disabled = live is None
-        budget = describe_budget(controls.seconds, controls.simulations)
+        budget = describe_budget(
+            None if controls.simulations else controls.seconds, controls.simulations
+        )
         self._continue.param.update(label=f"Continue for {budget}", visible=searches.can_continue)
         note = ""
         if live and self._changed(live.choices):
