@@ -331,6 +331,13 @@ def test_several_floods(wet):
     assert [case.inflows[0].hydrograph.values[0] for case in (small, large)] == [1, 2.5]
     assert (small.rain, large.rain.values[0]) == (None, 30)
     assert [event.return_period for event in scenario.floods] == [10, 100]
+    wet.fill("West", "Open")
+    wet.fill("Water for", "All floods")
+    assert "Given apart for Flood 2." in wet.text
+    wet.press("Inflow 1")
+    wet.draw((WEST + 5, SOUTH + 150))
+    cases = wet.press("Close the west edge").cases.values()
+    assert [case.boundary["west"] for case in cases] == ["closed", "closed"]
 
 
 def test_undo_and_redo_pass_through_every_state(site, tmp_path):

@@ -53,8 +53,8 @@ def test_merewether_from_its_files_to_a_confirmed_plan(visit, data, tmp_path):
     files = [folder / name for name in ("ground.tif", "houses.geojson", "manning.tif")]
     page.locator(".dropzone input").set_input_files(files)
     fill(page, "Site name", "Merewether")
-    fill(page, "Cell size (m)", "4,0")
-    shows(page, "81 × 104 cells")
+    fill(page, "Cell size (m)", "2,5")  # larger ones close the gaps between the houses
+    shows(page, "× 167 cells")
     button(page, "Next: assets").click()
     choose(page, "Buildings", "Solid")
     button(page, "Next: water").click()

@@ -26,6 +26,7 @@ from ofmp_dashboard.own_site.messages import plain
 from ofmp_dashboard.own_site.series_form import WORDS
 from ofmp_dashboard.own_site.terrain_form import crop_entries
 from ofmp_dashboard.own_site.uploads import Upload
+from ofmp_dashboard.own_site.water import Flow
 from ofmp_dashboard.typed import Number
 from ofmp_dashboard.words import on_assets
 
@@ -139,7 +140,9 @@ def _warnings(draft: Draft) -> Controls:
 def _close(draft: Draft, sides: list[str]) -> None:
     contents = draft.contents
     for side in sides:
-        contents = uses.given(contents, side, "closed")
+        apart = [row.key for row in contents.water.floods if isinstance(row.own.get(side), str)]
+        for flood in apart if isinstance(contents.water.common.get(side), Flow) else ["", *apart]:
+            contents = uses.given(contents, side, "closed", flood)
     draft.edit(contents)
 
 

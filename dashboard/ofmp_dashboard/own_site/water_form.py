@@ -27,6 +27,8 @@ def water_form(draft: Draft, pen: Pen) -> Controls:
         floods = {"": "All floods", **{row.key: row.name for row in water.floods}}
         yield choice("Water for", pen.flood, floods, partial(setattr, pen, "flood"))
     yield group("tabs", *_tabs(draft, pen))
+    if not pen.flood and (apart := [row.name for row in water.floods if pen.target in row.own]):
+        yield words(f"Given apart for {', '.join(apart)}. Choose one under Water for.", "hint")
     place = _place(draft, pen) if pen.target in water.inlets else ()
     links = []
     if water.inlets.get(pen.target) or (pen.target in water.inlets and len(water.inlets) > 1):
@@ -94,7 +96,7 @@ def _time(draft: Draft) -> Controls:
     contents, water = draft.contents, draft.contents.water
     seconds = contents.duration_on(draft.ground.scenario)
     yield entry("Duration (s)", seconds, partial(draft.set, "duration"), DURATION)
-    yield words(f"That is {duration(seconds)}. It can be typed as 90 min or 2 h.")
+    yield words(f"That is {duration(seconds)}. You can type min or h.")
 
     def start(text: str) -> None:
         try:
