@@ -11,7 +11,7 @@ from benchmarks.towns import LANDSCAPES, town
 from ofmp_core import Scenario, optimize, plan, simulate
 
 SEEDS = (101, 102)  # the planner was developed on seeds below 100
-SECONDS = 10
+SECONDS = 6
 WALLS = (2, 4, 8)
 SHARE = 0.6  # of the price of a ring round all the flooded houses
 

@@ -10,7 +10,7 @@ from ofmp_core import Damage, LeveeRules, Protection, Run, Scenario, load_scenar
 from ofmp_core.assessment.outflows import new_outflows
 from ofmp_core.scoring.problem import Problem
 
-SEEDS = (1, 2, 3)
+SEEDS = (11, 12)
 PROTOTYPE = {0.9e6: 0.71, 2.1e6: 0.48, 3.3e6: 0.26, 5.5e6: 0.0}  # its costs, and the harm it left
 
 

@@ -169,6 +169,12 @@ class Study:
         return (self._until * budget.search_seconds - budget.seconds) * self.workers / each
 
     @property
+    def floods_left(self) -> float:
+        """The time left in this spell, in runs of the flood with no measures."""
+        budget, each = self._shared.budget, sum(flood.seconds for flood in self.baseline.floods)
+        return (self._until * budget.search_seconds - budget.seconds) / max(each, 1e-6)
+
+    @property
     def repeatable(self) -> bool:
         """Whether the result must not depend on the number of workers."""
         return self._shared.budget.most_simulations < math.inf

@@ -84,7 +84,7 @@ class Builder:
             return None
         lasting, score = tried.lasting or outcome, tried.trial.objective
         level = levels(scenario, draft.holding(lasting.floods))
-        drawn = outcome.design[len(draft.fixed) :]
+        drawn = [m for m in outcome.design[len(draft.fixed) :] if isinstance(m, Levee)]
         if not drawn or (fittings and (fittings > 1 or not self._too_low(drawn, level))):
             return self._scheme(draft, outcome, score, level)
         groups = [

@@ -193,18 +193,14 @@ def least_freeboard(levee: Levee, flood: Flood) -> float:
     return float((np.interp(distance, turns, corners[:, 2]) - water).min(initial=np.inf))
 
 
-def raised(scenario: Scenario, measure: Measure) -> Measure:
-    """A levee or a storage bank at its greatest height; any other measure as it is."""
-    if not isinstance(measure, Levee):
-        return measure
-    return replace(measure, line=tallest(scenario, measure.line))
+def raised(scenario: Scenario, levee: Levee) -> Levee:
+    """A levee or a storage bank at its greatest height."""
+    return replace(levee, line=tallest(scenario, levee.line))
 
 
-def lowered(scenario: Scenario, measure: Measure, level: Values) -> Measure:
-    """A levee or a storage bank cut down to the water; any other measure as it is."""
-    if not isinstance(measure, Levee):
-        return measure
-    return replace(measure, line=cut_down(scenario, measure.line, level))
+def lowered(scenario: Scenario, levee: Levee, level: Values) -> Levee:
+    """A levee or a storage bank cut down to the water."""
+    return replace(levee, line=cut_down(scenario, levee.line, level))
 
 
 def fit_crests(
@@ -222,10 +218,11 @@ def fit_crests(
     """
     measures = list(Design(design))
     chosen = range(len(measures)) if only is None else only
-    for k in chosen:
-        measures[k] = raised(scenario, measures[k])
+    levees = {k: m for k, m in enumerate(measures) if k in chosen and isinstance(m, Levee)}
+    for k, levee in levees.items():
+        measures[k] = raised(scenario, levee)
     outcome = evaluate(scenario, measures, workers=workers, should_stop=should_stop)
     level = levels(scenario, outcome.floods, runoff=True)
-    for k in chosen:
-        measures[k] = lowered(scenario, measures[k], level)
+    for k, levee in levees.items():
+        measures[k] = lowered(scenario, levee, level)
     return Design(measures)

@@ -1,6 +1,6 @@
 """The search for schemes on one grid: it shares the simulations among the sources of drafts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +51,7 @@ class Designer:
         tracer = Tracer(study.scenario, study.baseline)
         self.land = land = tracer.land
         self._builder = Builder(study, tracer, rules)
-        self._reshaper = reshaper = Reshaper(study, tracer, ledger, self._stock)
+        self._reshaper = reshaper = Reshaper(study, tracer, ledger, self.stock)
         self._authors: list[Author] = []
         self._running: dict[Draft, tuple[Author, Source]] = {}
         self._given: list[Draft] = []
@@ -84,7 +84,7 @@ class Designer:
         for author in self._authors:
             author.resting = False
 
-    def schemes(self) -> Iterator[bool]:
+    def schemes(self) -> Generator[bool, None, None]:
         """Work until every source rests. After each draft, yield whether the ledger changed."""
         study, ledger = self.study, self.ledger
         ahead = STEADY_AHEAD if study.repeatable else study.workers + 1
@@ -97,6 +97,8 @@ class Designer:
                 improved = bool(built.lines and ledger.promises([hope])[0] > WORTH_A_RUN)
                 if improved:
                     self._sketches.append((author or self._gambler, built))
+                    if study.coarsening > 1 and draft.polders:  # all is redrawn in any case
+                        ledger.add(built)
             elif built is not None:
                 gain = ledger.promises([ledger.hope(built)], known_only=True)[0]
                 improved = ledger.add(built)
@@ -105,7 +107,7 @@ class Designer:
             if author and source:
                 source.learn(draft, built, improved)
                 self._credit(author, gain)
-            if gain > WORTH_A_RUN:
+            if gain > WORTH_A_RUN or (improved and draft.polders):
                 self.wake()
             yield improved and built is not None and not built.sketch
 
@@ -124,7 +126,7 @@ class Designer:
             return self._given.pop(0)
         while self._sketches:
             author, sketch = self._sketches[0]
-            draft = self._reshaper.finished(sketch)
+            draft = self._reshaper.finished(sketch, swaps=True)
             del self._sketches[0]
             if draft is not None:
                 self._running[draft] = author, self._reshaper
@@ -150,7 +152,8 @@ class Designer:
         odds = odds.clip(1e-9)
         return authors[self.study.rng.choice(len(authors), p=odds / odds.sum())]
 
-    def _stock(self) -> list[Polder]:
+    def stock(self) -> list[Polder]:
+        """The polders drawn so far."""
         sources = (author.source for author in self._authors)
         return [p for source in sources if isinstance(source, Levees) for p in source.stock]
 

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from ofmp_core.flood.results import Flood
-from ofmp_core.measures import Design, Levee, Measure
+from ofmp_core.measures import Design, Levee, Measure, Storage
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.polders import Polder
@@ -30,7 +30,7 @@ class Draft:
 
     polders: tuple[Polder, ...] = ()
     lines: tuple[shapely.LineString, ...] = ()
-    banks: tuple[Measure, ...] = ()
+    banks: tuple[Storage, ...] = ()
     fixed: tuple[Measure, ...] = ()
     held: tuple[int, ...] | None = None
     bound: float = field(default=math.inf, compare=False)

@@ -36,7 +36,7 @@ class Forecast:
             / max((polder.cells | other.cells).bit_count(), 1)
             for other in self.polders
         ]
-        if polder.holds @ self.harm > 0 and all(
+        if polder.saves(self.harm) > 0 and all(
             share < 1 or polder.cost < 0.98 * other.cost
             for share, other in zip(shared, self.polders, strict=True)
         ):
@@ -53,7 +53,7 @@ class Forecast:
         for k, cost in zip(members, costs, strict=False):
             ratio = np.clip(cost / self.polders[k].cost, *COST_RATIOS)
             self._costs.append((k, float(np.log(ratio))))
-        self._misses.append((members, gain - sum(p.holds @ self.harm for p in polders)))
+        self._misses.append((members, gain - sum(p.saves(self.harm) for p in polders)))
 
     def guess(self, rng: np.random.Generator) -> tuple[Values, Values]:
         """Each polder's cost, and what it saves beyond the harm inside it."""

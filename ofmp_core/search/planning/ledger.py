@@ -64,6 +64,8 @@ class Ledger:
 
     def __init__(self, baseline: Outcome, doors: Doors, budget: float | None) -> None:
         self.doors, self.budget = doors, budget
+        self.narrow = False
+        """Whether only the budget itself is aimed at."""
         self.nothing = Built(Draft(), baseline, 0.0, baseline.objective)
         self.kept = {self.nothing: self.hope(self.nothing)}
         self.expected: dict[Draft, Hope] = {}
@@ -78,6 +80,8 @@ class Ledger:
 
     def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
         dearest = max(hope.cost + hope.offers.spent[-1] for hope in [*self.kept.values(), *hopes])
+        if self.narrow and self.budget:
+            return Aim(np.array([self.budget]), np.ones(1))
         return Aim.of(self.budget, dearest)
 
     def promises(self, hopes: list[Hope], known_only: bool = False) -> Values:

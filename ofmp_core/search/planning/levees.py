@@ -93,7 +93,7 @@ class Levees:
         if not forecast.polders:
             return self._surveyor.dearest(forecast.harm)
         polder = forecast.polders[self._study.rng.integers(len(forecast.polders))]
-        return polder.cost / float(polder.holds @ forecast.harm)
+        return polder.cost / polder.saves(forecast.harm)
 
     def _most_promising(self) -> Draft | None:
         forecast, basis, ledger, rng = self._forecast, self.basis, self._ledger, self._study.rng

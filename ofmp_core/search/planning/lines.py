@@ -72,7 +72,13 @@ class Tracer:
         self.flow = discharges(land, baseline.floods)
         self.kept = corridor(land, baseline.floods, self.flow)
         grid, exposure = scenario.grid, scenario.exposure
-        self._grid = (*map(float, (grid.west, grid.north, grid.dx, grid.dy)), *grid.shape)
+        self._grid = (
+            float(grid.west),
+            float(grid.north),
+            float(grid.dx),
+            float(grid.dy),
+            *grid.shape,
+        )
         self._cell = grid.spacing
         assets = [asset.geometry for asset in scenario.assets]
         barred = [

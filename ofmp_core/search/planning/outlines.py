@@ -138,7 +138,7 @@ class Outliner:
                 coming, going = _turns(before, tries, pegs), _turns(tries, after, pegs)
                 turned = (coming + going).reshape(shape)
                 grazes = (np.maximum(np.abs(coming), np.abs(going)) > np.pi - GRAZE).reshape(shape)
-                barred = ((np.abs(turned - turned[:, :1]) > 1) | grazes).any(axis=2)
+                barred = np.asarray(((np.abs(turned - turned[:, :1]) > 1) | grazes).any(axis=2))
                 barred[:, 0] = False
                 cost = (self._costs(before, tries) + self._costs(tries, after)).reshape(shape[:2])
                 choice = np.where(barred, np.inf, cost).argmin(axis=1)

@@ -21,9 +21,16 @@ ENOUGH_TRIALS = 25  # that the time must hold, for the scenario's own cells to b
 DEAR = 6e8  # cell-steps of a trial from which, with a budget in simulations, cells are merged
 MOST_WET_CELLS = 40_000  # on which cuts are still quick
 FEWEST_CELLS = 30  # along the shorter side of a coarse grid
+LARGEST_CELL = 1.5  # times the side of the usual asset: lines must still find a way among them
+COARSE_WORK = 80  # coarse floods that the time for exploring should hold
+LEAST_EXPLORING = 0.5  # floods of time
 MOST_EXPLORED = 16  # drafts on coarse cells, between two on the scenario's own
-LAST_CALL = 2.0  # floods of time left, at which the best scheme so far must be simulated
-EXPLORING = 0.8  # work on coarse cells, against that of one trial on the scenario's own
+EXPLORING = 1.5  # work on coarse cells, against that of one trial on the scenario's own
+# Floods of time that are left when the best scheme so far must be built, and when none can be.
+LAST_CALL, TOO_LATE = 2.3, 1.3
+LAST_SIMULATIONS = 4  # the first of these, for a budget in simulations
+NARROW = 12.0  # floods of time, under which the first scheme is sought for the budget alone
+ALIKE = 2.0  # the factor within which coarse cells must give the same harm
 
 
 class Planner(Strategy):
@@ -43,6 +50,7 @@ class Planner(Strategy):
         self._ledger = self._new_ledger(study)
         self._designer: Designer | None = None
         self._promoter: Promoter | None = None
+        self._fruitless = False
 
     def prepare(self) -> None:
         if self._kinds != ("property",):
@@ -58,7 +66,7 @@ class Planner(Strategy):
             self._follow(designer.schemes())
             return
         self._promoter = self._promoter or Promoter(self.study, self._ledger, self._rules, designer)
-        while True:
+        while self.study.floods_left > TOO_LATE or len(self._ledger.kept) == 1:
             exploring = self._explore(designer, self._promoter.begun)
             if not self._follow(self._promoter.schemes()) and not exploring:
                 return
@@ -81,7 +89,7 @@ class Planner(Strategy):
         for factor in range(study.settings.coarsen or self._coarsening(), 1, -1):
             with suppress(OfmpError):  # such as an inflow that merges into no-data
                 coarse = study.coarser(factor)
-                if 0.5 < coarse.baseline.objective / study.baseline.objective < 2:
+                if 1 / ALIKE < coarse.baseline.objective / study.baseline.objective < ALIKE:
                     study.note(
                         f"Schemes were drawn on cells of {coarse.scenario.grid.spacing:g} m, and "
                         "given their crests and scores on the scenario's own."
@@ -97,24 +105,40 @@ class Planner(Strategy):
         study = self.study
         if study.repeatable:
             saving = 4 * study.work / DEAR if study.work > DEAR else 1
+        elif min(study.trials_left, study.floods_left * study.workers) < ENOUGH_TRIALS:
+            saving = COARSE_WORK / max(study.floods_left - LAST_CALL, LEAST_EXPLORING)
         else:
-            saving = ENOUGH_TRIALS / max(study.trials_left, 0.5)
-            saving = 2 * saving if saving > 1 else 1
+            saving = 1
         wet = np.count_nonzero(study.baseline.max_depth)
         factor = max(math.ceil(saving ** (1 / 3)), math.ceil(math.sqrt(wet / MOST_WET_CELLS)))
-        return max(min(factor, min(study.scenario.grid.shape) // FEWEST_CELLS), 1)
+        grid, areas = study.scenario.grid, [asset.geometry.area for asset in study.scenario.assets]
+        most = round(LARGEST_CELL * math.sqrt(np.median(areas)) / grid.spacing)
+        return max(min(factor, max(most, 2), min(grid.shape) // FEWEST_CELLS), 1)
 
     def _explore(self, designer: Designer, again: bool) -> bool:
         """Work on the coarse cells for a while. Returns whether there is more to do there."""
         coarse, study = designer.study, self.study
         until = coarse.cell_steps + EXPLORING * study.work
+
+        def hurried() -> bool:
+            if study.repeatable:
+                return study.trials_left <= LAST_SIMULATIONS
+            return study.floods_left < LAST_CALL
+
+        if again and hurried():
+            return False
+        designer.ledger.narrow = study.floods_left < NARROW and not again and not self._fruitless
         with closing(designer.schemes()) as schemes:
             for count, _ in enumerate(schemes, 1):
-                hurried = study.trials_left < (5 if study.repeatable else LAST_CALL * study.workers)
-                enough = coarse.cell_steps >= until or count >= MOST_EXPLORED * (1 if again else 2)
-                if (hurried or enough) and (again or len(designer.ledger.kept) > 1):
+                # With time for only one scheme, it should be the best that can be found.
+                again_later = study.repeatable or study.floods_left > 2 * LAST_CALL
+                enough = again_later and (coarse.cell_steps >= until or count >= MOST_EXPLORED)
+                if (hurried() or enough) and len(designer.ledger.kept) > 1:
                     return True
-        return False
+        if designer.ledger.narrow:  # perhaps the budget buys nothing, and other sums are of use
+            self._fruitless = True
+            designer.wake()
+        return designer.ledger.narrow
 
     def _publish(self) -> None:
         study, frontier = self.study, self._ledger.frontier()

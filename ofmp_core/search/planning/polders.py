@@ -35,6 +35,9 @@ class Polder:
     cost: float
     cells: int
 
+    def saves(self, harm: Values) -> float:
+        return float(self.holds @ harm)
+
 
 class Surveyor:
     """Draws polders against `floods`. `held` are the positions of those to keep out."""

@@ -104,7 +104,8 @@ class Polisher:
     def _harm(self, level: Values) -> Values:
         exposure = self._land.scenario.exposure
         depth = np.maximum(level[exposure.cell] - self._floors, 0)
-        return np.bincount(exposure.owner, self._weights * depth, exposure.count)
+        harm = np.bincount(exposure.owner, self._weights * depth, exposure.count)
+        return np.asarray(harm, np.float64)
 
     def anneal(
         self,
@@ -114,7 +115,7 @@ class Polisher:
         spares: Sequence[list[Line]],
         check: Callable[[], None],
     ) -> Guess:
-        """`spares` are sets of lines that may be swapped in. `check` is called often, and may raise to end it."""
+        """`spares` are sets of lines to swap in. `check` is called often, and may raise."""
         bargain, shielded = terms.rate * terms.prices, terms.shields.any()
 
         def loss(guess: Guess, dearer: float) -> float:

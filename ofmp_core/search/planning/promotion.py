@@ -1,7 +1,6 @@
 """Schemes from coarse cells, given their lines, crests and scores on the scenario's own."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +15,8 @@ from ofmp_core.search.planning.spread import carried
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Study
 
+EFFORT = 0.12  # time spent on redrawing lines, against that of their simulation
+SECOND_CHANCE = 3.0  # floods of time in which a scheme that comes out too dear can be mended
 SHORT_OF_PROMISE = 0.05  # of the harm: a scheme that leaves so much more than hoped is mended
 
 
@@ -27,11 +28,12 @@ class Promoter:
         self._tracer = Tracer(study.scenario, study.baseline)
         # In detail, so that confirming the winner need not simulate it again.
         self._builder = Builder(study, self._tracer, rules, detailed=True)
-        self._reshaper = Reshaper(study, self._tracer, ledger, list)
+        self._reshaper = Reshaper(study, self._tracer, ledger, designer.stock, EFFORT)
         self._drafts = [Draft(fixed=study.start)] if study.start else []
         self._promoted: set[Built] = set()
-        self._hopes: dict[Draft, Hope] = {}
         self._faulty: list[Built] = []
+        self._mended: set[Draft] = set()
+        self._turn = 1
 
     @property
     def begun(self) -> bool:
@@ -46,24 +48,31 @@ class Promoter:
             pass
         drafts = self._drafts
         for draft, built in self._builder.build(lambda: drafts.pop(0) if drafts else None, count):
-            ledger.expected.pop(draft, None)
-            hope = self._hopes.pop(draft, None)
-            if built is not None and hope is not None and self._needs_mending(built, hope):
+            hope = ledger.expected.pop(draft, None)
+            again = draft in self._mended
+            if built is not None and hope and self._needs_mending(built, hope, again):
                 self._faulty.append(built)
             yield built is not None and not built.sketch and ledger.add(built)
 
-    def _needs_mending(self, built: Built, hope: Hope) -> bool:
+    def _needs_mending(self, built: Built, hope: Hope, again: bool) -> bool:
         budget = self._ledger.budget
         too_dear = budget is not None and budget < built.cost < NEAR_BUDGET * budget
         leaks = built.merit > hope.merit + SHORT_OF_PROMISE * self._ledger.nothing.merit
-        return bool(built.lines) and (built.sketch or too_dear or leaks)
+        return bool(built.lines) and (too_dear or (not again and (built.sketch or leaks)))
 
     def _prepare(self) -> bool:
         """Get the next draft ready. Returns whether there may be more."""
         ledger, coarse = self._ledger, self._designer.ledger
         if self._faulty:
-            self._drafts += filter(None, [self._reshaper.finished(self._faulty[-1])])
+            if draft := self._reshaper.finished(self._faulty[-1]):
+                self._drafts.append(draft)
+                self._mended.add(draft)
             self._faulty.pop()
+            return True
+        self._turn += 1
+        reshapes = self._turn % 2 and any(built.lines for built in ledger.kept)
+        if reshapes and (draft := self._reshaper.propose()):
+            self._drafts.append(draft)
             return True
         rough = [built for built in coarse.kept if built.design and built not in self._promoted]
         scale = ledger.nothing.merit / coarse.nothing.merit
@@ -73,7 +82,7 @@ class Promoter:
         best = int(np.argmax(promises))
         if draft := self._redrawn(rough[best]):
             self._drafts.append(draft)
-            ledger.expected[draft] = self._hopes[draft] = hopes[best]
+            ledger.expected[draft] = hopes[best]
         self._promoted.add(rough[best])
         return True
 
@@ -86,4 +95,6 @@ class Promoter:
             for outcome in (self._study.baseline, designer.study.baseline, rough.outcome)
         )
         expected = carried(self._tracer.land, without, designer.land, before, after)
-        return self._reshaper.finished(replace(rough), expected)
+        study = self._study
+        spare = study.trials_left if study.repeatable else study.floods_left
+        return self._reshaper.finished(rough, expected, swaps=spare > SECOND_CHANCE)

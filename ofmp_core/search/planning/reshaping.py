@@ -71,6 +71,7 @@ class Reshaper:
         tracer: Tracer,
         ledger: Ledger,
         stock: Callable[[], Sequence[Polder]],
+        effort: float = EFFORT,
     ) -> None:
         self._study, self._tracer, self._ledger, self._stock = study, tracer, ledger, stock
         self._land = tracer.land
@@ -87,7 +88,7 @@ class Reshaper:
         self._room = nothing.merit * flow / max(flow.sum(), 1e-30)
         each = GUESS_WORK + GUESS_WORK_PER_CELL * np.count_nonzero(flow)
         each *= 1 if study.repeatable else max(study.workers / 2, 1)  # one thread feeds them all
-        self._steps = int(np.clip(EFFORT * study.work / each, *STEPS))
+        self._steps = int(np.clip(effort * study.work / each, *STEPS))
 
     def propose(self) -> Draft | None:
         few = self._study.trials_left < FEW
@@ -108,10 +109,13 @@ class Reshaper:
     def learn(self, draft: Draft, built: Built | None, improved: bool) -> None:
         """There is nothing to learn: a good scheme is in the ledger."""
 
-    def finished(self, sketch: Built, expected: Values | None = None) -> Draft | None:
+    def finished(
+        self, sketch: Built, expected: Values | None = None, swaps: bool = False
+    ) -> Draft | None:
         """A scheme whose lines are only roughly right, with them polished.
 
-        `expected` are its levels, if it was simulated on other cells.
+        `expected` are its levels, if it was simulated on other cells. With `swaps`, whole lines
+        may be exchanged too.
         """
         bench, budget = self._bench(sketch, expected), self._ledger.budget
         if expected is not None:  # its crests were for the water on those cells
@@ -121,7 +125,7 @@ class Reshaper:
         money = MENDING * bench.built.cost
         if budget is not None and 1 / NEAR_BUDGET < bench.built.cost / budget < NEAR_BUDGET:
             money = budget
-        guess = self._anneal(bench, bench.guess, money, self._steps, keen=True)
+        guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen=True)
         draft = self._best([self._draft(bench, guess)], choosy=False)
         return draft and replace(draft, bound=math.inf)
 
@@ -142,15 +146,15 @@ class Reshaper:
         if not start.lines or rng.random() < GRAFT[parent.cost < money]:
             start = bench.polisher.guess(self._grafted(bench, money))
         steps = max(self._steps // rivals, STEPS[0])
-        return self._draft(bench, self._anneal(bench, start, money, steps))
+        return self._draft(bench, self._anneal(bench, start, money, steps, swaps=True))
 
     def _grafted(self, bench: Bench, money: float) -> list[Line]:
         """With a polder round assets that are still wet."""
         lines, harm = bench.guess.lines, bench.built.harm
-        stock = [p for p in self._stock() if p.cost < NEAR_BUDGET * money and p.holds @ harm > 0]
+        stock = [p for p in self._stock() if p.cost < NEAR_BUDGET * money and p.saves(harm) > 0]
         if not stock:
             return list(lines)
-        (polder,) = self._rng.choices(stock, [(p.holds @ harm / p.cost) ** 2 for p in stock])
+        (polder,) = self._rng.choices(stock, [(p.saves(harm) / p.cost) ** 2 for p in stock])
         return bench.polisher.with_lines(lines, self._stretches(polder))
 
     def _stretches(self, polder: Polder) -> list[Line]:
@@ -196,7 +200,7 @@ class Reshaper:
         return money * (1 - self._between(RESERVE)) - bench.built.cost + bench.guess.cost
 
     def _anneal(
-        self, bench: Bench, start: Guess, money: float, steps: int, keen: bool = False
+        self, bench: Bench, start: Guess, money: float, steps: int, swaps: bool, keen: bool = False
     ) -> Guess:
         ledger = self._ledger
         average = (
@@ -216,7 +220,7 @@ class Reshaper:
             self._offers.prices,
         )
         return bench.polisher.anneal(
-            start, terms, steps, [] if keen else self._spares(), self._study.check
+            start, terms, steps, self._spares() if swaps else [], self._study.check
         )
 
     def _between(self, limits: tuple[float, float]) -> float:

@@ -90,7 +90,7 @@ class Spread:
         self._sills[tail[crosses], way[crosses]] = sill[crosses] - 1e-3
 
     def calibrate(self, lines: Sequence[Line], wet: Mask) -> None:
-        """Let water go no further behind these lines than it did, unless it comes to stand higher."""
+        """Stop the water where it stopped with these lines, unless it comes to stand higher."""
         stopped = wet[:, None] & ~wet[self._next] & np.isfinite(self._sills)
         before, after = np.concatenate([NO_SIDES, *(line.sides for line in lines)]).T
         stopped[before, np.where(after == before + 1, EAST, SOUTH)] = False

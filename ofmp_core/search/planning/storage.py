@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from ofmp_core.measures import Measure, Storage
+from ofmp_core.measures import Storage
 from ofmp_core.search.planning.crests import faces
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.land import Land, Values
@@ -24,7 +24,7 @@ KEENNESS = 3  # the power of its promise by which a site is chosen
 SIZINGS = 4  # outlets tried at a site that helps
 ORIFICE = 0.6 * math.sqrt(2 * 9.81)  # discharge through a square metre, under a head of one metre
 EVERYDAY = 0.05  # of the peak: the least flow that an outlet passes without filling the pool
-EVERYDAY_HEAD = 0.5  # of the pool's depth, under which it does so
+EVERYDAY_HEAD = 0.25  # of the pool's depth, under which it does so
 MEAN_HEAD = 0.6  # the same, while a flood fills the pool
 RESIZE = 1.35  # between one outlet and the next, until the right one is bracketed
 FULL = 0.1  # m below its greatest level, from which a pool counts as filled
@@ -38,14 +38,14 @@ class Sizing:
     valley: Valley
     least: float
     bore: float
-    others: tuple[Measure, ...]
+    others: tuple[Storage, ...]
     small: float = 0.0
     large: float = math.inf
     tried: list[float] = field(default_factory=list)
 
 
 class Storages:
-    """Tries sites on the main currents: the most promising first, then more like those that help."""
+    """Tries sites on the main currents: the most promising, then more like those that help."""
 
     def __init__(self, study: Study, land: Land, ledger: Ledger) -> None:
         self._study, self._land, self._ledger, self._basis = study, land, ledger, ledger.nothing

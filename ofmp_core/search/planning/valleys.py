@@ -47,7 +47,7 @@ class Valley(NamedTuple):
 def valleys(
     land: Land, flood: Flood, currents: Sequence[Cells], harm: Values, check: Callable[[], None]
 ) -> list[Valley]:
-    """The pools of several depths at stations along the currents, best first. `harm` is by asset."""
+    """The pools of several depths at stations along the currents, best first."""
     scenario, found = land.scenario, []
     barred = land.plot > 0  # a pool may not drown an asset or an inflow, or spill off the map
     for case in scenario.cases.values():
@@ -121,9 +121,8 @@ def _arm(land: Land, start: Values, heading: float, level: float) -> tuple[Value
 
 def _pool(land: Land, bank: shapely.LineString, start: int, level: float) -> Cells:
     """The cells that water standing at `level` reaches from `start`, without crossing the bank."""
-    _, left, right = faces(land.grid, bank)
     low = land.ground < level
-    low[left] = False
+    low[faces(land.grid, bank).left] = False
     parts = ndimage.label(low.reshape(land.grid.shape))[0].ravel()
     return np.flatnonzero(low & (parts == parts[start]))
 

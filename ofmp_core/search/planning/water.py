@@ -1,6 +1,7 @@
 """The flood that lines are drawn against: how high it stands, and the way that it must be left."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -23,7 +24,12 @@ SLACK = 0.01  # of the greatest discharge: what still water counts as when traci
 FAR = 0.85  # of the way to the furthest water, where the current of a flood with no outlet ends
 DETOUR = 1e3  # how much further the current is traced, rather than through an asset
 
-EDGES = {"north": np.s_[0], "south": np.s_[-1], "west": np.s_[:, 0], "east": np.s_[:, -1]}
+EDGES: dict[str, Any] = {
+    "north": np.s_[0],
+    "south": np.s_[-1],
+    "west": np.s_[:, 0],
+    "east": np.s_[:, -1],
+}
 
 
 def rains(scenario: Scenario) -> bool:
@@ -42,8 +48,8 @@ def levels(scenario: Scenario, floods: Sequence[Flood], runoff: bool = False) ->
 
 def crept(land: Land, level: Values) -> Values:
     """The levels, with the low dry ground beside the water counted as just wet."""
-    links, level = land.links, level.copy()
-    tail, head, sill = (a[links.straight] for a in (links.tail, links.head, links.sill))
+    links, straight, level = land.links, land.links.straight, level.copy()
+    tail, head, sill = links.tail[straight], links.head[straight], links.sill[straight]
     for _ in range(0 if rains(land.scenario) else CREEP):
         spills = np.isneginf(level[head]) & (level[tail] + RISE > sill)
         reached = np.minimum(level[tail[spills]], land.ground[head[spills]])
