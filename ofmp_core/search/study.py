@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -122,6 +122,16 @@ class Study:
         """Start a spell of work that lasts until this share of the whole budget is spent."""
         self._since, self._until, self._infeasible = self._shared.budget.spent, until, 0
         self._shared.history.gave_up = False
+
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Use the time that is kept for confirming, for as long as there is nothing to confirm."""
+        budget = self._shared.budget
+        kept, budget.reserve = budget.reserve, 0.0
+        try:
+            yield
+        finally:
+            budget.reserve = kept
 
     def start_from(self, design: Design) -> None:
         """Try a design that the rules of the scenario's own grid allow, and improve on it.

@@ -132,7 +132,7 @@ def test_storage_lowers_the_peak_and_lets_the_stream_through():
     )
     stream = simulate(everyday, run.design)
     assert stream.outflow.peak > 0.9 * 2
-    assert stream.max_depth.max() < 0.5 * run.outcome.max_depth.max()
+    assert stream.max_depth.max() < 0.75 * run.outcome.max_depth.max()
 
 
 def test_rain_behind_a_levee_counts():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 
 import numpy as np
 
@@ -51,6 +51,7 @@ class Planner(Strategy):
         self._designer: Designer | None = None
         self._promoter: Promoter | None = None
         self._fruitless = False
+        self._simulated = self._kinds == ("property",)
 
     def prepare(self) -> None:
         if self._kinds != ("property",):
@@ -66,17 +67,18 @@ class Planner(Strategy):
             self._follow(designer.schemes())
             return
         self._promoter = self._promoter or Promoter(self.study, self._ledger, self._rules, designer)
-        while self.study.floods_left > TOO_LATE or len(self._ledger.kept) == 1:
+        while (empty := len(self._ledger.kept) == 1) or self.study.floods_left > TOO_LATE:
             exploring = self._explore(designer, self._promoter.begun)
-            if not self._follow(self._promoter.schemes()) and not exploring:
-                return
+            with self.study.overtime() if empty else nullcontext():
+                if not self._follow(self._promoter.schemes()) and not exploring:
+                    return
 
     def _follow(self, schemes: Iterator[bool]) -> bool:
         """Show each improvement as it comes. Returns whether anything was simulated."""
         worked = False
         for improved in schemes:
-            worked = True
-            if improved:
+            first, self._simulated, worked = not self._simulated, True, True
+            if improved or first:
                 self._publish()
         return worked
 
@@ -143,4 +145,6 @@ class Planner(Strategy):
     def _publish(self) -> None:
         study, frontier = self.study, self._ledger.frontier()
         best, reason = choose(study.scenario, study.baseline, frontier, study.settings.budget)
+        if not (frontier or self._simulated):
+            reason = "No scheme has been simulated to its end yet. That needs more time."
         study.publish([outcome for _, outcome in frontier], best, reason)
