@@ -1,4 +1,4 @@
-"""OFMP: where should a few walls and plantings go?"""
+"""OFMP: what should be built against this flood, and where?"""
 
 from ofmp_core.assessment import Assessment, assess
 from ofmp_core.comparison import Comparison, compare
