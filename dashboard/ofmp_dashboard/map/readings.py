@@ -92,7 +92,8 @@ class Floods:
         arrival = exposure.arrivals(first.arrival_time, first.max_depth)[k]
         facts += f" · Harm {' → '.join(harms).replace(' a year →', ' →')}"
         if np.isfinite(arrival):
-            facts += f" · {'Wet' if depths[-1] > 0 else 'Was wet'} after {clock(arrival, scenario.duration)}"
+            wet = "Wet" if depths[-1] > 0 else "Was wet"
+            facts += f" · {wet} after {clock(arrival, scenario.duration)}"
 
         def curve(filmed: Flood) -> Curve:
             snapshots = filmed.snapshots
