@@ -50,7 +50,7 @@ class Dashboard(Viewer):
     It shows itself in a notebook, and `.servable()` makes it the page of `panel serve`.
     """
 
-    def __init__(self, source: Scenario | Run | str | PathLike[str] | None = None) -> None:
+    def __init__(self, source: Scenario | Result | str | PathLike[str] | None = None) -> None:
         super().__init__()
         self._page: pn.Column | None = None
         self._bench = Workbench()

@@ -9,17 +9,15 @@ import numpy as np
 
 from ofmp_core import InputError
 from ofmp_core.frontend.model import excerpt
+from ofmp_core.frontend.views import read_money
 
 _LARGEST = 1e18
 _SHOWN_DIGITS = 12
 _NUMBER = re.compile(r"([+-]?)([0-9.,][0-9., ']*?)(e[+-]?[0-9]{1,3})?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([., '])[0-9]{3}(\1[0-9]{3})*")
 _LOOK_ALIKES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
-_MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
-_SUM = re.compile(rf"(.*?) ?({'|'.join(_MULTIPLES)})?")
 _SECONDS = {"min": 60, "h": 3600, "d": 86400}
 _SPAN = re.compile(r"(.*\d) ?(min|h|d)(?:utes?|ours?|ays?)?")
-_CURRENCY_SIGNS = " €$£¥"
 
 
 def _tidied(text: str) -> str:
@@ -45,19 +43,6 @@ def read_number(text: str, unit: str = "") -> float:
     if not (whole + fraction).isdigit():
         raise refusal
     return float(f"{sign}{whole}.{fraction}{exponent}")
-
-
-def read_money(text: str, currency: str = "") -> float:
-    """A sum such as 3 000 000, 250,000, €3M or 1,5 million."""
-    bare = _tidied(text).replace(currency.lower(), "").strip(_CURRENCY_SIGNS)
-    found = _SUM.fullmatch(bare)
-    assert found is not None  # both of its parts may be empty
-    amount, multiple = found.groups("")
-    if not multiple and _THOUSANDS.fullmatch(amount):  # no sum is given to a thousandth
-        amount = re.sub(r"\D", "", amount)
-    if not _NUMBER.fullmatch(amount):
-        raise InputError(f"{excerpt(text.strip())} is not a sum, such as 250 000 or 3 M.")
-    return round(read_number(amount) * _MULTIPLES.get(multiple, 1), 6)
 
 
 def written(value: float) -> str:
@@ -154,12 +139,15 @@ class Number(Text):
 
 @dataclass(frozen=True)
 class Money(Number):
-    """A sum, whose unit is the currency."""
+    """A sum in the `currency`, which is by default its unit."""
 
     least: float | None = 0
+    currency: str = ""
 
     def _parse(self, text: str) -> float:
-        return read_money(text, self.unit)
+        if set(text.strip()) == {"0"}:  # a price may be nothing, though a budget may not
+            return 0.0
+        return read_money(text, self.currency or self.unit, "The amount")
 
     def write(self, value: float | None) -> str:
         if value is None:

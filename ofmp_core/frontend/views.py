@@ -4,7 +4,7 @@ from ofmp_core.views import palette
 from ofmp_core.views.assessment import assessment_html
 from ofmp_core.views.facts import check_scenario, scenario_facts
 from ofmp_core.views.markup import bullets, element
-from ofmp_core.views.money import money, symbol
+from ofmp_core.views.money import money, read_money, symbol
 from ofmp_core.views.rows import asset_rows
 from ofmp_core.views.sections import long_section
 from ofmp_core.views.shading import hillshade, scale_limit

@@ -42,7 +42,8 @@ def read_money(text: str, currency: str = "", field: str = "The budget") -> floa
     if not found or found["multiple"] not in _MULTIPLES:
         raise _unreadable(text, currency, field)
     digits, multiple = found["digits"], _MULTIPLES[found["multiple"]]
-    if _ONE_MARK.fullmatch(digits):
+    round_sum = multiple == 1 and digits.endswith("000")  # nobody writes 250 as 250,000
+    if _ONE_MARK.fullmatch(digits) and not round_sum:
         whole = int(re.sub(r"\D", "", digits)) * multiple
         raise InputError(
             f"{field} {excerpt(text)} can mean {whole} or {whole / 1000:.12g}. "

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ofmp_dashboard.fields import MoneyField, NumberField, tied
-from ofmp_dashboard.typed import Duration, read_money, read_number, written
+from ofmp_dashboard.typed import Duration, Money, read_number, written
 
 from ofmp_core import InputError
 
@@ -59,7 +59,11 @@ def test_any_countrys_number_is_read_exactly_or_refused(digits, places, marks):
     "text", ["1500000", "1,5 M", "€1.5m", "1.500.000 €", "1 500k", "EUR 1,500,000", "1.5 million"]
 )
 def test_sums_of_money(text):
-    assert read_money(text, "EUR") == 1.5e6
+    assert Money("€/m", currency="EUR").read(text) == 1.5e6
+
+
+def test_a_price_may_be_nothing():
+    assert Money().read("0") == 0
 
 
 @pytest.mark.parametrize("text", ["5400", "5 400 s", "90 min", "1,5h", "0.0625 days"])
@@ -73,7 +77,7 @@ def test_a_sum_is_shown_as_it_was_understood():
         field.enter(text)
         assert (field.value, field.shown["text"].split()) == (250_000, ["250", "000"])
     field.enter("1,500 M")
-    assert "two ways" in field.refusal
+    assert "can mean 1500000000 or 1500000" in field.refusal
 
 
 def test_a_refusal_says_why_and_keeps_the_value():

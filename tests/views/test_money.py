@@ -14,6 +14,10 @@ def test_sums_are_read_however_they_are_typed(text):
     assert read_money(text, "EUR") == 2_500_000
 
 
+def test_round_thousands_have_one_reading():
+    assert read_money("250,000") == read_money("250.000") == 250_000
+
+
 @pytest.mark.parametrize(
     "text", ["", "-3M", "nan", "inf", "0", "$3M", "1,500", "1.500M", "3,00,000"]
 )

@@ -51,7 +51,7 @@ class Chart(Viewer):
     def __panel__(self) -> pn.viewable.Viewable:
         return self._holder
 
-    def show(self, data: ChartData | None, after: float = 0.0) -> None:
+    def stream(self, data: ChartData | None, after: float = 0.0) -> None:
         """Draw it at a tick. Waiting for `after` seconds lets later data take its place."""
         due, self._urgent = time.monotonic() + after, not after
         self._due = due if self._wanted is self._drawn else min(due, self._due)

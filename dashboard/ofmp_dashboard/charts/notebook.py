@@ -8,7 +8,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from ofmp_core import Comparison, Flood, Outcome, Run, Scenario
+from ofmp_core import Comparison, Flood, Levee, Outcome, Run, Scenario
 from ofmp_core.frontend.model import Result, measure_names
 from ofmp_core.frontend.views import (
     asset_rows,
@@ -68,7 +68,7 @@ def _of_result(result: Result) -> Pictures:
         if result.settings.plans:
             schemes = Frontier(result, result.settings.budget)
             found["frontier"] = partial(_chart, schemes, "What money buys")
-    if any(measure.crests for measure in result.design):
+    if any(isinstance(measure, Levee) for measure in result.design):
         found["sections"] = partial(_sections, result)
     pairs = zip(result.baseline.floods, result.outcome.floods, strict=True)
     before, after = max(pairs, key=lambda pair: pair[0].objective)
@@ -117,7 +117,7 @@ def _column(charts: list[Any]) -> Any:
 def _sections(result: Result) -> Any:
     charts = []
     for name, measure in zip(measure_names(result.design), result.design, strict=True):
-        if measure.crests:
+        if isinstance(measure, Levee):
             found = long_section(result.scenario, result.outcome, measure)
             water = np.fmax.reduce(list(found.levels.values()))
             section = LongSection(found.distance, found.ground, found.crest, water)
@@ -130,7 +130,7 @@ def _gauges(before: Flood, after: Flood | None) -> Any:
     for name, old in (before.gauges or {}).items():
         new = after.gauges[name] if after and after.gauges else None
         unit = "m" if old.quantity == "level" else "m³/s"
-        curves = (old.times, old.values), new and (new.times, new.values)
+        curves = (old.times, old.values), (new.times, new.values) if new else None
         data = Hydrograph(*curves, old.quantity.capitalize(), unit)
         charts.append(_chart(data, f"{name}, {before.name}"))
     return _column(charts)

@@ -23,7 +23,8 @@ def hydrograph(data: Hydrograph) -> Any:
     time = hv.Dimension("time", label="Time", unit=unit)
     value = hv.Dimension("value", label=data.quantity, unit=data.unit)
     times, values = map(np.asarray, data.after or data.before)
-    figures = {"time": times / seconds, "value": values, "without": np.interp(times, *data.before)}
+    without = np.interp(times, np.asarray(data.before[0]), np.asarray(data.before[1]))
+    figures = {"time": times / seconds, "value": values, "without": without}
     tips = [("Without", "@without{0,0.00}"), ("With measures", "@value{0,0.00}")]
     alone = data.after is None
     before = _NOTHING if alone else (np.divide(data.before[0], seconds), data.before[1])

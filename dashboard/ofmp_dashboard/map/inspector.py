@@ -105,7 +105,7 @@ class Inspector:
             return reading.chart(self._recordings, should_stop)
 
         def show(charted: readings.Charted) -> None:
-            self._chart.show(charted.data)
+            self._chart.stream(charted.data)
             site_map.canvas.inspector = card | {"note": charted.note}
 
         site_map.canvas.inspector = card | {"waiting": True}

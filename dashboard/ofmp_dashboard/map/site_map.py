@@ -133,8 +133,9 @@ class SiteMap(Viewer):
 
     def _look(self, message: Message) -> None:
         frame, (left, top, right, bottom) = self.frame, message["box"]
-        corners = *frame.locate(left, bottom), *frame.locate(right, top)
-        self.viewport = Viewport(*corners, message["pixel"] / frame.scale, message["density"])
+        (west, south), (east, north) = frame.locate(left, bottom), frame.locate(right, top)
+        pixel = message["pixel"] / frame.scale
+        self.viewport = Viewport(west, south, east, north, pixel, message["density"])
         self.window = Window(frame.grid, frame, self.viewport)
         self._backdrop.look(self.viewport)
 

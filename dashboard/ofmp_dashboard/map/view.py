@@ -47,7 +47,7 @@ class MapView(Viewer):
         site, display, own = bench.site, bench.display, site_map.param
         site_map.handlers["overlay"] = self._switch_overlay
         # Not sooner, because the import would hold up the first map.
-        site_map.canvas.param.watch(lambda event: event.new and chart.prepare(), "water")
+        site_map.canvas.param.watch(lambda event: chart.prepare() if event.new else None, "water")
         follow(self._draw_site, site.param.scenario)
         follow(self._limits.clear, site.param.baseline)
         flood = site.param.baseline, bench.param.outcome, display.param.view, display.param.flood

@@ -120,7 +120,7 @@ def _damage(draft: Draft, damage: Damage) -> Controls:
     for use, name in named.items():
         value = damage.values.get(use, jrc.VALUES.get(use))
         take = partial(lambda use, it: change(values={**damage.values, use: it}), use)
-        yield entry(name, value, take, Money(usual=(10, 1e6), step=100))
+        yield entry(name, value, take, Money(usual=(10, 1e6), step=100, currency=draft.currency))
     for word in strange_uses(damage, draft.contents.items("assets"))[:_MOST_WORDS]:
         take = partial(lambda word, use: change(uses={**damage.uses, word: use}), word)
         yield choice(f"“{word}” is", damage.uses.get(word, usual), named, take)

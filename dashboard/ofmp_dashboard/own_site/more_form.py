@@ -105,7 +105,8 @@ def _prices(draft: Draft, pen: Pen) -> Controls:
     yield entry("Currency", costs.currency, partial(change, "currency"), look="long")
     for name, label in _PRICES.items():
         default = getattr(Costs(), name)
-        rule = Money(usual=(default / _ODD_PRICE, default * _ODD_PRICE), step=default / 10)
+        usual = default / _ODD_PRICE, default * _ODD_PRICE
+        rule = Money(usual=usual, step=default / 10, currency=costs.currency)
         yield entry(label, getattr(costs, name), partial(change, name), rule, "long")
     share = Number(least=0, most=99, usual=(0.1, 15), step=0.5)
     for name, label in (("discount_rate", "Discount rate (%)"), ("upkeep", "Upkeep a year (%)")):

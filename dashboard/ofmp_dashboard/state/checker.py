@@ -41,7 +41,7 @@ class Checker(param.Parameterized):
 
     def watch(self, result: Result | None) -> None:
         """Told at every tick of the design on the map, unless that is about to change."""
-        outcome = result and result.outcome
+        outcome = result.outcome if result else None
         if outcome is not self._watched:
             self._watched, self._due = outcome, time.monotonic() + DWELL
             self._tasks.cancel(CONFIRM)

@@ -192,8 +192,8 @@ class Workbench(param.Parameterized):
         outcome = result.outcome if result and result.design else None
         if outcome is not self.outcome:
             self.tasks.cancel(VERIFY)
-        now = {"offer": offer, "result": result, "outcome": outcome}
-        now["assessment"] = result and result.assessment
+        assessment = result.assessment if result else None
+        now = {"offer": offer, "result": result, "outcome": outcome, "assessment": assessment}
         self.param.update({name: it for name, it in now.items() if it is not getattr(self, name)})
 
     def _bought(self, run: Run) -> Run:

@@ -58,14 +58,14 @@ class ConvergenceView(Viewer):
         self._plot.visible = bool(attempts)
         self._plot.css_classes = ["plot", "low"] if bench.shows_plan else ["plot"]
         if not attempts:
-            self._chart.show(None)
+            self._chart.stream(None)
             return
         front = shown if shown in attempts else attempts[-1]
         others = [self._line(attempt) for attempt in attempts if attempt is not front]
         marks = [Mark("your design", mine.objective)] if mine else []
         wait = STREAMING if front.running and front is self._shown else AFTER_MAP
         self._shown = front
-        self._chart.show(Convergence(self._line(front), others, marks), wait)
+        self._chart.stream(Convergence(self._line(front), others, marks), wait)
 
     def _list(self, attempts: list[Attempt]) -> str:
         if len(attempts) == 1 and self._bench.shows_plan:

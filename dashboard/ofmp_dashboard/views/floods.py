@@ -24,10 +24,10 @@ def floods_html(scenario: Scenario, baseline: Outcome, outcome: Outcome | None, 
         return letters.count(STILL_WET) + letters.count(WORSE_OFF)
 
     counts = [
-        (one.name, wet(baseline, k), outcome and wet(outcome, k))
+        (one.name, wet(baseline, k), wet(outcome, k) if outcome else None)
         for k, one in enumerate(baseline.floods)
     ]
-    harm = [(old.name, old.objective, new and new.objective) for old, new in pairs]
+    harm = [(old.name, old.objective, new.objective if new else None) for old, new in pairs]
     parts = [_bars("Assets wet", "", counts, "{:,}".format)]
     if scenario.damage is None:
         parts.append(_bars("Water", "m³ on assets", harm))
@@ -43,11 +43,11 @@ def floods_html(scenario: Scenario, baseline: Outcome, outcome: Outcome | None, 
 
 
 def _outflows(before: Flood, after: Flood | None, one_of_several: bool) -> str:
-    old, new = before.outflow, after and after.outflow
+    old, new = before.outflow, after.outflow if after else None
     if old is None or (after and new is None):
         return element("p", "This run was saved without its outflows.", "help")
     rows: list[Row] = [
-        (side.capitalize(), volume, new and new.by_edge[side])
+        (side.capitalize(), volume, new.by_edge[side] if new else None)
         for side, volume in old.by_edge.items()
     ]
     least = _TRACE * max(max(row[1], row[2] or 0) for row in rows)

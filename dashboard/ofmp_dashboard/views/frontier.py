@@ -46,7 +46,7 @@ class FrontierView(Viewer):
         if data and before and _looks(data) == _looks(before):
             return
         steered = not (data and before) or data.budget != before.budget
-        self._chart.show(data, STREAMING if bench.searches.live and not steered else AFTER_MAP)
+        self._chart.stream(data, STREAMING if bench.searches.live and not steered else AFTER_MAP)
 
     def _marks(self) -> list[Mark]:
         bench, marks = self._bench, []

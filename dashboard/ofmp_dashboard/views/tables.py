@@ -45,12 +45,12 @@ def asset_columns(
         return _numbers(title, np.max(each, axis=0).round(3).tolist(), digits=2, unit="m", **more)
 
     letters = fate_letters(scenario, baseline, outcome or baseline, flood)
-    fates = {"title": "Outcome", "values": [-_WORST_FIRST.index(f) for f in letters]}
+    fates: Column = {"title": "Outcome", "values": [-_WORST_FIRST.index(f) for f in letters]}
     names = [asset.name for asset in scenario.assets]
     # The water still stands against these, so "saved" beside their depth would puzzle.
     sealed = outcome.design.protects if outcome else {}
     texts = {k: "protected" for k, n in enumerate(names) if n in sealed and letters[k] == SAVED}
-    columns = [
+    columns: list[Column] = [
         {"title": "Asset", "values": names},
         fates | {"fates": letters, "words": fate_words(outcome is not None), "texts": texts},
     ]
