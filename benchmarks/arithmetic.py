@@ -62,12 +62,12 @@ def count_operations(rough: bool) -> Counter[str]:
             source = getattr(value, "py_func", None)
             names[name] = FunctionType(source.__code__, names) if source else value
     simple = ("larger", "smaller", "where", "magnitude", "shift_in", "shift_out", "bit_pattern")
-    for name in (*simple, "from_bit_pattern"):
+    for name in (*simple, "from_bit_pattern", "raise_to"):
         names[name] = lambda *_: Tally(counts).spend("other")
     names["root"] = lambda _: Tally(counts).spend("root")
     names["load"] = lambda *_: Tally(counts)
     names["broadcast"] = float
-    names["store"] = names["bits"] = lambda *_: 0
+    names["store"] = names["prefetch"] = names["bits"] = lambda *_: 0
     anywhere: dict[int, int] = defaultdict(int)  # stands for every pointer
     names["ahead"] = lambda *_: anywhere
 
@@ -76,8 +76,8 @@ def count_operations(rough: bool) -> Counter[str]:
     row = rows.Row(anywhere, anywhere, anywhere, anywhere, one_block)
     names["reconstruct"](step, row, *[anywhere] * 5)
     names["find_fluxes"](step, row, anywhere, anywhere)
-    names["limit_outflow"](step, row)
-    names["apply_gains"](step, row, anywhere)
+    names["limit_outflow"](step, row, anywhere)
+    names["apply_gains"](step, row, anywhere, anywhere)
     names["finish_cells"](step, row, anywhere, anywhere, 0)
     return counts
 

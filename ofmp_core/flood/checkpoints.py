@@ -52,9 +52,12 @@ class Trail:
         rows = state.cells[top:bottom].take(CHANGING, axis=1)
         kept = state.wet, state.clock, state.ghost_outflow, state.soaked
         tables = state.structures.weirs, state.structures.culverts
-        flows = [table[table["flow"] != 0] for table in tables]
+        weirs, culverts = (table[table["flow"] != 0] for table in tables)
+        wet, clock, outflow, soaked = map(np.copy, kept)
         harm = self._domain.harm(state)
-        self._checkpoints.append(Checkpoint(top, rows, *map(np.copy, kept), *flows, harm))
+        self._checkpoints.append(
+            Checkpoint(top, rows, wet, clock, outflow, soaked, weirs, culverts, harm)
+        )
         self._dry += deepest <= np.float32(layout.DRY)
         self._schedule(state.clock[0]["time"])
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ofmp_core.flood.kernels.lanes import LANES, Lanes, Pointer, larger, load, store, where
+from ofmp_core.flood.kernels.lanes import LANES, Lanes, Pointer, raise_to, where
 from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH, HAZARD, MASS, SPEED
 from ofmp_core.flood.kernels.rows import Row, Step
 from ofmp_core.jit import formula
@@ -12,8 +12,8 @@ from ofmp_core.jit import formula
 def note_peaks(peaks: Pointer, width: int, i: int, h: Lanes, u: Lanes, v: Lanes) -> None:
     """Keep the greatest squares of speed and of depth times speed. Films do not count."""
     square = where(h > ARRIVAL_DEPTH, u * u + v * v, 0)
-    store(peaks, SPEED * width + i, larger(load(peaks, SPEED * width + i), square))
-    store(peaks, HAZARD * width + i, larger(load(peaks, HAZARD * width + i), square * (h * h)))
+    raise_to(peaks, SPEED * width + i, square)
+    raise_to(peaks, HAZARD * width + i, square * (h * h))
 
 
 @formula

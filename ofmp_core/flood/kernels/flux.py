@@ -50,20 +50,19 @@ def central_upwind(sides: Pointer, at: int, k_face: Lanes, k_cell: Lanes) -> Fou
     ul, ur = load(sides, at + 2 * LANES), load(sides, at + 3 * LANES)
     ghl, ghr = GRAVITY * hl, GRAVITY * hr
     cl, cr = root(ghl), root(ghr)
-    fast = larger(larger(ul + cl, ur + cr), 1e-12)
-    slow = smaller(smaller(ul - cl, ur - cr), -1e-12)
-    spread = k_face / (fast - slow)
-    left_share, right_share = fast * spread, slow * spread
+    fast = larger(larger(ul + cl, 1e-12), ur + cr)
+    slow = smaller(smaller(ul - cl, -1e-12), ur - cr)
+    spread = k_face / (fast - slow)  # applied last, so that nothing waits for the division
 
-    from_left = left_share * (hl * (ul - slow))
-    from_right = right_share * (hr * (fast - ur))
-    mass = from_left + from_right
+    from_left = (fast * hl) * (ul - slow)
+    from_right = (slow * hr) * (fast - ur)
+    mass = (from_left + from_right) * spread
     carried = from_left * ul + from_right * ur
     pressure = 0.5 * ((ghl - ghr) * (hl + hr))
     return (
         mass,
-        carried + right_share * pressure,
-        (carried + left_share * pressure) + k_cell * load(sides, at + 6 * LANES),
+        (carried + slow * pressure) * spread,
+        (carried + fast * pressure) * spread + k_cell * load(sides, at + 6 * LANES),
         mass * where(mass > 0, load(sides, at + 4 * LANES), load(sides, at + 5 * LANES)),
     )
 

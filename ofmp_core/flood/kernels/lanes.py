@@ -156,18 +156,24 @@ def total(_: Any, value: Any) -> Any:
     return _lanewise(types.float32, emit, value)
 
 
+def _shifted(builder: Any, first: Any, second: Any, by: int) -> Any:
+    """`LANES` lanes of two vectors end to end. As bytes, AVX2 needs two shuffles and not three."""
+    kind = ir.VectorType(ir.IntType(8), 4 * LANES)
+    order = ir.Constant(ir.VectorType(_I32, 4 * LANES), list(range(4 * by, 4 * (by + LANES))))
+    both = builder.bitcast(first, kind), builder.bitcast(second, kind)
+    return builder.bitcast(builder.shuffle_vector(*both, order), _FLOATS)
+
+
 @intrinsic
 def shift_in(_: Any, before: Any, value: Any) -> Any:
     """Each lane's left neighbour, the first being the last lane of `before`."""
-    order = list(range(LANES - 1, 2 * LANES - 1))
-    return _lanewise(_lanes, lambda b, x, y: _shuffle(b, x, y, order), before, value)
+    return _lanewise(_lanes, lambda b, x, y: _shifted(b, x, y, LANES - 1), before, value)
 
 
 @intrinsic
 def shift_out(_: Any, value: Any, after: Any) -> Any:
     """Each lane's right neighbour, the last being the first lane of `after`."""
-    order = list(range(1, LANES + 1))
-    return _lanewise(_lanes, lambda b, x, y: _shuffle(b, x, y, order), value, after)
+    return _lanewise(_lanes, lambda b, x, y: _shifted(b, x, y, 1), value, after)
 
 
 @intrinsic
@@ -199,6 +205,36 @@ def store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
         builder.store(values[2], _vector_address(builder, *values[:2]), align=4)
 
     return types.void(_pointer, types.intp, _lanes), generate
+
+
+@intrinsic
+def raise_to(_: Any, pointer: Any, index: Any, value: Any) -> Any:
+    """Keep the larger of `value` and what is stored.
+
+    LLVM would turn `store` of `larger` into a masked store, which is slow on AMD's processors.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        place = _vector_address(builder, *values[:2])
+        kind = ir.FunctionType(_FLOATS, [_FLOATS, _FLOATS])
+        maximum = cgutils.get_or_insert_function(builder.module, kind, f"llvm.maxnum.v{LANES}f32")
+        both = [builder.load(place, align=4, typ=_FLOATS), values[2]]
+        builder.store(builder.call(maximum, both, fastmath=["nnan", "nsz"]), place, align=4)
+
+    return types.void(_pointer, types.intp, _lanes), generate
+
+
+@intrinsic
+def prefetch(_: Any, pointer: Any, index: Any) -> Any:
+    """Start to bring a vector into the cache. The address need not be valid."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        byte = builder.bitcast(builder.gep(values[0], [values[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [byte.type, _I32, _I32, _I32])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte.type], kind)
+        builder.call(function, [byte, _I32(0), _I32(3), _I32(1)])  # read, keep, data
+
+    return types.void(_pointer, types.intp), generate
 
 
 @intrinsic

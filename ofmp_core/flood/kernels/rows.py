@@ -15,6 +15,7 @@ from ofmp_core.flood.kernels.lanes import (
     broadcast,
     larger,
     load,
+    prefetch,
     shift_in,
     shift_out,
     smaller,
@@ -23,18 +24,26 @@ from ofmp_core.flood.kernels.lanes import (
 )
 from ofmp_core.flood.kernels.layout import (
     ACROSS,
+    BED,
     BEFORE,
+    CATCH,
+    DRAG,
     DRY,
     DUE_X,
     DUE_Y,
+    FIELDS,
+    FRICTION,
     GRAVITY,
     KX,
     KY,
     MASS,
     NORTH,
+    OWED_X,
+    OWED_Y,
     RESIDUE,
     SECONDS,
     SIDES,
+    SOAK,
     SPAN,
     TILE,
     VISITED,
@@ -52,6 +61,9 @@ from ofmp_core.flood.kernels.reconstruction import (
     slopes,
 )
 from ofmp_core.jit import formula
+
+# Fields counted on from a row: its own, the next one's, and those of the row below that.
+UPCOMING = RESIDUE, FIELDS + DRAG, *(2 * FIELDS + field for field in (H, U, V, BED))
 
 
 class Step(NamedTuple):
@@ -129,15 +141,14 @@ def reconstruct(
     for k in range(count(row, VISITED)):
         block = listed(row, VISITED, k)
         i, span = block * LANES, span_of(step, row.history[block])
+        kept = drag(cells, width, i, broadcast(span[SECONDS]))  # exactly 1 without friction
         cell, west = primitives(cells, width, i), primitives(cells, width, i - 1)
         north = primitives(above, width, i)
         along = slopes(west, cell, primitives(cells, width, i + 1))
         down = slopes(north, cell, primitives(below, width, i))
         sx, sy = beside_crests(along, down, walled[block])
         h, u, v = half_step(cell, sx, sy, broadcast(span[KX]), broadcast(span[KY]))
-        if step.rough:
-            kept = drag(cells, width, i, broadcast(span[SECONDS]))
-            u, v = u * kept, v * kept
+        u, v = u * kept, v * kept
         weight = -GRAVITY * larger(h, 0)
 
         near, far = edges(cell[0], (h, u, v), sx)
@@ -170,6 +181,9 @@ def find_fluxes(step: Step, row: Row, sides: Pointer, history_above: Pointer) ->
     """What crosses those faces, each over the time since it was last due."""
     for k in range(count(row, VISITED)):
         block = listed(row, VISITED, k)
+        # While the divider is busy, fetch what the passes after this one will read.
+        for field in UPCOMING:
+            prefetch(row.cells, field * step.width + block * LANES)
         own = row.history[block]
         kx, ky = broadcast(span_of(step, own)[DUE_X]), broadcast(span_of(step, own)[DUE_Y])
         k_west = shift_in(broadcast(span_of(step, own | row.history[block - 1])[DUE_X]), kx)
@@ -186,12 +200,17 @@ def find_fluxes(step: Step, row: Row, sides: Pointer, history_above: Pointer) ->
 
 
 @formula
-def limit_outflow(step: Step, row: Row) -> None:
+def limit_outflow(step: Step, row: Row, surface: Pointer) -> None:
     """Let no cell give more than it holds, which keeps depths positive and loses no water."""
     width, cells, zero = step.width, row.cells, broadcast(0)
     for k in range(count(row, VISITED)):
         block = listed(row, VISITED, k)
         i, (west, north, south) = block * LANES, faces_around(row, block)
+        for field in (FRICTION, OWED_X, OWED_Y):
+            prefetch(cells, field * width + i)
+        if step.varied:
+            prefetch(surface, CATCH * width + i)
+            prefetch(surface, SOAK * width + i)
         along_x = larger(east_of(west, MASS), 0) - smaller(load(west, MASS), 0)
         along_y = larger(load(south, MASS), 0) - smaller(load(north, MASS), 0)
         leaving = along_x + along_y

@@ -104,21 +104,24 @@ def sweep(
             list_blocks(active, ahead(active, words), words, row.lists)
         if count(row, VISITED):
             above, below = cells_of(state, work, band, j - 1), cells_of(state, work, band, j + 1)
-            walled = address(structures.walled, j * across)
+            # Without weirs all rows are alike, and the first stays in the cache.
+            walled = address(structures.walled, j * across if len(structures.weirs) else 0)
             reconstruct(step, row, above, below, edge, sides, walled)
             find_fluxes(step, row, sides, ahead(row.history, -across))
             if len(structures.weirs):
                 spill(structures.weirs, structures.first[j], structures.first[j + 1], row.faces)
         if j >= top:
-            limit_outflow(step, row_of(state, work, band, j - 1))
+            surface = address(model.surface, 2 * step.width * (j - 1))
+            limit_outflow(step, row_of(state, work, band, j - 1), surface)
         row = row_of(state, work, band, j - 2)
         if j >= top + 2 and count(row, VISITED):
             pair, active = 2 * step.width * (j - 2), address(state.active, 2 * words * (j - 2))
-            soaked = apply_gains(step, row, address(model.surface, pair))
+            peaks = address(details.peaks, pair)
+            soaked = apply_gains(step, row, address(model.surface, pair), peaks)
             if step.varied:
                 state.soaked[j - 2] += soaked
             keep_gains(step, row)
-            fastest = finish_cells(step, row, address(details.peaks, pair), marks, fastest)
+            fastest = finish_cells(step, row, peaks, marks, fastest)
             mark_row(address(state.wet, PACES * words * (j - 2)), active, words, marks)
             if len(details.meters):
                 first, last = details.first[j - 2], details.first[j - 1]

@@ -13,6 +13,8 @@ from ofmp_core.flood.kernels.lanes import (
     larger,
     load,
     magnitude,
+    prefetch,
+    raise_to,
     root,
     smaller,
     store,
@@ -31,6 +33,7 @@ from ofmp_core.flood.kernels.layout import (
     DUE,
     FRICTION,
     GRAVITY,
+    HAZARD,
     MASS,
     MAX_DEPTH,
     MOST_U,
@@ -44,6 +47,7 @@ from ofmp_core.flood.kernels.layout import (
     SECONDS,
     SLOWEST,
     SOAK,
+    SPEED,
     WAITING,
     H,
     U,
@@ -83,7 +87,7 @@ def keep_gains(step: Step, row: Row) -> None:
 
 
 @formula
-def apply_gains(step: Step, row: Row, surface: Pointer) -> float:
+def apply_gains(step: Step, row: Row, surface: Pointer, peaks: Pointer) -> float:
     """Apply the fluxes, rain and infiltration. Returns the sum of the depths that soaked away.
 
     This leaves the velocities before friction, and in DRAG their resistance.
@@ -94,6 +98,10 @@ def apply_gains(step: Step, row: Row, surface: Pointer) -> float:
     for k in range(count(row, DUE)):
         block = listed(row, DUE, k)
         i, span = block * LANES, span_of(step, row.history[block])
+        prefetch(cells, MAX_DEPTH * width + i)
+        if step.detailed:
+            prefetch(peaks, SPEED * width + i)
+            prefetch(peaks, HAZARD * width + i)
         friction, before = load(cells, FRICTION * width + i), load(cells, H * width + i)
         inside = friction > OUTSIDE
         caught = load(surface, CATCH * width + i) if step.varied else where(inside, 1, 0)
@@ -116,12 +124,13 @@ def apply_gains(step: Step, row: Row, surface: Pointer) -> float:
         # Water that soaks away takes its momentum along.
         depth = larger(held, DRY)
         per_depth = 1 / larger(depth, 0.25 * before)
-        u = (before * load(cells, U * width + i) + qx) * per_depth
-        v = (before * load(cells, V * width + i) + qy) * per_depth
-        store(cells, U * width + i, u)
-        store(cells, V * width + i, v)
+        qx = before * load(cells, U * width + i) + qx
+        qy = before * load(cells, V * width + i) + qy
+        store(cells, U * width + i, qx * per_depth)
+        store(cells, V * width + i, qy * per_depth)
         if step.rough:
-            store(cells, DRAG * width + i, resistance(depth, u, v, span[SECONDS] * friction))
+            speed = root(qx * qx + qy * qy) * per_depth  # the root does not wait for the division
+            store(cells, DRAG * width + i, resistance(depth, speed, span[SECONDS] * friction))
     return total(soaked) if step.varied else 0.0
 
 
@@ -160,7 +169,7 @@ def finish_cells(step: Step, row: Row, peaks: Pointer, marks: Pointer, fastest: 
         marks[SLOWEST * step.padded + block] = bits(flowing)
 
         deepest = load(cells, MAX_DEPTH * width + i)
-        store(cells, MAX_DEPTH * width + i, larger(deepest, h))
+        raise_to(cells, MAX_DEPTH * width + i, h)
         arrives = (h > ARRIVAL_DEPTH) & (deepest <= ARRIVAL_DEPTH)
         if bits(arrives):
             arrival = where(arrives, step.end, load(cells, ARRIVAL * width + i))
