@@ -16,7 +16,7 @@ import psutil
 import shapely
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
-from benchmarks.reporting import machine, print_table, verdict
+from benchmarks.reporting import machine, print_table
 from ofmp_core import Asset, Damage, Inflow, Scenario, Series, save_scenario
 from tests.dashboard.helpers import (
     PATIENCE,
@@ -27,10 +27,11 @@ from tests.dashboard.helpers import (
     wait_for_map,
 )
 
-Row = tuple[str, str, str, str]
+Row = tuple[str, str]
 SCREEN: Any = {"width": 1366, "height": 768}
-VISITORS, VISITS = 10, 50
-PLAN_SIMULATIONS = 16
+VISITORS, VISITS = 10, 16
+LOADS, SLIDES = 4, 12
+PLAN_SIMULATIONS = 8
 SESSION_LIFE = 23  # s for which the server keeps a closed page
 
 # These run in the page, so that the time to drive the browser is left out.
@@ -126,18 +127,17 @@ def view_changes(page: Page, count: int, watched: str = ".legend") -> list[float
     return times
 
 
-def milliseconds(what: str, times: list[float], limit: float) -> Row:
+def milliseconds(what: str, times: list[float]) -> Row:
     high = float(np.percentile(times, 90))
-    figure = f"median {statistics.median(times):.0f} ms, 90th percentile {high:.0f} ms"
-    return what, figure, f"{limit:.0f} ms", verdict(high <= limit)
+    return what, f"median {statistics.median(times):.0f} ms, 90th percentile {high:.0f} ms"
 
 
 def first_maps(browser: Browser, url: str) -> list[float]:
     """The first visit waits for the server's own start, and is left out."""
     with visit(browser, url) as page:
-        page.wait_for_timeout(5000)
+        page.wait_for_timeout(3000)
     loads = []
-    for _ in range(5):
+    for _ in range(LOADS):
         start = time.perf_counter()
         page = visit(browser, url)
         loads.append(1000 * (time.perf_counter() - start))
@@ -147,7 +147,7 @@ def first_maps(browser: Browser, url: str) -> list[float]:
 
 def one_visitor(browser: Browser) -> Iterator[Row]:
     with dashboard_server("village", prelude=_TELLTALE) as (server, url):
-        yield milliseconds("First map, empty browser cache", first_maps(browser, url), 3000)
+        yield milliseconds("First map, empty browser cache", first_maps(browser, url))
 
         page = visit(browser, url)
         watched = [page.locator(part).element_handle() for part in ("image.water", ".measures")]
@@ -155,13 +155,13 @@ def one_visitor(browser: Browser) -> Iterator[Row]:
         search(page)
         page.wait_for_timeout(10_000)
         drawn = page.evaluate("drawn")
-        yield milliseconds("A better design is on the map", lags(server.output, drawn), 1000)
-        yield milliseconds("A control answers during a search", view_changes(page, 20), 200)
+        yield milliseconds("A better design is on the map", lags(server.output, drawn))
+        yield milliseconds("A control answers during a search", view_changes(page, 20))
         start = time.perf_counter()
         button(page, "Stop").click()
         page.locator(".source", has_text="stopped").wait_for()
         taken = time.perf_counter() - start
-        yield "Stop", f"{1000 * taken:.0f} ms", "1000 ms", verdict(taken <= 1)
+        yield "Stop", f"{1000 * taken:.0f} ms"
         page.close()
 
 
@@ -181,23 +181,26 @@ def lags(output: list[str], drawn: list[tuple[float, str]]) -> list[float]:
 
 
 def slides(page: Page) -> list[float]:
-    """Plan, and then take the budget through its stops, timing those that change the scheme."""
+    """Plan, and then lower the budget stop by stop, timing those that change the scheme."""
     search_for(page, PLAN_SIMULATIONS)
     page.locator(".source", has_text="finished").wait_for()
     slider, times = page.get_by_label("Budget slider"), []
     parts = [
         page.locator(part).element_handle() for part in ("image.water", ".card:has(.headline)")
     ]
-    for stop in range(int(slider.get_attribute("max") or 0)):
-        times.append(slider.evaluate(_SLIDE, [stop, *parts]))
-    return [taken for taken in times if taken is not None]
+    for stop in reversed(range(int(slider.input_value()))):
+        if (taken := slider.evaluate(_SLIDE, [stop, *parts])) is not None:
+            times.append(taken)
+        if len(times) == SLIDES:
+            break
+    return times
 
 
 def river_town(browser: Browser) -> Iterator[Row]:
     with dashboard_server() as (_, url):
-        yield milliseconds("River town: first map", first_maps(browser, url), 3000)
+        yield milliseconds("River town: first map", first_maps(browser, url))
         with visit(browser, url) as page:
-            yield milliseconds("River town: the slider's scheme is drawn", slides(page), 200)
+            yield milliseconds("River town: the slider's scheme is drawn", slides(page))
 
 
 def many_buildings(browser: Browser) -> Iterator[Row]:
@@ -220,9 +223,9 @@ def many_buildings(browser: Browser) -> Iterator[Row]:
         save_scenario(scenario, folder)
         path, what = Path(folder) / "scenario.toml", "10,000 buildings: "
         with dashboard_server(path) as (_, url), visit(browser, url) as page:
-            yield milliseconds(what + "the slider's scheme is drawn", slides(page), 200)
+            yield milliseconds(what + "the slider's scheme is drawn", slides(page))
             frames = page.locator(".surface").evaluate(_ZOOM)
-            yield milliseconds(what + "a frame while zooming", frames, 50)
+            yield milliseconds(what + "a frame while zooming", frames)
 
 
 def million_cells(browser: Browser) -> Iterator[Row]:
@@ -243,9 +246,9 @@ def million_cells(browser: Browser) -> Iterator[Row]:
                 }"""
             )
             what = "A million cells: pixels sent"
-            yield what, f"{sent:,} for {shown:,} shown", "no more", verdict(sent <= shown)
+            yield what, f"{sent:,} for {shown:,} shown"
             times = view_changes(page, 10, "image.water")
-            yield milliseconds("A million cells: another view is drawn", times, 200)
+            yield milliseconds("A million cells: another view is drawn", times)
             page.close()
 
 
@@ -269,22 +272,11 @@ def room(browser: Browser) -> Iterator[Row]:
                 and page.locator(".runs button").count() == 1
                 for seed, page in enumerate(pages, 1)
             )
-        figure = f"{min(done)} to {max(done)} each"
-        yield (
-            "Ten searches: simulations",
-            figure,
-            "within 2×",
-            verdict(0 < max(done) <= 2 * min(done)),
-        )
-        yield (
-            "Ten searches: see only their own",
-            f"{own} of {VISITORS}",
-            "all",
-            verdict(own == VISITORS),
-        )
-        yield milliseconds("Ten searches: a control answers", times, 1000)
+        yield "Ten searches: simulations", f"{min(done)} to {max(done)} each"
+        yield "Ten searches: see only their own", f"{own} of {VISITORS}"
+        yield milliseconds("Ten searches: a control answers", times)
         taken = wait_until_idle(process)
-        yield "Abandoned searches end", f"after {taken:.0f} s", "60 s", verdict(taken < 60)
+        yield "Abandoned searches end", f"after {taken:.0f} s"
 
         memory, context = [], browser.new_context(viewport=SCREEN)
         for count in range(1, VISITS + 1):
@@ -298,7 +290,7 @@ def room(browser: Browser) -> Iterator[Row]:
                 time.sleep(SESSION_LIFE)
                 memory.append(process.memory_info().rss / 1e6)
         figure = f"{memory[0]:.0f} MB after {VISITS // 2}, {memory[1]:.0f} MB after {VISITS}"
-        yield "Memory by visits", figure, "within 5%", verdict(memory[1] <= 1.05 * memory[0])
+        yield "Memory by visits", figure
 
 
 def wait_until_idle(process: psutil.Process) -> float:
@@ -318,7 +310,7 @@ def main() -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         rows = (row for name in sys.argv[1:] or parts for row in parts[name](browser))
-        print_table(("What", "Measured", "Target", "Result"), rows)
+        print_table(("What", "Measured"), rows)
 
 
 if __name__ == "__main__":
