@@ -7,6 +7,7 @@ from collections import Counter
 from ofmp_core import Design, Outcome, Scenario, Settings
 from ofmp_core.frontend.model import KINDS, default_alpha, template
 from ofmp_core.frontend.views import describe_measures, harm_unit, length, money
+from ofmp_dashboard.state.tasks import Waiting
 
 USUAL_KINDS = ("levee", "storage", "property")
 PLAN_NOUNS = {
@@ -89,6 +90,10 @@ def time_left(seconds: float) -> str:
     if seconds > 90:
         return f"about {math.ceil(seconds / 60)} min left"
     return f"about {5 * math.ceil(max(seconds, 1) / 5)} s left"
+
+
+def how_far(waiting: Waiting | None) -> str:
+    return f"{waiting.share:.0%} done · {time_left(waiting.seconds_left)}" if waiting else ""
 
 
 def ago(moment: float) -> str:

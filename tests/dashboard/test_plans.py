@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,7 +10,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from ofmp_dashboard.state import site as site_module
+from ofmp_dashboard.map.site_map import SiteMap
+from ofmp_dashboard.state import sketch as sketch_module
+from ofmp_dashboard.state import survey, tasks
 from ofmp_dashboard.state.controls import COUNT, MONEY
 from ofmp_dashboard.state.display import YOURS
 from ofmp_dashboard.state.levees import LEVEL, Crest
@@ -87,19 +90,32 @@ def test_too_small_a_budget_is_questioned_before_start(open_bench):
     assert "too small" not in said(SearchForm(bench))
 
 
-def test_a_long_flood_shows_its_progress_and_the_time_left(monkeypatch):
-    now, finished = [1000.0], threading.Event()
-    monkeypatch.setattr(site_module, "monotonic", lambda: now[0])
-    monkeypatch.setattr(site_module, "share_done", lambda _: (now[0] - 990) / 200)
-    monkeypatch.setattr(site_module, "baseline_of", lambda *_: finished.wait())
-    bench = Workbench()
-    bench.open(HAMLET)
-    for now[0] in (1000.0, 1040.0):
-        bench.tick()
-    shown = said(Headline(bench))
-    bench.close()
-    finished.set()
-    assert "25% done · about 3 min left" in shown and 'value="0.250"' in shown
+@pytest.mark.parametrize("module", [survey, sketch_module])
+def test_a_long_flood_shows_its_progress_and_the_time_left(open_bench, monkeypatch, module):
+    bench, now, finished = open_bench(HAMLET), [time.monotonic()], threading.Event()
+
+    def slow(*_, progress, **__):
+        for share in (0.05, 0.25):
+            now[0] += 40
+            progress(share)
+        now[0] += 2
+        finished.wait()
+
+    monkeypatch.setattr(tasks, "monotonic", lambda: now[0])
+    monkeypatch.setattr(module, "evaluate", slow)
+    site_map = SiteMap(bench.tasks, waiting={"baseline": "Flood…", "sketch": "Yours…"})
+    try:
+        if module is survey:
+            bench.open(HAMLET.replace(name="Another"))
+        else:
+            bench.sketch.protect(HAMLET.assets[0])
+        settle(bench, lambda: bench.tasks.progress)
+        assert site_map.canvas.status.endswith("… 25% done · about 3 min left")
+        assert ("25% done" in said(Headline(bench))) == (module is survey)
+        bench.tasks.cancel("baseline", "sketch")
+        assert not bench.tasks.progress and not site_map.canvas.status
+    finally:
+        finished.set()
 
 
 def test_a_chosen_crest_clears_the_water_and_a_typed_one_survives_reshaping(open_bench):

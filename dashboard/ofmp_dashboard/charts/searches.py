@@ -15,6 +15,7 @@ from ofmp_dashboard.charts.traces import best_so_far, dots, longest_time
 _TOP = 1.2  # of a chart, as a share of the harm with no measures
 _MARGIN = 0.04  # of an axis, so that a dot at nothing is whole
 _INSET = 0.12  # of an axis, between a name and its dot or the edge
+_NAME = 0.28  # of the time axis: names stand side by side, since their lines may be close
 _DOT = "#8794A1"
 _LABEL: dict[str, Any] = {"text_font_size": "12px", "text_color": palette.INK}
 
@@ -46,7 +47,7 @@ def convergence(data: Convergence) -> Any:
         # A hollow dot was cut short, so its true score is at least what it shows.
         "fill": np.array([0.6 * (trial.status != "cut short") for trial in trials]),
     }
-    words = [(end, mark.objective, mark.name) for mark in marks]
+    words = [(end * (1 - _NAME * k), mark.objective, mark.name) for k, mark in enumerate(marks)]
     return layers(
         layer(
             hv.Scatter(tried, time, [harm, "fill"]),
@@ -89,6 +90,7 @@ def frontier(data: Frontier) -> Any:
         name = money(scheme.cost, currency)
         points.append((scheme.cost, scheme.objective, *look, "circle", name, ", ".join(notes)))
     steps = [point[:2] for point in points]
+    points.sort(key=lambda point: point[2])  # the largest dot, the scheme on the map, lies on top
     for mark in data.marks:
         name = f"{mark.name.capitalize()}, {money(mark.cost, currency)}"
         points.append((mark.cost, mark.objective, 13, palette.MEASURE, "diamond", name, ""))

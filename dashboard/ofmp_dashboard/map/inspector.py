@@ -17,7 +17,7 @@ from ofmp_dashboard.state.tasks import ShouldStop
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import follow
 
-JOB = "draw reading"
+READING = "draw reading"
 
 
 class Inspector:
@@ -84,7 +84,7 @@ class Inspector:
         bench, site_map, choice = self._bench, self._map, self._bench.display.chosen
         stands = choice is not None and self._stands(choice)
         self._design = bench.design
-        bench.tasks.cancel(JOB)
+        bench.tasks.cancel(READING)
         if not stands:
             bench.display.chosen = choice = None
         site_map.param.update(
@@ -109,7 +109,7 @@ class Inspector:
             site_map.canvas.inspector = card | {"note": charted.note}
 
         site_map.canvas.inspector = card | {"waiting": True}
-        bench.tasks.submit(JOB, chart, show)
+        bench.tasks.submit(READING, chart, show)
 
     def _reading(self, choice: Choice) -> readings.Reading:
         bench, k = self._bench, choice.position

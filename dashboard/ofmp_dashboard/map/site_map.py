@@ -24,6 +24,7 @@ from ofmp_dashboard.map.pictures import Viewport, Window, ground_picture
 from ofmp_dashboard.state.display import DEPTH, WITHOUT
 from ofmp_dashboard.state.tasks import ShouldStop, Tasks
 from ofmp_dashboard.views.parts import follow
+from ofmp_dashboard.words import how_far
 
 Message = dict[str, Any]
 NEAR = 6  # pixels
@@ -87,7 +88,7 @@ class SiteMap(Viewer):
         follow(self._draw_legend, own.features, own.water, own.fates, own.keys)
         follow(self._draw_chosen, own.frame, own.chosen, own.chosen_measure)
         follow(self._pass_on, own.gesture, own.hint, own.fates)
-        follow(self._draw_status, tasks.param.busy)
+        follow(self._draw_status, tasks.param.busy, tasks.param.progress)
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self.canvas
@@ -220,8 +221,9 @@ class SiteMap(Viewer):
         self.canvas.chosen = drawn
 
     def _draw_status(self) -> None:
-        busy = self._tasks.busy
-        self.canvas.status = next((text for job, text in self._waiting.items() if job in busy), "")
+        job = next((job for job in self._waiting if job in self._tasks.busy), "")
+        far = how_far(self._tasks.progress.get(job))
+        self.canvas.status = f"{self._waiting.get(job, '')} {far}".strip()
 
     def _draw_readout(self) -> None:
         self.canvas.readout = [list(row) for row in self._readout()]

@@ -12,7 +12,7 @@ from ofmp_core.frontend.model import new_outflows
 from ofmp_dashboard.charts import Chart
 from ofmp_dashboard.map.buildings import fate_letters
 from ofmp_dashboard.map.features import Features, ponds
-from ofmp_dashboard.map.inspector import Inspector
+from ofmp_dashboard.map.inspector import READING, Inspector
 from ofmp_dashboard.map.layers import LAYERS, Layer, Water
 from ofmp_dashboard.map.measures import Measures
 from ofmp_dashboard.map.pictures import mask_picture
@@ -34,6 +34,7 @@ _WAITING = {
     "baseline": "Simulating the flood…",
     "draw film": "Recording the flood…",
     "draw speeds": "Simulating the speeds…",
+    READING: "Recording the flood…",
     "sketch": "Simulating your design…",
 }
 

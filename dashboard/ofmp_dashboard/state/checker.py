@@ -11,7 +11,7 @@ import param
 
 from ofmp_core import Outcome, Run, assess
 from ofmp_core.frontend.model import Appraisal, Result, confirmed
-from ofmp_dashboard.state.tasks import ShouldStop, Tasks
+from ofmp_dashboard.state.tasks import ShouldStop, Tasks, teller
 
 VERIFY, CONFIRM = "verify", "confirm"
 DWELL = 1.5  # s for which a design stays on the map before it is confirmed unasked
@@ -76,7 +76,7 @@ def _confirm(result: Any, should_stop: ShouldStop) -> Findings:
 
 
 def _verify(result: Any, should_stop: ShouldStop) -> Findings:
-    assessment = assess(result.scenario, result.design, should_stop=should_stop)
+    assessment = assess(result.scenario, result.design, should_stop=should_stop, progress=teller())
     findings: Findings = {"assessment": assessment}
     if result.worth is None:
         findings["worth"] = tuple(check.loss for check in assessment.measures)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ofmp_core import Design, Flood, Outcome, Scenario, evaluate, simulate
-from ofmp_dashboard.state.tasks import ShouldStop
+from ofmp_dashboard.state.tasks import ShouldStop, teller
 
 T = TypeVar("T")
 MOST_KEPT = 4  # with and without a design, of each of the two kinds
@@ -21,7 +21,8 @@ class Recordings:
 
     def detailed(self, scenario: Scenario, design: Design, should_stop: ShouldStop) -> Outcome:
         return self._once(
-            (scenario, design), lambda: evaluate(scenario, design, should_stop=should_stop)
+            (scenario, design),
+            lambda: evaluate(scenario, design, should_stop=should_stop, progress=teller()),
         )
 
     def filmed(
@@ -31,7 +32,14 @@ class Recordings:
 
         def film() -> Flood:
             name = scenario.floods[flood].name if scenario.floods else None
-            made = simulate(scenario, design, flood=name, snapshots=True, should_stop=should_stop)
+            made = simulate(
+                scenario,
+                design,
+                flood=name,
+                snapshots=True,
+                should_stop=should_stop,
+                progress=teller(),
+            )
             assert made.snapshots is not None
             depths = made.snapshots.flow[:, :1].copy()
             return replace(made, snapshots=replace(made.snapshots, flow=depths))

@@ -1,8 +1,5 @@
 """The scenario on screen, and what it does with no new measures."""
 
-from time import monotonic
-from typing import NamedTuple
-
 import param
 
 from ofmp_core import Outcome, Scenario
@@ -11,16 +8,10 @@ from ofmp_core.frontend.model import Pathlines, restrict
 from ofmp_core.frontend.views import check_scenario
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.identity import fingerprint
-from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of, share_done
+from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of
 from ofmp_dashboard.state.tasks import Tasks
 
 _OPENING = "river-town"
-_BRIEF = 1.0  # s for which a simulation runs before its progress shows, and between updates
-
-
-class Waiting(NamedTuple):
-    share: float
-    seconds_left: float
 
 
 def first_builtin() -> str:
@@ -35,7 +26,6 @@ class Site(param.Parameterized):
     title = param.String("")
     scenario = param.Parameter()
     check = param.Parameter()
-    progress = param.Parameter(doc="That of a baseline that is taking a while, or else None.")
     baseline = param.Parameter()
     pathlines = param.Parameter()
     restriction = param.Parameter()
@@ -43,8 +33,6 @@ class Site(param.Parameterized):
     def __init__(self, tasks: Tasks, controls: Controls) -> None:
         super().__init__(catalogue={b.title: name for name, b in builtin_scenarios().items()})
         self._tasks, self._controls = tasks, controls
-        self._first: tuple[float, float] | None = None  # when some share was first seen, and it
-        self._polled = 0.0
         controls.param.watch(lambda _: self._restrict(), "alpha")
 
     @property
@@ -60,7 +48,7 @@ class Site(param.Parameterized):
         tasks = self._tasks
         tasks.cancel("pathlines", "restriction")
         tasks.error = ""
-        self.pathlines = self.progress = self._first = None
+        self.pathlines = None
         self._controls.suit(scenario)
         self.param.update(
             title=title, scenario=scenario, check=None, baseline=None, restriction=None
@@ -91,20 +79,8 @@ class Site(param.Parameterized):
                 return
         self.add(scenario)
 
-    def poll(self) -> None:
-        """See how far the flood has got. Another visitor may be the one who is simulating it."""
-        now = monotonic()
-        if self.baseline is not None or "baseline" not in self._tasks.busy:
-            self.progress = None
-        elif (share := share_done(self.scenario)) and now - self._polled > _BRIEF:
-            self._polled = now
-            since, first = self._first = self._first or (now, share)
-            if share > first:
-                self.progress = Waiting(share, (now - since) * (1 - share) / (share - first))
-
     def _simulated(self, baseline: Outcome) -> None:
-        scenario = self.scenario
-        self.param.update(baseline=baseline, progress=None)
+        scenario, self.baseline = self.scenario, baseline
         if scenario.assets:
             self._tasks.submit("pathlines", lambda stop: pathlines_of(scenario, stop), self._traced)
 

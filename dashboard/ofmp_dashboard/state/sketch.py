@@ -31,7 +31,7 @@ from ofmp_core.frontend.model import (
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.levees import CHOSEN, Crest, Points, crested, reshaped
 from ofmp_dashboard.state.site import Site
-from ofmp_dashboard.state.tasks import ShouldStop, Tasks
+from ofmp_dashboard.state.tasks import ShouldStop, Tasks, teller
 
 MOST_UNDONE = 100
 LEVEE, WALL, PROPERTY, LOOK = Levee.kind, Wall.kind, Protection.kind, "look"
@@ -194,10 +194,15 @@ class Sketch(param.Parameterized):
             named = enumerate(zip(measure_names(design), objections, strict=True))
             if problems := {k: f"{name.capitalize()} {why}." for k, (name, why) in named if why}:
                 return problems, None
-            built = design
+            built, told = design, teller()
             if unfitted:
-                built = fit_crests(scenario, design, only=unfitted, should_stop=should_stop)
-            return {}, evaluate(scenario, built, baseline=baseline, should_stop=should_stop)
+                first, told = teller(0, 2), teller(1, 2)
+                built = fit_crests(
+                    scenario, design, only=unfitted, should_stop=should_stop, progress=first
+                )
+            return {}, evaluate(
+                scenario, built, baseline=baseline, should_stop=should_stop, progress=told
+            )
 
         self._tasks.submit("sketch", judge, self._judged)
         self.param.update(design=design, problems={})

@@ -16,7 +16,7 @@ def usual_budget(scenario: Scenario) -> float:
     grid, costs = scenario.grid, scenario.costs
     price = costs.levee_per_metre + _USUAL_HEIGHT * costs.levee_per_square_metre
     wanted = max(price * math.sqrt(grid.size * grid.cell_area) / 2, _BELOW)
-    return _round_sums(wanted, wanted * 2)[0]
+    return min(_round_sums(wanted / 2, wanted * 2), key=lambda found: abs(found - wanted))
 
 
 def covering(cost: float, costs: Sequence[float]) -> float:

@@ -1,23 +1,28 @@
 """What is known about a scenario before any search. Visitors share it: it is the same for all."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from weakref import WeakKeyDictionary
 
 from ofmp_core import Outcome, Scenario, evaluate, load_scenario
 from ofmp_core.frontend.model import Pathlines, trace_pathlines, warm_up
-from ofmp_dashboard.state.tasks import ShouldStop
+from ofmp_dashboard.state.tasks import ShouldStop, teller
 
 
 class _Survey:
     def __init__(self) -> None:
         # Ten visitors who open one scenario wait for one simulation.
         self.lock = threading.RLock()
-        self.share = 0.0  # of the baseline, while it is being simulated
+        self.tellers: list[Callable[[float], None]] = []  # of the jobs that wait for it
         self.baseline: Outcome | None = None
         self.filmed: Outcome | None = None
         self.pathlines: Pathlines | None = None
+
+    def tell(self, share: float) -> None:
+        for tell in self.tellers:
+            tell(share)
 
 
 _surveys: WeakKeyDictionary[Scenario, _Survey] = WeakKeyDictionary()
@@ -33,25 +38,23 @@ def any_simulated() -> bool:
     return _simulated.is_set()
 
 
-def share_done(scenario: Scenario) -> float:
-    """How far the floods with no new measures have got, from 0 to 1."""
-    return _surveys.setdefault(scenario, _Survey()).share
-
-
 def baseline_of(scenario: Scenario, should_stop: ShouldStop) -> Outcome:
     """The floods with no new measures."""
     survey = _surveys.setdefault(scenario, _Survey())
     if survey.baseline is not None:
         return survey.baseline
+    survey.tellers.append(teller())
     with survey.lock:
         if survey.baseline is None:
             warm_up()  # or compiling would count as the time that a flood takes
-            progress = partial(setattr, survey, "share")
-            filmed = evaluate(scenario, snapshots=True, should_stop=should_stop, progress=progress)
+            filmed = evaluate(
+                scenario, snapshots=True, should_stop=should_stop, progress=survey.tell
+            )
             survey.filmed = filmed
             floods = tuple(replace(flood, snapshots=None) for flood in filmed.floods)
             survey.baseline = replace(filmed, floods=floods)
             _simulated.set()
+        survey.tellers = []
         return survey.baseline
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
 from textwrap import shorten
-from typing import Any, TypeVar
+from time import monotonic
+from typing import Any, NamedTuple, TypeVar
 
 import param
 
@@ -18,6 +19,13 @@ T = TypeVar("T")
 ShouldStop = Callable[[], bool]
 log = logging.getLogger("ofmp_dashboard")
 _LONGEST_CAUSE = 160
+_BRIEF = 1.0  # s for which a job runs before its progress shows, and between updates
+_this_thread = threading.local()
+
+
+class Waiting(NamedTuple):
+    share: float
+    seconds_left: float
 
 
 @dataclass(eq=False)
@@ -25,6 +33,32 @@ class _Task:
     work: Callable[[ShouldStop], Any]
     then: Callable[[Any], object]
     cancelled: threading.Event = field(default_factory=threading.Event)
+    first: tuple[float, float] | None = None  # when a share done was first told, and that share
+    share: float = 0.0
+    waiting: Waiting | None = None
+
+    def tell(self, share: float) -> None:
+        now = monotonic()
+        if share < self.share:  # the job has gone on to another simulation
+            self.first = None
+        self.share = share
+        since, first = self.first = self.first or (now, share)
+        if share > first and now - since > _BRIEF:
+            self.waiting = Waiting(share, (now - since) * (1 - share) / (share - first))
+
+
+def teller(part: int = 0, parts: int = 1) -> Callable[..., None]:
+    """What the job on this thread calls, from any thread, with the share of it that is done.
+
+    A job of several like `parts` takes one for each.
+    """
+    task = getattr(_this_thread, "task", None)
+
+    def tell(share: float, *_: object) -> None:
+        if task is not None:
+            task.tell((part + share) / parts)
+
+    return tell
 
 
 class Tasks(param.Parameterized):
@@ -34,6 +68,7 @@ class Tasks(param.Parameterized):
     """
 
     busy = param.Parameter(frozenset(), doc="The names of the jobs that have yet to deliver.")
+    progress = param.Parameter({}, doc="A `Waiting` by name, for jobs that are taking a while.")
     error = param.String("", doc="The last failure, in words for the user.")
 
     def __init__(self) -> None:
@@ -41,6 +76,7 @@ class Tasks(param.Parameterized):
         self.wake: Callable[[], object] = lambda: None
         """Called from a job's thread when there is something to deliver."""
         self._current: dict[str, _Task] = {}
+        self._estimated = 0.0
         self._turns: dict[str, threading.Lock] = {}
         self._done: SimpleQueue[tuple[str, _Task, Any, Exception | None]] = SimpleQueue()
 
@@ -59,6 +95,7 @@ class Tasks(param.Parameterized):
         with turn:
             if task.cancelled.is_set():
                 return
+            _this_thread.task = task
             try:
                 self._done.put((name, task, task.work(task.cancelled.is_set), None))
             except Interrupted:
@@ -85,6 +122,8 @@ class Tasks(param.Parameterized):
             else:
                 self.report(error)
             self._announce()
+        if monotonic() - self._estimated > _BRIEF:
+            self._estimate()
 
     def guard(self, action: Callable[..., object], *arguments: Any) -> None:
         """Do something now. If it fails, the page says so and stays usable."""
@@ -110,3 +149,11 @@ class Tasks(param.Parameterized):
     def _announce(self) -> None:
         if self.busy != self._current.keys():
             self.busy = frozenset(self._current)
+        if not self.progress.keys() <= self.busy:
+            self._estimate()
+
+    def _estimate(self) -> None:
+        self._estimated = monotonic()
+        found = {name: task.waiting for name, task in self._current.items() if task.waiting}
+        if found != self.progress:
+            self.progress = found

@@ -94,7 +94,6 @@ class Workbench(param.Parameterized):
         """Take in whatever the background has finished."""
         self.tasks.guard(self.searches.poll)
         self.tasks.deliver()
-        self.site.poll()
         self.checker.watch(self.result if self.settled else None)
         self.ticked = True
 

@@ -12,6 +12,7 @@ from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.floods import floods_html
 from ofmp_dashboard.views.parts import Card, action, box, follow
 from ofmp_dashboard.views.results import Results
+from ofmp_dashboard.words import how_far
 
 FLOODS = "Floods"
 MOST_FACTS = 60
@@ -36,6 +37,7 @@ class Details(Viewer):
                 bench.site.param.check,
                 bench.site.param.restriction,
                 bench.tasks.param.busy,
+                bench.tasks.param.progress,
             ),
             *(bench.param.outcome, bench.param.assessment, bench.searches.param.changed),
         )
@@ -87,7 +89,11 @@ class Details(Viewer):
     def _assessment(self) -> str:
         assessment, scenario = self._bench.assessment, self._bench.site.scenario
         if assessment is None:
-            waiting = "<progress></progress>" if VERIFY in self._bench.tasks.busy else ""
+            tasks = self._bench.tasks
+            waiting = "<progress></progress>" if VERIFY in tasks.busy else ""
+            if far := tasks.progress.get(VERIFY):
+                waiting = f'<progress value="{far.share:.3f}"></progress>'
+                waiting += element("p", how_far(far), "help")
             return waiting + element("p", _WHAT_VERIFY_DOES)
         wetter = (
             f"The hatched land on the map: {area(assessment.wetter_area)}."

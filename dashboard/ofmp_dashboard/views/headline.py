@@ -27,7 +27,7 @@ from ofmp_dashboard.state.survey import any_simulated
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.parts import Card, follow
 from ofmp_dashboard.views.scores import scores_html
-from ofmp_dashboard.words import describe_design, on_assets, time_left
+from ofmp_dashboard.words import describe_design, how_far, on_assets, time_left
 
 _MARKS = {"confirmed": "✓", "lower": "!", "not checked": "?"}
 
@@ -41,7 +41,7 @@ class Headline(Viewer):
         self._large = self._small = ""
         follow(
             self._draw,
-            *(site.param.baseline, site.param.check, site.param.progress),
+            *(site.param.baseline, site.param.check, bench.tasks.param.progress),
             *(bench.searches.param.changed, bench.display.param.mode, bench.param.result),
             *(sketch.param.design, sketch.param.outcome, bench.tasks.param.busy),
             *(bench.controls.param.question, bench.controls.param.budget),
@@ -53,7 +53,7 @@ class Headline(Viewer):
 
     def _draw(self) -> None:
         bench = self._bench
-        live, waiting = bench.searches.live, bench.site.progress
+        live, waiting = bench.searches.live, bench.tasks.progress.get("baseline")
         share = live.fraction if live else waiting and waiting.share
         bar = "" if share is None else f'<progress class="live" value="{share:.3f}"></progress>'
         self._card.html = (
@@ -151,8 +151,8 @@ class Headline(Viewer):
             return f'{self._small}{mine}<span class="live">{waiting}</span>'
         if attempt is not None:
             return f"{self._small}{attempt.name}: {escape(attempt.label)} · {_progress(attempt)}"
-        if site.progress is not None:
-            return f"{site.progress.share:.0%} done · {time_left(site.progress.seconds_left)}"
+        if "baseline" in bench.tasks.progress:
+            return how_far(bench.tasks.progress["baseline"])
         if "baseline" in bench.tasks.busy and not any_simulated():
             return "The first flood after installing takes longer, while the solver compiles."
         return escape(site.scenario.description or "Press Start to find what to build, and where.")

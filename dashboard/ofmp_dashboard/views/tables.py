@@ -72,6 +72,8 @@ def measure_columns(
         _numbers("Height", sizes[:, 1].tolist(), digits=1, unit="m"),
         _numbers("Cost", costs, texts=[money(cost, scenario.costs.currency) for cost in costs]),
     ]
+    if np.isnan(sizes[:, 0]).all():  # which leaves room for the names of protected buildings
+        del columns[1]
     if worth is not None and len(worth) == len(design):
         texts = [harm_text(scenario, value).removesuffix(" a year") for value in worth]
         unit = "a year" if scenario.annual and scenario.damage else ""

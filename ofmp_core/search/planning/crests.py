@@ -1,6 +1,6 @@
 """Crests from a simulation: a line is tried at its greatest height, then cut down to the water."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -210,6 +210,7 @@ def fit_crests(
     only: Sequence[int] | None = None,
     workers: int | None = None,
     should_stop: ShouldStop | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> Design:
     """The design with each crest at the water's level plus the freeboard, up to `max_height`.
 
@@ -221,7 +222,9 @@ def fit_crests(
     levees = {k: m for k, m in enumerate(measures) if k in chosen and isinstance(m, Levee)}
     for k, levee in levees.items():
         measures[k] = raised(scenario, levee)
-    outcome = evaluate(scenario, measures, workers=workers, should_stop=should_stop)
+    outcome = evaluate(
+        scenario, measures, workers=workers, should_stop=should_stop, progress=progress
+    )
     level = levels(scenario, outcome.floods, runoff=True)
     for k, levee in levees.items():
         measures[k] = lowered(scenario, levee, level)
