@@ -10,6 +10,7 @@ from ofmp_core.site.grid import Grid
 from ofmp_core.site.structures import checked_line
 
 MOST_POINTS = 100_000  # along one line
+_SAME = 0.05  # m
 
 
 def crested(line: Line, grid: Grid, terrain: NDArray[np.float64] | None) -> shapely.LineString:
@@ -33,3 +34,15 @@ def crested(line: Line, grid: Grid, terrain: NDArray[np.float64] | None) -> shap
         raise InputError(f"{label} lies on no-data, so a height says nothing. Give it a crest.")
     levels = np.interp(np.arange(len(points)), known, ground[known]) + height
     return checked_line(label, np.column_stack([points, levels]), with_crest=True)
+
+
+def is_overruled(line: Line) -> bool:
+    """Whether the line has a `crest` that its Z, which counts, belies."""
+    if not line.shape.has_z:
+        return False
+    levels = shapely.get_coordinates(line.shape, include_z=True)[:, 2]
+    try:
+        crest = line.metres("crest")
+    except InputError:  # words, in a property that is not needed
+        return False
+    return crest is not None and not levels.min() - _SAME <= crest <= levels.max() + _SAME

@@ -36,6 +36,8 @@ class Folder:
         if path.is_dir():
             raise InputError(f"{name!r} is a folder. Name a file in it.")
         hint = f"Did you mean {near[0]!r}?" if near else "Paths start at the scenario file."
+        if re.fullmatch(r"[\d.,]+( .*)?", name) and not re.search(r"\.[a-z]", name.lower()):
+            hint = "Write a number without quotes or a unit."
         raise InputError(f"There is no file {name!r} {self._place()}. {hint}")
 
     def find_all(self, names: str | Sequence[str]) -> list[Path]:
@@ -111,9 +113,9 @@ def _under(folder: Path, pattern: list[str]) -> Iterator[Path]:
         rest = list(dropwhile(lambda following: following == "**", rest)) or ["*"]
         yield from _under(folder, rest)
     for entry in _listing(folder):
-        if entry.name.startswith((".", "__MACOSX")) or not fnmatch(
-            entry.name.lower(), part.lower()
-        ):
+        name, wanted = entry.name.lower(), part.lower()
+        fits = name == wanted or fnmatch(name, wanted)  # a name may have brackets of its own
+        if entry.name.startswith((".", "__MACOSX")) or not fits:
             continue
         if not rest:
             yield entry

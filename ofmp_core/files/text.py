@@ -65,7 +65,9 @@ def open_text(path: Path) -> TextIO:
 def codec_named(name: str) -> str | None:
     """Python's name for an encoding, also as a Shapefile's .cpg gives it: 65001, ANSI 1251."""
     name = re.sub(r"^(?:ansi|oem|windows|cp)?[ -]?(?=\d+$)", "cp", name.strip().lower())
-    name = re.sub(r"^(?:cp|iso ?)?8859[- ]?", "iso8859-", name).replace("cp65001", "utf-8")
+    name = re.sub(r"^(?:(?:cp|iso ?)?8859[- ]?|cp2859(?=[1-9]$))", "iso8859-", name).replace(
+        "cp65001", "utf-8"
+    )
     try:
         # Some codecs are not for text, and UTF-16 is known by its own bytes.
         fits = _ASCII.decode(name) == _ASCII.decode("ascii")

@@ -35,7 +35,7 @@ class Layout(NamedTuple):
             s = k * self.step
             t = began + timedelta(seconds=s)
             late = t - timedelta(minutes=1)  # HEC ends a day with 24:00
-            fields = {"k": k + 1, "t": t, "v": v, "w": v / 10 + 100, "s": s, "m": s // 60}
+            fields = {"k": k + 1, "n": k, "t": t, "v": v, "w": v / 10 + 100, "s": s, "m": s // 60}
             fields |= {"whole": s // 3600, "part": s // 60 % 60}
             fields |= {"h": s / 3600, "sum": sum(VALUES[: k + 1])}
             fields |= {"hh": t.hour or (0 if t.minute else 24), "day": t if t.minute else late}
@@ -431,7 +431,62 @@ OTHERS = {
     "footer": Layout("t (s),Q (m3/s)", "{s},{v}", began=None, foot="\nPeak,25\nSource: made up\n"),
 }  # fmt: skip
 
-LAYOUTS = USGS | BRITISH | NOAA | HEC | TUFLOW | OTHERS
+UNUSUAL = {
+    "one unit over several floods": Layout(
+        ",Discharge (cfs),,\nTime (hr),10-yr,50-yr,100-yr", "{h},1,2,{v}",
+        CFS, began=None, answers={"column": "100-yr"},
+    ),
+    "one heading over several floods": Layout(
+        "Time (hr),Flow (l/s),\n,Q30,Q100", "{h},{w},{v}",
+        0.001, began=None, answers={"column": "Q100"},
+    ),
+    "places under the headings": Layout(
+        "M01_5m_001,Time (h),Flow,H\n,Location,Bridge,Gauge", ",{h},{v},{w}", began=None
+    ),
+    "columns listed in comments": Layout(
+        "# NULL VALUE -99.9999\n# COLUMN 1 Date yyyy/mm/dd\n# COLUMN 2 Time hh:mm:ss\n"
+        "# COLUMN 3 Observed sea level (cm)\n# COLUMN 4 Observed sea-level QC flag\n#",
+        "{t:%Y/%m/%d %H:%M:%S}    {v} 1", 0.01, LEVEL,
+    ),
+    "a table about the station first": Layout(
+        "latitude,longitude,timezone\n52.52,13.42,GMT\n\ntime,flow (m3/s)",
+        "{t:%Y-%m-%dT%H:%M},{v}",
+    ),
+    "a dated fact first": Layout(
+        "Pegelnullpunkt:\n01.01.1976;159,87\nEinheit:;[cm]\nWerte:",
+        "{t:%d.%m.%Y %H:%M:%S} ; {v}", 0.01, LEVEL,
+    ),
+    "French hours": Layout("Date;Heure;Débit (m³/s)", "{t:%d/%m/%Y};{t:%Hh%M};{v}"),
+    "Italian hours": Layout("Data;Ora;Portata [mc/s]", "{t:%d/%m/%Y};{t:%H.%M};{v},0"),
+    "am and pm apart": Layout("Date,Time,,Flow (m3/s)", "{t:%m/%d/%Y},{t:%I:%M},{t:%p},{v}"),
+    "hhmmss": Layout("Date,Time,Flow (m3/s)", "{t:%Y%m%d},{t:%H%M%S},{v}"),
+    "hours.minutes": Layout("Time (h.mm),Flow (m3/s)", "{whole}.{part:02},{v}", began=None),
+    "days:hours:minutes": Layout(
+        "Time (dd:hh:mm),Flow (m3/s)", "00:{whole:02}:{part:02},{v}", began=None
+    ),
+    "steps of a stated length": Layout(
+        "Step (15 min),Flow (m3/s)", "{n},{v}", began=None, answers={"time_unit": "15 min"}
+    ),
+    "words run together": Layout("timehrs,QCFS", "{h},{v}", CFS, began=None),
+    "survey feet": Layout("time_h,WSE_usft", "{h},{v}", FT, LEVEL, None),
+    "unit at the foot": Layout("time_h,Flow", "{h},{v}", CFS, began=None, foot="Note: in cfs\n"),
+    "unit at the side": Layout("time_h,Flow,,Units:,cfs", "{h},{v}", CFS, began=None),
+    "scale factor": Layout(
+        "# Scale factor: 0.1\ntime_h,Flow (cfs)", "{h},{v}",
+        CFS / 10, began=None, answers={"unit": "0.1 cfs"},
+    ),
+    "usgs renamed": Layout(
+        "agency_cd,dateTime,Flow_Inst", "USGS," + PLAIN + ",{v}", CFS, answers={"unit": "cfs"}
+    ),
+    "a rate in mm": Layout(
+        "time_h,Rain rate (mm)", "{h},{v}", 1, RAIN, None, answers={"unit": "mm/h"}
+    ),
+    "values first": Layout(
+        "", "{v}\t{s}", began=None, answers={"time_column": "column 2"}
+    ),
+}  # fmt: skip
+
+LAYOUTS = USGS | BRITISH | NOAA | HEC | TUFLOW | OTHERS | UNUSUAL
 
 # Here `VALUES` fall in the intervals that end at the rows, but for a running total's first.
 DEPTHS = {
@@ -470,6 +525,14 @@ DEPTHS = {
         "{k}\t{day:%d %b %y}\t{hh:02}:{t:%M}\t{v}", INCH, RAIN,
     ),
     "per quarter hour": Layout("Time,Rain (mm/15min)", PLAIN + ",{v}", 1, RAIN),
+    "dwd": Layout(
+        "STATIONS_ID;MESS_DATUM;QN;RWS_DAU_10;RWS_10;eor", "44;{t:%Y%m%d%H%M};3;10;{v};eor", 1, RAIN
+    ),
+    "unit in a legend": Layout(
+        "# RH : Uursom van de neerslag (in 0.1 mm) (-1 voor <0.05 mm)\n# STN,DATE,RH",
+        "260," + PLAIN + ",{v}", 0.1, RAIN,
+    ),
+    "hundredths": Layout("Time,Precip (hundredths of inches)", PLAIN + ",{v}", INCH / 100, RAIN),
     "tenths": Layout("Time,Rain (0.1 mm)", PLAIN + ",{v}", 0.1, RAIN),
     "running total": Layout("Time,Cumulative rain (mm)", PLAIN + ",{sum}", 1, RAIN),
     "dssvue running total": Layout(

@@ -69,8 +69,11 @@ def test_floods_take_their_own_parts_of_a_long_record(tmp_path):
     keys = river_and_tide(tmp_path, "2024-05-03T09:00", "2024-05-03T09:00")
     starts = {"early": (2024, 5, 3, 9), "late": (2024, 5, 3, 9, 15), "another": (2007, 6, 25)}
     floods = [{"name": name, "start": datetime(*start)} for name, start in starts.items()]
-    cases = load(tmp_path, flood=floods, **keys).cases.values()
+    cases = load(tmp_path, format=2, flood=floods, **keys).cases.values()
     assert list(map(peaks, cases)) == [[1800, 1800], [900, 900], [1800, 1800]]
+    as_released = load(tmp_path, flood=floods, **keys)
+    assert list(map(peaks, as_released.cases.values())) == [[1800, 1800]] * 3
+    assert "set format = 2" in " ".join(as_released.notes)
 
 
 def test_a_floods_own_series_lines_up_with_those_it_shares(tmp_path):

@@ -223,3 +223,42 @@ def test_rain_and_tide_share_one_clock(tmp_path):
     assert (rain.times.tolist(), rain.values.tolist()) == ([1800, 5400], [25.4, 0])
     assert (tide.times.tolist(), tide.values.tolist()) == ([-1800, 9000], [-0.5, 0.9])
     assert [scenario.boundary[side] for side in ("east", "north")] == ["closed", "critical"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Made up\nTime (h),0,0.5,1.5\nFlow (m3/s),0,1250.5,2.25\n",
+        "Date,Time,Q (m3/s)\n2024-03-20,23:00,0\n,23:30,1250.5\n2024-03-21,00:30,2.25\n",
+        timed("23:30:00", "1.00:00:00", "1.01:00:00"),
+    ],
+    ids=["times across the page", "each date written once", "days as .NET writes them"],
+)
+def test_tables_made_in_spreadsheets(tmp_path, content):
+    assert_clean(read(tmp_path, content))
+
+
+def test_units_that_would_make_no_flood_are_asked_for(tmp_path):
+    (tmp_path / "q.csv").write_text("Time,FC01\n0,0\n0.5,10\n1,0\n")
+    asked = refusal(tmp_path, inflow=[INFLOW | {"hydrograph": "q.csv"}])
+    assert 'hydrograph = { file = "q.csv", time_unit = "h" }' in asked
+    (tmp_path / "h.csv").write_text("time_s,value\n0,4120\n300,4550\n600,4300\n")
+    asked = refusal(tmp_path, boundary={"east": {"level": "h.csv"}})
+    assert 'level = { file = "h.csv", unit = "cm" }' in asked
+
+
+def test_a_unit_in_the_name_of_a_sheet(tmp_path):
+    rows = [["t_s", "Bridge"], *((t, 1000 * q) for t, q in zip(TIMES, FLOWS, strict=True))]
+    assert_clean(read(tmp_path, {"Flow (dm3 per s)": rows}))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("discharge_m3s", "Overtopping (l/s per m)"), "give its size"),
+        ("Date,01:00,02:00,03:00\n2024-03-20,1,2,3\n2024-03-21,4,5,6\n", "each time a row"),
+    ],
+)
+def test_tables_that_only_look_like_a_hydrograph(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)

@@ -143,6 +143,8 @@ def test_advice_about_a_list_of_tiles_can_be_pasted(tmp_path):
 
 def test_a_name_with_brackets_is_no_pattern(tmp_path):
     assert_whole(load(tmp_path, terrain=write_tiff(tmp_path / "dem [2024].tif")))
+    write_tiles(tmp_path / "lidar [2022]")
+    assert_whole(load(tmp_path, terrain="lidar [2022]/*.tif"))
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_kml_as_google_earth_writes_it(tmp_path):
         <kml xmlns="http://earth.google.com/kml/2.1"><Document><name>Site</name>
         <Folder><name>Old</name><Placemark><name><![CDATA[Młyn & co]]></name><ExtendedData>
         <Data name="weight"><value>4</value></Data></ExtendedData>{mill}</Placemark></Folder>
-        <Folder><name>New</name><Placemark><name>Both</name><MultiGeometry>
+        <Folder><name>New</name><Placemark xsi:type="undeclared"><name>Both</name><MultiGeometry>
         <Point><coordinates>0,0</coordinates></Point>{mill}{farm}</MultiGeometry></Placemark>
         </Folder></Document></kml>""".encode("cp1250")
     )
@@ -183,6 +183,7 @@ def test_xml_brings_in_no_other_file(tmp_path):
         ("ANSI 1251", "cp1251", "Мельница"),
         ("1250", "cp1250", "Přerov"),
         ("88592", "iso-8859-2", "Łódź"),
+        ("28592", "iso-8859-2", "Łódź"),
         ("OEM 866", "cp866", "Мельница"),
         ("932", "cp932", "水車"),
         ("System", "cp1252", "Mühle"),

@@ -119,7 +119,8 @@ def _columns(name: str, layout: _Layout) -> tuple[list[int], str]:
             return [found[0][0], found[1][0], rest[0]], unit if metres_in(unit) else ""
     if layout.width != 3:
         raise InputError(
-            f"{name} has {layout.width} columns. Keep only x, y and z, or name them in a heading."
+            f"{name} has {layout.width} columns. If it lists points, keep only x, y and z, or name "
+            "them in a heading. If it is a grid, as of GRASS or Surfer, export it as a GeoTIFF."
         )
     return [0, 1, 2], ""
 

@@ -24,7 +24,8 @@ class Clock:
     """Reads the `files` of one flood, and those `inherited` from the top of the scenario file.
 
     An inherited file joins this clock only if its dates cover the flood's start. Any other is a
-    shape that the floods share, and keeps the time zero that it has at the top.
+    shape that the floods share, and keeps the time zero that it has at the top. So do all of them
+    unless `retimes`, which format 1 does not.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Clock:
         start: datetime | None,
         files: Iterable[File],
         inherited: Iterable[File] = (),
+        retimes: bool = True,
     ) -> None:
         self._site = site
         self._read = {file: self._recording(file, start) for file in files}
@@ -42,8 +44,14 @@ class Clock:
         for file in inherited if zero else ():
             recording = self._recording(file, start)
             if zero and recording.covers(zero):
-                if start:
+                if start and retimes:
                     self._read[file] = recording
+                elif start and recording.seconds_at(start):
+                    site.notes.append(
+                        f"A flood starts at {start}, but {file[1].file} keeps the time zero that "
+                        "it has at the top of the file. To have the flood take its own part of "
+                        "that record, set format = 2."
+                    )
                 elif recording.seconds_at(zero):
                     site.notes.append(
                         f"Time zero is {recording.began} in {file[1].file}, and {zero} in a "

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ofmp_core.errors import InputError
 from ofmp_core.files.ambiguity import under_key
-from ofmp_core.files.crests import crested
+from ofmp_core.files.crests import crested, is_overruled
 from ofmp_core.files.crs import LONLAT, checked_crs, is_placed, reprojected
 from ofmp_core.files.design import read_measures
 from ofmp_core.files.folder import Folder
@@ -25,6 +25,7 @@ from ofmp_core.files.rasters.raster import Raster
 from ofmp_core.files.rasters.source import open_raster
 from ofmp_core.files.rasters.terrain import Terrain, plan_grid, read_terrain
 from ofmp_core.files.scenario import schema
+from ofmp_core.files.series.defaults import check_defaults
 from ofmp_core.files.series.reader import Quantity, Recording, read_series
 from ofmp_core.files.vectors.areas import read_assets, read_zones
 from ofmp_core.files.vectors.lines import read_lines
@@ -127,6 +128,11 @@ class SiteReader:
     def crests(self, key: str, source: schema.LineKeys) -> list[shapely.LineString]:
         with self._file(key, source.file) as path:
             lines = read_lines(path, source, self.grid, self.notes, self.terrain.file_crs)
+        if count := sum(map(is_overruled, lines)):
+            self.notes.append(
+                f"In {count:,} of the lines in {source.file}, Z was used, and not the property "
+                "crest, which differs. To use that, save the lines without Z."
+            )
         return [crested(line, self.grid, self.terrain.levels) for line in lines]
 
     def layer(self, key: str, source: schema.LayerKeys | float) -> NDArray[np.float64] | float:
@@ -140,7 +146,11 @@ class SiteReader:
         self, key: str, source: schema.SeriesKeys, quantity: Quantity, start: datetime | None
     ) -> Recording:
         with self._file(key, source.file) as path:
-            return read_series(path, source, quantity, self.notes, start)
+            recording = read_series(path, source, quantity, self.notes, start)
+            durations = [flood.duration or self._keys.duration for flood in self._keys.flood]
+            duration = min(durations, default=self._keys.duration)
+            check_defaults(path.name, recording, quantity, duration, np.nanmax(self.terrain.levels))
+            return recording
 
     def assets(self, source: schema.AssetKeys, valued: bool) -> list[Asset]:
         if self.cropped and source.off_map is None:

@@ -21,7 +21,8 @@ def read_water(
     own = [file for part in _PARTS for file in _files(keys, part)]
     shared = [part for part in _PARTS if getattr(keys, part) is None and (own or keys.start)]
     inherited = [file for part in shared for file in _files(scenario, part)]
-    clock = Clock(site, keys.start or scenario.start, own, inherited)
+    start = keys.start or scenario.start
+    clock = Clock(site, start, own, inherited, scenario.format > 1 or start == scenario.start)
     retimed = [part for part in shared if any(map(clock.has, _files(scenario, part)))]
     keys = keys.model_copy(update={part: getattr(scenario, part) for part in retimed})
     fields: dict[str, Any] = {}

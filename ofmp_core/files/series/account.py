@@ -30,6 +30,7 @@ class Account:
     notes: list[str]
     start: datetime | None = None
     settings: dict[str, Setting] = field(default_factory=dict)
+    sheet: str = ""
 
     def settle(
         self, option: str, value: str, choices: Iterable[str], assumed: bool = False

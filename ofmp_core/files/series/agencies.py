@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ofmp_core.files.series.columns import Body, Column
+from ofmp_core.files.series.numbers import as_number
 from ofmp_core.files.series.stamps import Cell, is_clock, is_date
 from ofmp_core.files.series.table import Table, is_comment
 
@@ -26,7 +27,9 @@ _NOAA_RAIN = {
     **dict.fromkeys(("PRCP", "HPCP", "QPCP", "HOURLYPRECIPITATION"), "rain depth per interval"),
     **{"P01I": "rain per interval (in)", "P01M": "rain per interval (mm)"},
 }
+_DWD_RAIN = ("RWS_10", "RS_01", "RS_05", "R1", "RSK")
 _RDB_WIDTH = re.compile(r"\d*[sdn]")
+_LONGEST_TUFLOW_STEP = 30  # in hours or minutes, so times with longer steps are seconds
 ZERO_CODES = {"discharge": ("zfl", "dry"), "rain": ("t", "tr", "trace")}
 GAP_CODES = ("eqp", "ice", "ssn", "bkw", "dis", "rat", "mnt", "fld", "dry", "pr", "tst", "zfl")
 
@@ -48,7 +51,17 @@ def explained(code: str, remarks: Iterable[str] = ()) -> str:
         if not (kind and unit):
             return "temperature or the like"
         return f"{kind[1]}{' per interval' * (kind[1] == 'rainfall')} ({unit[2]})"
+    if re.fullmatch(r"[A-Z][A-Z\d_]{0,20}", code):
+        legend = re.compile(rf"\W*{code} *[:=] *(\S.*)")
+        return next((m[1] for m in map(legend.match, remarks) if m), "")
     return ""
+
+
+def in_plain_words(column: Column, body: Body) -> str:
+    """A column's heading, and what it means if it is a code."""
+    if column.heading in _DWD_RAIN and any(c.heading == "MESS_DATUM" for c in body.columns):
+        return f"{column.heading} rain per interval (mm)"
+    return f"{column.heading} {explained(column.heading, body.remarks)}".strip()
 
 
 def _is_ea_measure(cell: Cell) -> bool:
@@ -63,6 +76,10 @@ def is_in_utc(body: Body) -> bool:
 
 def is_from_tuflow(name: str, body: Body) -> bool:
     """TUFLOW's files leave out their units, which are not ours: hours, and mm in each interval."""
+    times = [as_number(cell, ".") for cell in body.columns[0].cells[:2]]
+    step = (times[-1] or 0) - (times[0] or 0)
+    if step > _LONGEST_TUFLOW_STEP and not name.lower().endswith(".ts1"):
+        return False
     marks = re.compile(r"^\s*!|^\W*(event id|start_index)\b|\.tcf\b", re.IGNORECASE)
     texts = [*body.remarks, *(column.heading for column in body.columns)]
     return name.lower().endswith(".ts1") or any(map(marks.search, texts))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ofmp_core.files.series.columns import Column
 from ofmp_core.files.series.spaced import fitted, typical_row
@@ -12,6 +12,8 @@ from ofmp_core.files.series.units import DISCHARGE, TIME, is_a_unit, names_a_uni
 
 _MOST_ROWS = 10  # of headings: HEC-DSSVue writes eight
 _TYPE = re.compile(r"(inst|per)-(val|cum|aver)", re.IGNORECASE)
+_LISTED = re.compile(r"\W+col(?:umn)? ?(\d{1,3})[ :=-]+(\S.*)", re.IGNORECASE)
+_PLACES = re.compile(r"location|label|station|name", re.IGNORECASE)
 _FORMAT = re.compile(r"\W*(units?|type|yr|mo|dy|[ymdhs]{2,4}([-/:. ]+[ymdhsi]{2,4})*|)\W*", re.I)
 
 
@@ -34,6 +36,8 @@ class Headings:
 
 def find_headings(table: Table, above: list[Row], body: list[Row]) -> Headings:
     model = typical_row(body[:500])
+    if listed := _listed_in_comments(table, above, model):
+        return listed
     rows = [(row, _cells(table, row, model)) for row in above[-_MOST_ROWS:]]
     stack = [(row, cells) for row, cells in rows if cells]
     if any(not is_comment(row[1]) and _names_the_time(cells) for row, cells in stack[-3:]):
@@ -49,7 +53,19 @@ def find_headings(table: Table, above: list[Row], body: list[Row]) -> Headings:
         k = len(stack) - 1
     cells = [cells for _, cells in stack]
     over = [row for row in cells[:k] if not row[0] or len(row) >= len(model[1])]
-    return Headings(cells[k], over, cells[k + 1 :], {row[0] for row, _ in stack[k:]})
+    places = [row for row in cells[k + 1 :] if _PLACES.fullmatch(next(filter(None, row), ""))]
+    under = [row for row in cells[k + 1 :] if row not in places]
+    return Headings(cells[k], over + places, under, {row[0] for row, _ in stack[k:]})
+
+
+def _listed_in_comments(table: Table, above: list[Row], model: Row) -> Headings | None:
+    """GESLA and others give each column a line, such as '# COLUMN 3 Sea level (m)'."""
+    found = {row[0]: m for row in above if (m := _LISTED.fullmatch(table.text(row).strip()))}
+    if [int(m[1]) for m in found.values()] != list(range(1, len(model[1]) + 1)):
+        return None
+    if not all(is_comment(row[1]) for row in above if row[0] > max(found)):
+        return None
+    return Headings([m[2] for m in found.values()], [], [], set(found))
 
 
 def _cells(table: Table, row: Row, model: Row) -> list[str] | None:
@@ -94,8 +110,23 @@ def _is_a_title(cells: list[str], last: list[str]) -> bool:
     return bool(TIME.unit_in(last[0]) and cells[0] and not _names_the_time(cells))
 
 
+def _spread(row: list[str], below: list[str]) -> list[str]:
+    """A heading over several columns is written in the first, as a merged cell is."""
+    spread = row + [""] * (len(below) - len(row))
+    for k in range(1, len(below)):
+        has_own = below[k - 1] and below[k] and not names_a_unit(below[k])
+        if not spread[k] and has_own and not _names_the_time([spread[k - 1], below[k - 1]]):
+            spread[k] = spread[k - 1]
+    return spread
+
+
 def headed_columns(headings: Headings, body: list[Row]) -> list[Column]:
     width = max(len(cells) for _, cells in body)
+    headings = replace(
+        headings,
+        names=_spread(headings.names, next(iter(headings.under), [])),
+        over=[_spread(row, headings.names) for row in headings.over],
+    )
 
     def stacked(rows: list[list[str]], k: int) -> list[str]:
         return [row[k] for row in rows if k < len(row) and row[k]]

@@ -2,26 +2,29 @@
 
 import re
 from collections import Counter
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, zip_longest
 
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.series.account import Account
 from ofmp_core.files.series.agencies import agency_body
-from ofmp_core.files.series.columns import Body, kind_of
+from ofmp_core.files.series.columns import Body, Column, kind_of
 from ofmp_core.files.series.headings import find_headings, headed_columns
 from ofmp_core.files.series.numbers import is_number
 from ofmp_core.files.series.spaced import realigned
 from ofmp_core.files.series.stamps import Cell
 from ofmp_core.files.series.table import Row, Table, is_comment
-from ofmp_core.files.series.units import TIME
+from ofmp_core.files.series.units import TIME, bracketed
 
 _SUMMARY = re.compile(r"(total|sum|max|min|mean|average|peak|notes?|source|end)\b", re.I)
+_MOST_ACROSS = 50  # rows, in a table whose times run across
 _MOST_REMARKS = 1000  # lines that are searched for units and zones
 
 
 def find_body(table: Table, account: Account) -> Body:
     if body := agency_body(table):
         return body
+    table = _upright(table)
     first, lead = _first_data_row(account.name, table.rows)
     above = table.rows[:first]
     repeated = [cells for _, cells in above[-3:] if len(_data_in(cells)) < 2]
@@ -37,8 +40,40 @@ def find_body(table: Table, account: Account) -> Body:
     if table.delimiter == ",":
         _refuse_split_numbers(rows, headings.width or min(len(c) for _, c in rows), account)
     remarks = [table.text(row) for row in above[-_MOST_REMARKS:] if row[0] not in headings.lines]
-    lines = [line for line, _ in rows]
-    return Body(lines, headed_columns(headings, rows), table.delimiter, remarks)
+    lines, columns = [line for line, _ in rows], _with_am_and_pm(headed_columns(headings, rows))
+    # A unit may also stand under the table, beside its headings, or in the name of its sheet.
+    below = (row for row in table.rows[first:] if row[0] > lines[-1] or is_comment(row[1]))
+    remarks += [table.text(row) for row in islice(below, _MOST_REMARKS) if not _data_in(row[1])]
+    remarks.append(" ".join(headings.names[len(columns) :]))
+    remarks += [account.sheet] if bracketed(account.sheet) else []
+    return Body(lines, columns, table.delimiter, list(filter(None, remarks)))
+
+
+def _with_am_and_pm(columns: list[Column]) -> list[Column]:
+    """A column that says only AM or PM belongs to the times before it."""
+    joined = columns[:1]
+    for column in columns[1:]:
+        halves = all(str(cell).lower() in ("am", "pm") for cell in column.cells)
+        if halves and joined[-1].kind in ("clock", "date"):
+            cells = zip(joined[-1].cells, column.cells, strict=True)
+            joined[-1] = replace(joined[-1], cells=[f"{time} {half}" for time, half in cells])
+        joined.append(column)
+    return joined
+
+
+def _upright(table: Table) -> Table:
+    """A table whose times run across the page, turned so that they run down it."""
+    wide = [row for row in table.rows[:_MOST_ACROSS] if len(_data_in(row[1])) > 2]
+    if len(table.rows) > _MOST_ACROSS or len(wide) < 2:
+        return table
+    name, *times = wide[0][1]
+    if any(0 in _data_in(cells) for _, cells in wide) or not _names_the_time([name]):
+        return table
+    if name == wide[1][1][0] or "" in times or len(set(map(kind_of, times))) > 1:
+        return table
+    turned = zip_longest(*(cells for _, cells in wide), fillvalue="")
+    titles = [row for row in table.rows if row[0] < wide[0][0]]
+    return Table([*titles, *((wide[0][0], list(cells)) for cells in turned)])
 
 
 def _data_in(cells: list[Cell]) -> dict[int, str]:
@@ -74,7 +109,11 @@ def _first_data_row(name: str, rows: list[Row]) -> tuple[int, int]:
         ]
         earlier = [cells for _, cells in rows[: full[0]]]
         headed = any(_names_the_time(c) and not is_comment(c) and len(c) > 1 for c in between)
-        if headed and count < len(full) - count and not any(map(_names_the_time, earlier[-1:])):
+        # Facts about the station may come first: a table of another kind, or 'Unit:' and the like.
+        differs = found[full[0]][lead] != found[k][lead]
+        headed = headed and (differs or not any(map(_names_the_time, earlier[-1:])))
+        labelled = any(str(c[0]).endswith(":") and not is_comment(c) for c in between)
+        if (headed or labelled) and count < len(full) - count:
             full = full[count:]
             break
     first, model = full[0], found[full[0]]

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series.account import Account
-from ofmp_core.files.series.agencies import explained, is_from_tuflow
+from ofmp_core.files.series.agencies import in_plain_words, is_from_tuflow
 from ofmp_core.files.series.columns import Body, Column
 from ofmp_core.files.series.numbers import unmarked
 from ofmp_core.files.series.roles import description, is_foreign, with_role
 from ofmp_core.files.series.stations import what_is_measured
+from ofmp_core.files.series.timing import never_falls
 from ofmp_core.files.series.units import (
     DEPTH,
     DISCHARGE,
@@ -25,11 +26,17 @@ from ofmp_core.files.series.units import (
     plain,
 )
 
-_LIKE_A_UNIT = re.compile(r"/|\bper\b|\b(mm|cm|ft|in|inches|m3|gpm|mgd|ms|weeks?|years?)$")
-_NOT_A_UNIT = re.compile(r"\w+_\w*\d.*|\d+ ?(yr|years?)|.*\baep\b.*|obs\w*|sim\w*|mean", re.I)
-_ABOUT_DEPTHS = re.compile(
-    r"^(?!.*\b(?:rate|intensit)).*(?:depth|increment|cumul|total|amount|\b[cs]um\b|summe\b|hohe)"
+_LIKE_A_UNIT = re.compile(r"/|\bper\b|\b(mm|cm|dm|ft|in|inches|m3|gpm|mgd|ms|weeks?|years?)$")
+_NOT_A_UNIT = re.compile(
+    r"\w+_\w*\d.*|[a-z]+\d\d\w*|\d+ ?(yr|years?)|.*\baep\b.*|obs\w*|sim\w*|mean", re.I
 )
+_ABOUT_DEPTHS = re.compile(
+    r"^(?!.*\b(?:rate|intensit)).*(?:depth|increment|cumul(?!us)|amount|tips\b|\b[cs]um\b|(?:summe|hohe)\b)"
+)
+_PER_SIZE = re.compile(r"(?:\bper|/) ?(?:(?:sq|square) \w+|m|metre|meter|km2|acre)$")
+_SCALE = re.compile(r"\W*(?:scale[ _]?factor|multiplier)\W+(\d*\.?\d+)\W*", re.IGNORECASE)
+_A_FIGURE = re.compile(r"[)\]]\W*\d[\d.,]*\W*$")  # as in 'Time to peak (h): 3'
+_A_PAST_UNIT = re.compile(r".*\b(?:converted|original\w*)\b(?:.*?\b(?:in)?to\b(.*))?.*", re.I)
 
 
 class Unit(NamedTuple):
@@ -74,8 +81,12 @@ def _about_rain(quantity: Quantity) -> str:
 def _in_remarks(body: Body, quantity: Quantity, account: Account, option: str) -> Unit | None:
     """A unit from a line such as 'Units: feet' or 'Flow in cfs', but not 'Datum 12 ft'."""
     found = {}
-    for line in body.remarks:
-        for clause in re.split(r"[;|]|, (?=[^,]* in )|\band\b|(?<=[)\]]),? ", line[:300]):
+    for line in (line[:300] for line in body.remarks):
+        if _A_FIGURE.search(line):
+            continue
+        if past := _A_PAST_UNIT.fullmatch(line):
+            line = past[1] or ""
+        for clause in re.split(r"[;|]|, (?=[^,]* in )|\band\b|(?<=[)\]]),? ", line):
             words = plain(clause)
             about_time = TIME.is_named_by(words)
             if quantity is TIME and (not about_time or re.search("step|interval|zone", words)):
@@ -151,7 +162,7 @@ def seconds_per_unit(column: Column, body: Body, account: Account) -> float:
 def value_unit(column: Column, body: Body, account: Account) -> tuple[Unit, NDArray[np.float64]]:
     """The unit of the values, and the size of each row's own, since a column may give several."""
     quantity, name, stated = account.quantity, account.name, account.keys.unit
-    own = f"{column.heading} {explained(column.heading, body.remarks)}".strip()
+    own = in_plain_words(column, body)
     in_rows = what_is_measured(body)
     marks = {mark for cell in column.distinct[:200] for _, mark in filter(None, [unmarked(cell)])}
     suffixes = [mark for mark in marks if is_a_unit(mark) and mark.islower()]
@@ -166,12 +177,18 @@ def value_unit(column: Column, body: Body, account: Account) -> tuple[Unit, NDAr
         raise InputError(f"{name} writes {' and '.join(suffixes)} after its values. Use one unit.")
     texts = [own, *suffixes, in_rows, column.above]
     unit = _found(texts, f"{column.heading} {in_rows}".strip(), body, quantity, account, "unit")
-    like_depths = _ABOUT_DEPTHS.search(plain(description(column, body)))
-    if unit is None and quantity is RAIN and (like_depths or is_from_tuflow(name, body)):
+    if unit is None and quantity is RAIN and _seems_depths(column, body, name):
         cause = f"{name} gives no unit for the rain, and seems to hold depths."
         raise Ambiguity(cause + _about_rain(RAIN), "unit", _choices(RAIN))
+    if stated is None:
+        _question_the_unit(unit, column, body, account)
     if stated is not None and unit:
         _note_overruled(said, unit, account)
+    elif unit and re.fullmatch(r"q 1000 \D\S*", column.heading.lower()):
+        account.note(
+            f"In {name}, {excerpt(column.heading)} was read as the name of a flood. If its values "
+            f'are thousands, set unit = "1000 {unit.name}".'
+        )
     unit = _settled(unit, quantity, account, "unit")
     sizes = np.full(len(body.lines), unit.size)
     for units in with_role(body, "unit") if stated is None and unit.text == in_rows else ():
@@ -182,6 +199,35 @@ def value_unit(column: Column, body: Body, account: Account) -> tuple[Unit, NDAr
                 raise account.fault(line, f"the unit changes to {excerpt(text)}. Keep to one.")
             sizes[[cell == text for cell in units.cells]] = other.size
     return unit, sizes
+
+
+def _question_the_unit(unit: Unit | None, column: Column, body: Body, account: Account) -> None:
+    """Asks where the file says something that its unit, or the lack of one, leaves out."""
+    quantity, name, words = account.quantity, account.name, plain(column.heading)
+    if unit is None:
+        if quantity is not RAIN and any(c.heading == "agency_cd" for c in body.columns):
+            usual = "cfs" if quantity is DISCHARGE else "ft"
+            cause = f"{name} is laid out as the USGS's files are, but gives no unit."
+            raise Ambiguity(cause, "unit", list(dict.fromkeys([usual, *quantity.units])))
+        return
+    if quantity is DISCHARGE and _PER_SIZE.search(words):
+        raise _unknown(column.heading, quantity, account, "unit")
+    if unit.quantity is DEPTH and re.search(r"\b(rate|intensit)(?!.*(/|\bper\b))", words):
+        cause = f"{name}: {excerpt(column.label)} names an intensity, but has a unit of depth."
+        raise Ambiguity(cause + _about_rain(RAIN), "unit", [*RAIN.units, *DEPTH.units])
+    for scale in filter(None, map(_SCALE.fullmatch, body.remarks)):
+        if float(scale[1]) not in (0, 1):
+            cause = f"{name} has a factor of {scale[1]}, which its values may or may not include."
+            raise Ambiguity(cause, "unit", [f"{scale[1]} {unit.name}", unit.name])
+
+
+def _seems_depths(column: Column, body: Body, name: str) -> bool:
+    words = plain(description(column, body))
+    if _ABOUT_DEPTHS.search(words) or is_from_tuflow(name, body):
+        return True
+    # A gauge's totals are depths. A design storm's may be its gross intensity.
+    is_a_total = "total" in words and not re.search(r"\b(rate|intensit)", words)
+    return is_a_total and (bool(body.of_kind("date", "clock")) or never_falls(column))
 
 
 def _says_what(text: str, quantity: Quantity) -> bool:

@@ -22,7 +22,7 @@ from ofmp_core.files.series.sequence import sequenced
 from ofmp_core.files.series.stamps import DAY
 from ofmp_core.files.series.stations import one_station, what_is_measured
 from ofmp_core.files.series.table import read_table
-from ofmp_core.files.series.times import read_times
+from ofmp_core.files.series.times import is_dotted_clock, read_times
 from ofmp_core.files.series.timing import Timing, find_timing
 from ofmp_core.files.series.units import DEPTH, LEVEL, RAIN, Quantity, plain
 from ofmp_core.files.series.values import (
@@ -59,7 +59,8 @@ def read_series(
     timing = find_timing(body, account)
     body = one_station(body, timing.values(), account)
     label = value_column(body, timing.values(), account).label
-    decimal = _decimal(body, [*timing.values(), label], account)
+    counts = [c for part, c in timing.items() if part != "hour" or not is_dotted_clock(body[c])]
+    decimal = _decimal(body, [*counts, label], account)
     shown = read_times(body, timing, decimal, account)
     rows, seconds, anchors = sequenced(shown, body, timing, account)
     if (np.diff(rows) != 1).any():

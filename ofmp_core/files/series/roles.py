@@ -6,9 +6,9 @@ from collections.abc import Collection
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series.account import Account
-from ofmp_core.files.series.agencies import explained
+from ofmp_core.files.series.agencies import in_plain_words
 from ofmp_core.files.series.columns import Body, Column, named
-from ofmp_core.files.series.stamps import digits
+from ofmp_core.files.series.stamps import digits, is_clock
 from ofmp_core.files.series.units import (
     DEPTH,
     DISCHARGE,
@@ -26,7 +26,7 @@ from ofmp_core.files.series.zones import zone_named
 _ZONE = re.compile(r"(time ?)?zone( cd| code)?|tz( cd)?|(utc|gmt) offset|zeitzone")
 _UNIT = re.compile(r"(\w+ )?(units?|uom|einheit|unite)( of measure(ment)?| name| code| cd)?")
 _STATION = re.compile(
-    r"(monitoring )?(stations?|site|gau?ge|location|measure|param(eter|etre)?|parm|variable"
+    r"(monitoring )?(stations?|stn|site|gau?ge|location|measure|param(eter|etre)?|parm|variable"
     r"|(time )?series|statistic|sensor|report type|messstelle)"
     r"( ?(no|nr|number|id|cd|code|name|ref|reference))?"
 )
@@ -35,6 +35,12 @@ _FLAG = re.compile(
     r"|^(o or i|[frl]$|type|remarks?|comments?)"
 )
 _PLACE = re.compile(r"[xy]|lat(itude)?|lon(g|gitude)?|easting|northing|id|index|period|ordinate")
+# Words for another quantity that also head the right one: 'v' for value, or 'Battery Park'.
+_MAY_BE_A_NAME = re.compile(
+    r"^v$|\bbattery(?! v)|\bstorage (pond|area|basin|tank)|\bvolume\w* rate"
+    r"|^residual$|pressure head"
+)
+_AN_EDGE = re.compile(r"(in|out)flow")
 
 _IN_ITS_UNIT, _A_DEPTH, _NAMED, _UNNAMED, _DOUBTFUL, _FOREIGN = range(6)
 
@@ -69,15 +75,15 @@ def with_role(body: Body, role: str) -> list[Column]:
 
 def description(column: Column, body: Body) -> str:
     """All that the headings say of a column."""
-    return f"{column.above} {column.heading} {explained(column.heading, body.remarks)}".strip()
+    return f"{column.above} {in_plain_words(column, body)}".strip()
 
 
 def rank(text: str, quantity: Quantity) -> int:
     """How surely a description is of `quantity`: the lower, the surer."""
     others = [other for other in (DISCHARGE, RAIN, LEVEL) if other is not quantity]
-    is_named = quantity.is_named_by(text)
+    is_named, is_rain = quantity.is_named_by(text), RAIN.is_surely_named_by(text)
     if quantity.unit_in(text):
-        if quantity is LEVEL and (RAIN.unit_in(text) or (RAIN.is_named_by(text) and not is_named)):
+        if quantity is LEVEL and (RAIN.unit_in(text) or (is_rain and not is_named)):
             return _FOREIGN
         return _DOUBTFUL if names_another_quantity(text) and not is_named else _IN_ITS_UNIT
     if quantity is RAIN and DEPTH.unit_in(text) and (is_named or not LEVEL.is_named_by(text)):
@@ -86,8 +92,15 @@ def rank(text: str, quantity: Quantity) -> int:
         return _FOREIGN
     if is_named:
         return _DOUBTFUL if names_another_quantity(text) else _NAMED
-    foreign = names_another_quantity(text) or any(other.is_named_by(text) for other in others)
-    return _FOREIGN if foreign or (quantity is DISCHARGE and "depth" in plain(text)) else _UNNAMED
+    if _MAY_BE_A_NAME.search(plain(text)) or (
+        quantity is LEVEL and _AN_EDGE.fullmatch(plain(text))
+    ):
+        return _DOUBTFUL
+    if names_another_quantity(text) or any(other.is_surely_named_by(text) for other in others):
+        return _FOREIGN
+    if quantity is DISCHARGE and "depth" in plain(text):
+        return _FOREIGN
+    return _DOUBTFUL if any(other.is_named_by(text) for other in others) else _UNNAMED
 
 
 def is_foreign(text: str, quantity: Quantity) -> bool:
@@ -101,6 +114,8 @@ def value_column(body: Body, timing: Collection[str], account: Account) -> Colum
     numeric = [column for column in body.of_kind("number") if column.label not in timing]
     if not numeric:
         raise InputError(f"{name} has times but no column of {quantity.name}. Add one.")
+    if sum(is_clock(column.heading) for column in numeric) > 2:
+        raise InputError(f"{name} has a column for each time of day. Give each time a row instead.")
     first_time = min(k for k, column in enumerate(body.columns) if column.label in timing)
     likely = [c for c in numeric if not _is_beside_the_point(c, body.columns.index(c) < first_time)]
     if not likely and any(c.kind in ("empty", "text") and _is_due(c, body) for c in body.columns):
@@ -159,7 +174,7 @@ def _likeliest(columns: list[Column], body: Body, account: Account) -> Column:
 def _column_rank(column: Column, body: Body, quantity: Quantity) -> int:
     if plain(column.heading) == "value" and (with_role(body, "unit") or with_role(body, "station")):
         return _NAMED
-    own = rank(f"{column.heading} {explained(column.heading, body.remarks)}", quantity)
+    own = rank(in_plain_words(column, body), quantity)
     return rank(description(column, body), quantity) if own == _UNNAMED else own
 
 

@@ -44,7 +44,9 @@ _STAMP = re.compile(
 _YEAR_LAST = re.compile(r"([A-Za-z ]{4,20}\d\d?) (\d\d:[\d:]{2,5}(?: [A-Z]{3,4})?) (\d{4})")
 _CLOCK_FIRST = re.compile(r"(\d\d?:[\d:]{2,5}(?: ?[AaPp][Mm])?),? (.{6,30})")
 _CLOCK = re.compile(
-    r"(?:(\d{1,4}) days?,? )?(\d{1,5}):(\d\d)(?::(\d\d(?:[.,]\d{1,9})?))? ?(?:([ap])\.?m\.?)?", re.I
+    r"(?:(\d{1,4})(?: days?,? |\.(?=\d\d:\d\d:)))?"  # as pandas and .NET write days
+    r"(\d{1,5})(?::| ?h ?)(\d\d)(?::(\d\d(?:[.,]\d{1,9})?))? ?(?:([ap])\.?m\.?)?",
+    re.IGNORECASE,
 )
 _TIME_OF_DAY = re.compile(
     r"()(\d\d??)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?", re.I

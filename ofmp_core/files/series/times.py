@@ -2,12 +2,15 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from ofmp_core.errors import excerpt
+from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.series.account import Account
 from ofmp_core.files.series.columns import Body, Column
 from ofmp_core.files.series.dates import Seconds, read_dates, seconds_of
@@ -46,8 +49,11 @@ class Shown(NamedTuple):
 
 def read_times(body: Body, timing: Timing, decimal: str, account: Account) -> Shown:
     def numbers(part: str) -> Seconds:
-        return _numbers(body[timing[part]], body, decimal, account)
+        column = body[timing[part]]
+        return _numbers(column, body, "." if is_dotted_clock(column) else decimal, account)
 
+    if list(timing) == ["count"] and re.search(r"\bhh?\.mm\b", body[timing["count"]].heading):
+        return Shown(_hours(body[timing["count"]], numbers("count"), account) * 3600, "zero")
     if list(timing) == ["count"]:
         return _counted(body[timing["count"]], numbers("count"), body, account)
     if list(timing) == ["clock"]:
@@ -62,7 +68,10 @@ def read_times(body: Body, timing: Timing, decimal: str, account: Account) -> Sh
     if "day of year" in timing:
         rest += (numbers("day of year") - 1) * DAY
     if "date" in timing:
-        seconds, zones = read_dates(body[timing["date"]], body.lines, rest, account)
+        dates = body[timing["date"]]
+        if len(timing) > 1:  # a date may be written only where it changes
+            dates = replace(dates, cells=list(accumulate(dates.cells, _filled_down)))
+        seconds, zones = read_dates(dates, body.lines, rest, account)
         if "count" in timing:
             size = seconds_per_unit(body[timing["count"]], body, account)
             seconds = seconds[0] + numbers("count") * size
@@ -70,6 +79,15 @@ def read_times(body: Body, timing: Timing, decimal: str, account: Account) -> Sh
     if "year" in timing or "month" in timing:
         rest += _calendar_days(body, timing, account)
     return Shown(rest, "date" if "year" in timing else "first row")
+
+
+def _filled_down(above: Cell, cell: Cell) -> Cell:
+    return above if cell == "" else cell
+
+
+def is_dotted_clock(column: Column) -> bool:
+    """Such as 09.30, which keeps its point where numbers have decimal commas."""
+    return all(re.fullmatch(r"[0-2]?\d\.[0-5]\d", str(cell)) for cell in column.distinct)
 
 
 def _numbers(column: Column, body: Body, decimal: str, account: Account) -> Seconds:
@@ -88,7 +106,13 @@ def _numbers(column: Column, body: Body, decimal: str, account: Account) -> Seco
 def _hours(column: Column, numbers: Seconds, account: Account) -> Seconds:
     """Beside a date, 9.15 and 9.30 are times of day, and 9.25 and 9.75 are decimal hours."""
     hundredths = np.round(numbers % 1 * 100, 6)
-    if TIME.unit_in(column.heading) or (hundredths % 25 == 0).all():
+    if re.search(r"\bhh?\.mm\b", column.heading):
+        return np.floor(numbers) + hundredths / 60
+    # Under 'Hour', only the even steps that they make tell hours.minutes from decimal hours.
+    steps = [np.diff(hours) % 24 for hours in (numbers, np.floor(numbers) + hundredths / 60)]
+    even = [len(each) > 1 and np.ptp(each) < 1e-6 for each in steps]
+    in_hours = TIME.unit_in(column.heading) and (even[0] or not even[1])
+    if in_hours or (hundredths % 25 == 0).all():
         return numbers
     if (hundredths >= 60).any() or (hundredths % 1).any():
         return numbers
@@ -128,9 +152,14 @@ def _clocks(column: Column, body: Body, account: Account) -> Seconds:
         return np.zeros(len(body.lines))
     whole = column.kind == "number" and all(digits(cell).isdigit() for cell in column.distinct)
 
+    width = 6 if whole and any(len(digits(cell)) > 4 for cell in column.distinct) else 4
+    has_days = re.search(r"\bdd?:hh?:mm\b(?!:)", column.heading.lower())
+
     def seconds(cell: Cell) -> float | None:
         if whole:
-            return time_of_day(digits(cell).zfill(4))
+            return time_of_day(digits(cell).zfill(width))
+        if has_days and str(cell).count(":") == 2:
+            return clock_seconds(str(cell).replace(":", " days ", 1))
         share = as_number(str(cell).replace(",", "."), ".")
         return round(share * DAY) if share is not None and 0 <= share <= 1 else clock_seconds(cell)
 
@@ -179,6 +208,11 @@ def _counted(column: Column, numbers: Seconds, body: Body, account: Account) -> 
     if account.keys.time_unit is None and (3e8 < first < 5e9 or 3e11 < first < 5e12):
         account.note(f"The times in {account.name} were read as Unix time.")
         return Shown(numbers / (1 if first < 5e9 else 1000), "date", ["UTC"] * len(numbers))
+    step = re.search(r"[(\[](\d+) ?[a-z]+[)\]]", column.heading)
+    counts_steps = account.keys.time_unit is None and (np.diff(numbers) == 1).all()
+    if counts_steps and step and unit and int(step[1]) > 1:
+        cause = f"{account.name}: {excerpt(column.label)} may count steps of that length."
+        raise Ambiguity(cause, "time_unit", [f"{step[1]} {unit}", unit])
     in_days = account.keys.time_unit is None and unit in (None, "d")
     if in_days and EXCEL_DAYS[0] < first < EXCEL_DAYS[1] and np.ptp(numbers) < 400:
         account.note(f"The times in {account.name} were read as Excel dates.")

@@ -37,6 +37,7 @@ _PARTS = {
 }
 _RANGES = {"year": (1800, 2200), "month": (1, 12), "day": (1, 31), "hour": (0, 24)}
 _RANGES |= {"minute": (0, 59)}
+_LONGEST_STEP = 31  # days
 _ABOUT_THE_RECORD = re.compile(r"modif|creat|updat|issue|download|retriev|insert|approv")
 
 
@@ -48,7 +49,7 @@ def find_timing(body: Body, account: Account) -> Timing:
     if account.keys.time_column:
         asked = named(account.name, columns, "time_column", account.keys.time_column)
         labels = list(found.values())
-        counts = asked.kind == "number" and _never_falls(asked)
+        counts = asked.kind == "number" and never_falls(asked)
         if asked.label not in (labels[:1] if counts else labels):
             is_dated = _holds_dates(asked, account)
             found = _with_time_of_day(asked, body) if is_dated else _alone(asked)
@@ -64,7 +65,7 @@ def numbers_in(column: Column) -> NDArray[np.float64]:
     return np.array([number for number in found if number is not None] or [np.nan])
 
 
-def _never_falls(column: Column) -> bool:
+def never_falls(column: Column) -> bool:
     return bool((np.diff(numbers_in(column)) >= 0).all())
 
 
@@ -84,7 +85,7 @@ def _calendar(body: Body, account: Account) -> Timing:
         for column in _times_of_day(body, list(parts.values()))[:1]:
             parts["clock"] = column.label
     # Minutes that start again each hour are part of the time. Those that run on are all of it.
-    starts_again = len(parts) > 1 and not _never_falls(body[list(parts.values())[-1]])
+    starts_again = len(parts) > 1 and not never_falls(body[list(parts.values())[-1]])
     if starts_again or "month" in parts or "year" in parts or {"clock"} < parts.keys():
         return parts
     if "minute" in parts and "hour" in parts and len(body[parts["hour"]].distinct) == 1:
@@ -99,10 +100,13 @@ def _holds_dates(column: Column, account: Account) -> bool:
         return role_of(column) == "other" and (
             len(column.distinct) > 1 or TIME.is_named_by(column.heading)
         )
-    if not re.search(r"\b(date|datum)\b", plain(column.heading)):
+    in_days = TIME.unit_in(column.heading) in (None, "d")
+    if not (in_days and re.search(r"\b(date|datum)\b", plain(column.heading))):
         return False
     days = numbers_in(column)
-    return bool(((days > EXCEL_DAYS[0]) & (days < EXCEL_DAYS[1])).all())
+    # Seconds under a loose heading can have the size of Excel's dates, but not their steps.
+    is_a_record = len(days) < 2 or np.median(np.abs(np.diff(days))) <= _LONGEST_STEP
+    return bool(is_a_record and ((days > EXCEL_DAYS[0]) & (days < EXCEL_DAYS[1])).all())
 
 
 def _with_time_of_day(dates: Column, body: Body) -> Timing:
@@ -139,8 +143,17 @@ def _times_of_day(body: Body, dates: list[str]) -> list[Column]:
     columns = [c for c in body.columns[k + 1 :] + body.columns[:k] if c.label not in dates]
     spare = sum(column.kind == "number" for column in columns) > 1
     return [c for c in columns if c.kind == "clock"] or [
-        c for c in columns if spare and _is_hhmm(c, after_a_date=c is columns[0])
+        c for c in columns if spare and (_is_hhmm(c, c is columns[0]) or _is_hhmmss(c))
     ]
+
+
+def _is_hhmmss(column: Column) -> bool:
+    """Whole minutes, such as 93000 and 94500, which seconds of the day do not keep to."""
+    texts = [digits(cell).zfill(6) for cell in column.distinct]
+    if not TIME.is_named_by(column.heading) or TIME.unit_in(column.heading) or not texts:
+        return False
+    valid = all(re.fullmatch(r"([01]\d|2[0-4])[0-5]\d00", text) for text in texts)
+    return valid and max(texts) >= "010000" and any(int(text) % 60 for text in texts)
 
 
 def _is_hhmm(column: Column, after_a_date: bool = False) -> bool:
@@ -152,7 +165,7 @@ def _is_hhmm(column: Column, after_a_date: bool = False) -> bool:
     padded = all(len(text) == 4 for text in texts)
     about_time = bool(TIME.is_named_by(heading) or TIME.unit_in(heading))
     if after_a_date:
-        large = max(map(int, texts)) > 24 and (not _never_falls(column) or padded)
+        large = max(map(int, texts)) > 24 and (not never_falls(column) or padded)
         hundreds = all(int(text) % 100 in (0, 15, 30, 45) for text in texts) and int(max(texts)) > 0
         if (about_time and (large or (hundreds and max(map(int, texts)) >= 100))) or (
             padded and not heading
@@ -199,6 +212,14 @@ def _unnamed_parts(body: Body) -> Timing:
     return parts if "day" in parts else {}
 
 
+def _is_values_first(first: Column, rising: list[Column]) -> bool:
+    """LISFLOOD-FP writes the value before the time."""
+    if TIME.is_named_by(first.heading) or TIME.unit_in(first.heading) or len(rising) != 1:
+        return False
+    steps = np.diff(numbers_in(first))
+    return bool((steps < 0).any() and (steps > 0).any() and numbers_in(rising[0])[0] == 0)
+
+
 def _counter(columns: list[Column], account: Account) -> Column:
     """The column of elapsed times."""
     quantity = account.quantity
@@ -211,6 +232,8 @@ def _counter(columns: list[Column], account: Account) -> Column:
         or [c for c in rest if len(columns) == 2 and not quantity.is_named_by(c.heading)]
         or (columns[:1] if len(columns) == 2 or rising == columns[:1] else [])
     )
+    if likely and len(columns) == 2 and _is_values_first(likely[0], rising):
+        likely = []
     if not likely:
         cause = f"{account.name} does not say which column holds the time."
         raise Ambiguity(cause, "time_column", [c.label for c in rising or columns])

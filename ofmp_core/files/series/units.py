@@ -14,13 +14,22 @@ _HOUR = r"(?:h|hrs?|hours?|std)(?: ?-1)?"
 _DAY = r"(?:d|days?)(?: ?-1)?"
 _CUBIC_METRE = r"(?:m ?3|cubic met(?:er|re)s?|cu ?m)"
 _INCH = r"(?:in|ins|inch|inches)"
+_ENDINGS = r"(?:s|e|y|fall|rate|ation|itation|itacion|s?(?:hohe|menge|summe))?"
 _US_GALLON, _UK_GALLON = 0.003785411784, 0.00454609  # m³
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "'000": 1e3, "million": 1e6, "tenth": 0.1}
+_WORDS |= {"hundredth": 0.01, "thousandth": 0.001}
+_RUN_TOGETHER = re.compile(  # as in 'flowcfs' and 'QCFS'
+    r"\b(q|flow|discharge|rain|rainfall|precip|stage|level|elev|time)"
+    r"(cfs|cms|lps|mm|cm|ft|hrs?|mins?)\b"
+)
 _FACTOR = re.compile(
     r"(?<![\w.,/^'])(?:10 ?(?:\^|\*\*) ?(?P<power>-?\d)|1/(?P<divisor>10+)"
-    r"|(?P<number>1e[-+]?\d|1[0, ]*0|0[.,]0*1)|(?P<word>hundred|thousand|million|tenth|'000))"
+    r"|(?P<number>1e[-+]?\d|1[0, ]*0|0[.,]0*1)"
+    r"|(?P<word>hundred(?:th)?|thousand(?:th)?|million|tenth|'000))"
     r"(?:'?s(?= |$))?(?![\d.,])(?: of)?"
 )
+# What stands before the 100 of '1 in 100', '1:100' and 'HQ 100', which name a flood.
+_BEFORE_A_FLOODS_NAME = re.compile(r"(?:\b(?:1|one)[ _]?(?:in|:)|\b(?:h?q|t|rp|ari)(?: ?\()?)$")
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,11 @@ class Quantity:
             before, after = text[: found.start()].rstrip(), text[found.end() :]
             following = plain(re.split(r"[()\[\],;]", after)[0])
             leads = any(re.fullmatch(known, following) for known, _ in self.units.values())
+            if (found["word"] or found["divisor"]) and following and not leads:
+                continue  # 'Hundred year flow', '1/100 AEP'
+            in_the_unit = found["power"] or found["word"] or (leads and before.endswith("("))
+            if _BEFORE_A_FLOODS_NAME.search(before) and not in_the_unit:
+                continue
             if found["number"] is None or before.endswith("×"):
                 return _size(found), leads or bool(found["word"])
             if leads and (before[-1:] in "([," or re.search(r"\b(in|units?)\W*$", before)):
@@ -68,6 +82,10 @@ class Quantity:
 
     def is_named_by(self, heading: str) -> bool:
         return bool(re.search(rf"\b(?:{self.headings})", plain(heading)))
+
+    def is_surely_named_by(self, heading: str) -> bool:
+        """'Rainfall' names rain, but 'Rainham' only begins as if it did."""
+        return bool(re.search(rf"\b(?:{self.headings}){_ENDINGS}(?![a-z])", plain(heading)))
 
 
 def _size(factor: re.Match[str]) -> float:
@@ -84,7 +102,7 @@ def plain(heading: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:300])
     text = unicodedata.normalize("NFKD", text).lower().replace("−", "-").replace("^", "")
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
-    return " ".join(re.sub(r"[^\w/-]|_|-(?!1)", " ", text).split())
+    return _RUN_TOGETHER.sub(r"\1 \2", " ".join(re.sub(r"[^\w/-]|_|-(?!1)", " ", text).split()))
 
 
 def bracketed(heading: str) -> list[str]:
@@ -105,8 +123,8 @@ DISCHARGE = Quantity(
     "discharge",
     r"q\b|discharge|\w*flow|debit|abfluss|durchfluss|zufluss|caudal|portata|afvoer",
     {
-        "m³/s": (rf"{_CUBIC_METRE}{_PER}{_SECOND}|cumecs?|cms", 1.0),
-        "l/s": (rf"(?:l|dm3|lit(?:er|re)s?){_PER}{_SECOND}", 0.001),
+        "m³/s": (rf"{_CUBIC_METRE}{_PER}{_SECOND}|cumecs?|cms|mc/s", 1.0),
+        "l/s": (rf"(?:l|dm3|lit(?:er|re)s?){_PER}{_SECOND}(?! ha\b)", 0.001),
         "cfs": (rf"cfs|cusecs?|(?:ft ?3|cubic f(?:ee|oo)t|cu ?ft){_PER}{_SECOND}", FOOT**3),
         "kcfs": ("kcfs", 1000 * FOOT**3),
         "l/min": (rf"(?:l|lit(?:er|re)s?){_PER}min", 0.001 / 60),
@@ -131,6 +149,7 @@ RAIN = Quantity(
         "cm/h": (rf"cm{_PER}{_HOUR}", 10.0),
         "in/h": (rf"{_INCH}(?: ?/ ?| per |p){_HOUR}|(?:in|inch|inches) ?(?:h|hr)(?: ?-1)?", 25.4),
         "in/d": (rf"{_INCH}(?: ?/ ?| per ){_DAY}", 25.4 / 24),
+        "l/s/ha": (r"l ?/ ?s[ /]ha", 0.36),
     },
 )
 _IN_INTERVAL = r"(?:(?: ?/ ?| per )(?:\d+ ?[a-z]+|interval|(?:time ?)?step|dt))?"
@@ -151,13 +170,14 @@ LEVEL = Quantity(
         "m": (r"m|met(?:er|re)s?|ma?odn?|masl|masd|ma?cd|mahd|mnap|m ?nhn", 1.0),
         "cm": (r"cm|centimet(?:er|re)s?", 0.01),
         "mm": (r"mm|millimet(?:er|re)s?", 0.001),
-        "ft": (r"ft|feet|foot", FOOT),
+        "ft": (r"(?:us)?ft(?:us)?|feet|foot", FOOT),
     },
 )
 
 _OTHER = re.compile(
-    r"\b(?:(?:air|water)?temp(?!s\b|o\b)|veloc|speed|sigma|pressure|volume|storage|conduct|turbid"
-    r"|salin|oxygen|ph\b|wind|humid|battery|volt|residual|loss|^v\b)"
+    r"\b(?:(?:air|water)?temp(?:[cf]|era\w+)?|veloc\w+|(?:wind)?speed|sigma|pressure|volume\w*"
+    r"|storage|conductiv\w+|conductance|turbid\w+|salinit\w+|oxygen|ph|wind(?:dir\w*|gust)?"
+    r"|humidit\w+|battery|volt(?:s|age)?|residuals?|loss(?:es)?|^v)(?![a-z])"
 )
 
 

@@ -45,6 +45,7 @@ def chosen_sheet(names: list[str], filled: list[str], account: Account) -> str:
         raise Ambiguity(f"{account.name} {cause}.", "sheet", filled or names)
     if len(filled) > 1:
         account.settle("sheet", chosen[0], filled)
+    account.sheet = chosen[0]
     return chosen[0]
 
 

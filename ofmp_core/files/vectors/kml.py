@@ -28,8 +28,10 @@ def read_kml(path: Path, crs: str | None, layer: str | None, limit: int) -> Feat
     text = xml_text(path)
     check_count(path.name, text.count("Placemark>") // 2, limit)
     check_count(path.name, text.count(",") // 2, limits.MAX_VERTICES, "vertices")
+    # Programs often use the prefixes xsi and gx without declaring them.
+    unbound = "".join(f' xmlns:{p}="{p}"' for p in ("xsi", "gx") if f"xmlns:{p}=" not in text)
     try:
-        root = ElementTree.fromstring(text)
+        root = ElementTree.fromstring(text.replace("<kml", f"<kml{unbound}", 1))
     except ElementTree.ParseError as error:
         raise damaged_xml(path.name, error) from None
     if layer is not None:
