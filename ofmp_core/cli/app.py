@@ -30,6 +30,17 @@ for _command in (dashboard, check, simulate, plan, optimize, compare):
     app.command()(_command)
 
 
+@app.command(
+    hidden=True, context_settings={"allow_extra_args": True, "ignore_unknown_options": True}
+)
+def verify() -> None:
+    """Not a command: add --verify to simulate, plan or optimize."""
+    raise InputError(
+        "verify is a flag, not a command. To check a design, run "
+        "`ofmp simulate SCENARIO --design FILE --verify --out DIR`."
+    )
+
+
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"ofmp {version('ofmp')}")

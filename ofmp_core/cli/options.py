@@ -75,6 +75,9 @@ def open_scenario(source: str) -> Scenario:
 
 
 def open_design(path: Path, scenario: Scenario) -> Design:
+    if path.is_dir() or path.suffix.lower() == ".ofmp":
+        folder = path if path.is_dir() else path.parent
+        raise InputError(f"{path} is no design. Name one, such as {folder / 'design.geojson'}.")
     with warnings.catch_warnings(record=True) as notes:
         design = load_design(path, scenario)
     remark("Note", (str(note.message) for note in notes if note.category is UserWarning))

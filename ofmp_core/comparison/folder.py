@@ -45,6 +45,12 @@ class Folder:
                 f"{index} is missing, damaged or from a newer OFMP, so the searches beside it "
                 "cannot be resumed. Choose another folder."
             ) from None
+        if "stack" in conditions and "stack" not in earlier:
+            raise InputError(
+                f"{path} holds a comparison from an earlier OFMP, whose searches stacked their "
+                "walls and cannot be compared with new ones. Its results stay as they are: choose "
+                "another folder."
+            )
         for name, value in conditions.items():
             if earlier.get(name) != value:
                 what = f"{name} = {earlier.get(name) or 'unset'}, not {value or 'unset'}"

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +15,20 @@ from ofmp_core import limits
 from ofmp_core.errors import InputError, excerpt
 from ofmp_core.files.ambiguity import Ambiguity
 from ofmp_core.files.atomic import atomic_write
+from ofmp_core.files.crests import MOST_POINTS, is_overruled
 from ofmp_core.files.crs import LONLAT, reprojected, transformed
 from ofmp_core.files.design_features import Feature, feature_properties
 from ofmp_core.files.keys import prefixed
 from ofmp_core.files.vectors.features import Features, attribute, check_count
 from ofmp_core.files.vectors.geojson import geojson_bytes
 from ofmp_core.files.vectors.keys import VectorKeys
+from ofmp_core.files.vectors.lines import Line
 from ofmp_core.files.vectors.reader import read_features
 from ofmp_core.files.versions import FORMAT
 from ofmp_core.measures import Design, Levee, Measure, Protection, Storage
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
+from ofmp_core.site.structures import UNSET_VERTEX
 
 _DEGREE_DIGITS = 9  # a tenth of a millimetre
 _OTHER_SITE = "The design was made for another site: open it with its own scenario."
@@ -101,6 +104,7 @@ def _measures(
         measure: Measure
         if issubclass(feature.kind, Levee):
             measure = feature.levee(_line(feature, drawn, features, grid), grid, terrain)
+            notes += _crest_doubts(Line(label, measure.line, given), grid, terrain)
         else:
             measure = feature.placed_measure()
         if not measure.geometry.intersects(extent):
@@ -125,6 +129,24 @@ def _measures(
                 notes,
             )
     return Design(found)
+
+
+def _crest_doubts(line: Line, grid: Grid, terrain: NDArray[np.float64] | None) -> Iterator[str]:
+    """The slips that drawing or reshaping a levee in a GIS invites."""
+    if is_overruled(line):
+        yield f"{line.label}: its Z was used, and not its property crest. Change Z, or remove it."
+    if terrain is None:
+        return
+    step = max(grid.spacing / 4, line.shape.length / MOST_POINTS)
+    x, y, crest = shapely.get_coordinates(shapely.segmentize(line.shape, step), include_z=True).T
+    heights = crest - grid.interpolate(terrain, x, y)
+    if (heights < 0).all():
+        yield (
+            f"{line.label}: its crest is nowhere above the ground, so it holds no water. Z and "
+            "crest are levels, in the terrain's datum: use height for metres above the ground."
+        )
+    elif ((crest == 0) & (heights < -UNSET_VERTEX)).any():
+        yield f"{line.label}: a vertex has a Z of 0, which leaves a gap. Give it the crest's level."
 
 
 def _compare(

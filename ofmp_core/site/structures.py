@@ -11,6 +11,7 @@ from ofmp_core.errors import InputError, number
 from ofmp_core.site.terrain import HIGHEST_GROUND, LOWEST_GROUND
 
 WIDEST_CULVERT = 50.0  # m; a larger size was given in millimetres or centimetres
+UNSET_VERTEX = 1.0  # m below the ground, where a Z of 0 is what a GIS gave a new vertex
 
 
 def checked_line(label: str, line: Any, with_crest: bool = False) -> shapely.LineString:

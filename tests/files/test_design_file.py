@@ -176,6 +176,7 @@ SCHEME = (
         unique_by=lambda point: (round(point[0]), round(point[1])),
     )
 )
+@pytest.mark.filterwarnings("ignore:.*(nowhere above|a Z of 0)")  # the crests are arbitrary
 def test_every_digit_of_a_scheme_comes_back(tmp_path_factory, vertices):
     path = tmp_path_factory.getbasetemp() / "scheme.geojson"
     for site in (TOWN, TOWN.replace(crs=None)):

@@ -130,7 +130,7 @@ def test_the_worth_of_assets_survives_saving_before_there_is_damage(tmp_path):
         ({"costs": {"levee_per_metre": "1,000"}}, "levee_per_metre must be a"),
         ({"costs": {"levee_per_meter": 1}}, "Did you mean 'levee_per_metre'?"),
         ({"costs": {"discount_rate": 3.5}}, "Write 3.5% as 0.035"),
-        ({"land_cover": "clean.tif"}, "land_cover.classes is missing"),
+        ({"land_cover": "clean.tif"}, "Say what its classes are"),
         ({"land_cover": {"file": "clean.tif", "classes": "corine"}}, "worldcover, nlcd"),
         ({"land_cover": {"file": "clean.tif", "classes": {"wood": 0.1}}}, "a whole number"),
         (

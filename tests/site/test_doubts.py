@@ -67,6 +67,18 @@ def test_a_sound_site_has_no_warning():
         ({"defences": [[(x, y, 160) for x, y in LINE]]}, "over 20 m above the ground"),
         ({"culverts": [Culvert(LINE, 1, inverts=(0, 0))]}, "Inverts are levels"),
         ({"damage": Damage(), "costs": Costs(currency="JPY")}, "values = { residential = … }"),
+        ({"defences": [[(*LINE[0], 0), (*LINE[1], 52)]]}, "A vertex has a Z of 0"),
+        ({"culverts": [Culvert(LINE, 30)]}, "Culvert 1 is 30 m high"),
+        ({"infiltration": 1e-6}, "Infiltration is up to 1e-06 mm/h"),
+        ({"damage": Damage({"a": [(0, 0), (50, 0.4)]}, {"a": 9})}, "its depths in metres"),
+        ({"damage": Damage(values={"residential": 250_000})}, "are for a m²"),
+        ({"damage": Damage(floor_height=41)}, "not a level"),
+        ({"costs": Costs(levee_per_metre=0, levee_per_square_metre=0)}, "Levees cost nothing"),
+        ({"floods": [Event("A", return_period=0.01)]}, "set return_period = 100."),
+        (
+            {"floods": [Event("A", return_period=100), Event("B", scale=2, return_period=10)]},
+            "Flood A is rarer than flood B, but no larger",
+        ),
     ],
 )
 def test_each_sign_gives_one_warning(changes, warning):

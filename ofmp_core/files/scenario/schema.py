@@ -124,12 +124,25 @@ class LandCoverKeys(LayerKeys):
         _one_of('"worldcover", "nlcd" or a table such as { 1 = 0.03, 2 = 0.1 }', _word_or_table),
     ]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_classes(cls, given: Any) -> Any:
+        if isinstance(given, str) or (isinstance(given, dict) and "classes" not in given):
+            raise ValueError(
+                'Say what its classes are, as in land_cover = { file = "cover.tif", classes = '
+                '"worldcover" }, or "nlcd", or a table of Manning\'s n such as { 1 = 0.03 }.'
+            )
+        return given
+
     @field_validator("classes")
     @classmethod
     def _known_classes(cls, classes: str | dict[str, float]) -> str | dict[str, float]:
         if isinstance(classes, str):
             if classes.lower() not in CLASSES:
-                raise unknown("table of classes", classes, CLASSES)
+                error = unknown("table of classes", classes, CLASSES)
+                raise ValueError(
+                    f"{error} Or give each class its n, as in {{ 1 = 0.03, 2 = 0.1 }}."
+                )
         elif not classes or not all(code.isdecimal() and len(code) < 10 for code in classes):
             raise ValueError("Each class must be a whole number, as in { 1 = 0.03, 2 = 0.1 }.")
         return classes

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ofmp_core.site.doubts.assets import asset_doubts, value_doubts
+from ofmp_core.site.doubts.assets import asset_doubts
 from ofmp_core.site.doubts.ground import ground_doubts, structure_doubts
+from ofmp_core.site.doubts.money import money_doubts
 from ofmp_core.site.doubts.ponds import pond_doubts
 from ofmp_core.site.doubts.water import inflows_beside_open_edges, water_doubts
 
@@ -25,10 +26,5 @@ def doubts(scenario: Scenario) -> Iterator[str]:
     yield from shared
     for name, texts in by_flood.items():
         yield from (f"Flood {name}: {text}" for text in texts if text not in shared)
-    if scenario.annual and len(scenario.floods) == 1:
-        yield (
-            "With one return period, the harm expected in a year leaves out every commoner flood. "
-            "Add one or two, down to a flood that does little harm."
-        )
     yield from asset_doubts(scenario)
-    yield from value_doubts(scenario)
+    yield from money_doubts(scenario)

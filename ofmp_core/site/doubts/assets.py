@@ -13,8 +13,6 @@ from ofmp_core.errors import excerpt
 if TYPE_CHECKING:
     from ofmp_core.site.scenario import Scenario
 
-_EUROS = ("EUR", "€", "EURO", "EUROS")
-
 
 def asset_doubts(scenario: Scenario) -> Iterator[str]:
     if not scenario.assets:
@@ -48,17 +46,6 @@ def asset_doubts(scenario: Scenario) -> Iterator[str]:
             f'counted: {_some([names[k] for k in raised])}. Set buildings = "block" to count the '
             "water against them."
         )
-
-
-def value_doubts(scenario: Scenario) -> Iterator[str]:
-    damage, currency = scenario.damage, scenario.costs.currency
-    if damage and currency.upper() not in _EUROS:
-        unvalued = {damage.use_of(asset) for asset in scenario.assets if asset.value is None}
-        if uses := sorted(unvalued - damage.values.keys()):
-            yield (
-                f"Prices are in {currency}, but assets with no value take the JRC's, in euros of "
-                f"2010. Under [damage], set values = {{ {' = …, '.join(uses)} = … }} for a m²."
-            )
 
 
 def _overlapping(shapes: np.ndarray) -> np.ndarray:

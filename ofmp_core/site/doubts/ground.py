@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from ofmp_core.site.structures import UNSET_VERTEX
+
 if TYPE_CHECKING:
     from ofmp_core.site.scenario import Scenario
 
@@ -15,6 +17,8 @@ _LOWEST_LAND = -450.0  # m: below the shore of the Dead Sea
 _LARGE_GRID = 1_000_000  # cells
 _LOWEST_DEFENCE, _HIGHEST_DEFENCE = 0.05, 20.0  # m above the ground
 _STRAY_INVERT = 5.0  # m above or below the ground
+_LARGEST_CULVERT = 12.0  # m across
+_SOAKING = (0.001, 1000.0)  # mm/h: tighter than clay, and more open than gravel
 
 
 def ground_doubts(scenario: Scenario) -> Iterator[str]:
@@ -42,6 +46,9 @@ def ground_doubts(scenario: Scenario) -> Iterator[str]:
     rough = scenario.manning[ground]
     if rough.max() > 0.5 or 0 < rough.max() < 0.008:
         yield f"Manning's n is up to {rough.max():g}. Real ground lies between 0.01 and 0.2."
+    soaking = scenario.infiltration[ground].max()
+    if soaking and not _SOAKING[0] < soaking < _SOAKING[1]:
+        yield f"Infiltration is up to {soaking:g} mm/h. Check its unit: 1e-6 m/s is 3.6 mm/h."
 
 
 def structure_doubts(scenario: Scenario) -> Iterator[str]:
@@ -57,13 +64,29 @@ def structure_doubts(scenario: Scenario) -> Iterator[str]:
                 "defences. Z and crest are levels, in the terrain's datum: use height for metres "
                 "above the ground."
             )
+    if gapped := sum(_has_unset_vertex(scenario, line) for line in scenario.defences):
+        yield (
+            f"A vertex has a Z of 0 in {gapped:,} of the lines of defences, which leaves a gap. "
+            "Give it the crest's level."
+        )
     for position, culvert in enumerate(scenario.culverts, 1):
+        name = f"Culvert {culvert.name or position!r}"
+        if (size := culvert.diameter or culvert.height or 0) > _LARGEST_CULVERT:
+            yield f"{name} is {size:g} m high. Check that its size is in metres."
         ground = scenario.level_at(*np.transpose(culvert.ends))
         if culvert.inverts and (gap := np.abs(culvert.inverts - ground).max()) > _STRAY_INVERT:
             yield (
                 f"An invert of culvert {culvert.name or position!r} is {gap:.0f} m from the "
                 "ground. Inverts are levels, in the terrain's datum."
             )
+
+
+def _has_unset_vertex(scenario: Scenario, line: shapely.LineString) -> bool:
+    x, y, crest = shapely.get_coordinates(line, include_z=True).T
+    unset = crest == 0
+    if unset.all() or not unset.any():
+        return False
+    return bool((scenario.level_at(x[unset], y[unset]) > UNSET_VERTEX).any())
 
 
 def _greatest_height(scenario: Scenario, line: shapely.LineString) -> float:
