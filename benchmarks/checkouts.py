@@ -13,6 +13,7 @@ from benchmarks.reporting import machine, print_table
 
 HERE = Path(__file__).resolve().parents[1]
 ROUNDS = 3
+ENOUGH = 15.0  # s for a round, beyond which one is as steady as several
 
 # The solver comes from the working folder, and the cases always from this checkout.
 TIMING = """
@@ -42,7 +43,9 @@ def rows(other: Path, names: list[str]) -> Iterator[list[str]]:
     for name in names:
         # An older commit may know no structures, and gets the same site without them.
         pair = (other, cases.BARE.get(name, name)), (HERE, name)
-        rounds = [[timed(*run) for run in pair] for _ in range(ROUNDS)]
+        rounds = [[timed(*run) for run in pair]]
+        if sum(seconds for seconds, *_ in rounds[0]) < ENOUGH:
+            rounds += [[timed(*run) for run in pair] for _ in range(ROUNDS - 1)]
         theirs, ours = (min(results) for results in zip(*rounds, strict=True))
         alike = name not in cases.BARE
         yield [

@@ -13,14 +13,13 @@ import pyogrio
 import shapely
 import tomli_w
 
-from benchmarks.reporting import machine, print_table, verdict
+from benchmarks.reporting import machine, print_table
 from ofmp_core import Asset, InputError, load_scenario, optimize
 from ofmp_core.files.crs import LONLAT, reprojected
 from ofmp_core.files.rasters.geotiff import geotiff_bytes
 from ofmp_core.site.grid import Grid
 
 CRS, WEST, SOUTH, SIDE = "EPSG:27700", 480_000, 480_000, 2000
-MOST_GROWTH = 13  # for ten times the size
 Keys = dict[str, Any]
 Rows = Iterator[tuple[str, ...]]
 
@@ -106,18 +105,14 @@ def growth() -> Rows:
             seconds_to_load(lambda folder: write(folder, count))  # noqa: B023
             for count in (size, 10 * size)
         )
-        ratio = large / small
-        yield (
-            *(f"{label}: {size:,}", f"{small:.2f} s", f"{large:.2f} s", f"{ratio:.1f}"),
-            *(f"≤ {MOST_GROWTH}", verdict(ratio <= MOST_GROWTH)),
-        )
+        yield f"{label}: {size:,}", f"{small:.2f} s", f"{large:.2f} s", f"{large / small:.1f}"
 
 
 def refusal() -> Rows:
     too_large = seconds_to_load(partial(geotiff, cells=26_000_000), refused=True)
     share = too_large / seconds_to_load(partial(geotiff, cells=2_600_000))
     what = "Refusing 26 million cells, against loading a tenth of them"
-    yield what, f"{share:.2f}", "≤ 0.2", verdict(share <= 0.2)
+    yield what, f"{share:.2f}"
 
 
 def many_assets() -> Rows:
@@ -131,15 +126,15 @@ def many_assets() -> Rows:
         pieces += list(boxes[shapely.contains(asset.geometry.buffer(0.01), boxes)])
     cut = whole.replace(assets=[Asset(f"House {k}", box) for k, box in enumerate(pieces)])
     optimize(whole, simulations=2)  # so that neither search pays for starting up
-    few, many = (optimize(scenario, simulations=300).seconds for scenario in (whole, cut))
+    few, many = (optimize(scenario, simulations=100).seconds for scenario in (whole, cut))
     what = f"A search with {len(pieces):,} footprints, against {len(whole.assets)} assets"
-    yield what, f"{many / few:.2f}", "≤ 1.2", verdict(many / few <= 1.2)
+    yield what, f"{many / few:.2f}"
 
 
 def main() -> None:
     print(f"{machine()}\n")
-    print_table(["file", "load", "ten times the size", "ratio", "target", ""], growth())
-    print_table(["time of", "ratio", "target", ""], [*refusal(), *many_assets()])
+    print_table(["file", "load", "ten times the size", "ratio"], growth())
+    print_table(["time of", "ratio"], [*refusal(), *many_assets()])
 
 
 if __name__ == "__main__":

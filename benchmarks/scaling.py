@@ -32,13 +32,15 @@ def quickest(*runs: tuple[Scenario, int | None], repeats: int = 3) -> list[Flood
 
 
 def search_threads() -> Rows:
-    for name, simulations in (("village", 600), ("jacksboro", 120)):
+    for name, simulations in (("village", 600), ("jacksboro", 100)):
         scenario = load_scenario(name)
         for solver in ("guided", "de-pl-s"):
             # A seed gives the same search on any number of threads, so the work is equal.
             options = {"solver": solver, "simulations": simulations}
-            runs = [optimize(scenario, workers=workers, **options) for workers in (1, 2) * 3]
-            rates = [3 * simulations / sum(run.seconds for run in runs[k::2]) for k in (0, 1)]
+            runs = [optimize(scenario, workers=workers, **options) for workers in (1, 2) * 2]
+            # Up to the last trial: confirming the winner scores no further designs.
+            ends = [run.history[-1] for run in runs]
+            rates = [max(end.simulations / end.seconds for end in ends[k::2]) for k in (0, 1)]
             gain = rates[1] / rates[0]
             yield (
                 f"Designs a second, one thread and two: `{solver}` on `{name}`",

@@ -21,11 +21,14 @@ from ofmp_core.flood.kernels.layout import ARRIVAL_DEPTH
 
 
 def available_peers(
-    nuflood: Path | None, anuga_python: Path | None, sfincs: Path | None
+    nuflood: Path | None,
+    anuga_python: Path | None,
+    sfincs: Path | None,
+    sfincs_threshold: float | None = None,
 ) -> dict[str, Peer]:
     peers: dict[str, Peer] = {}
     if sfincs and sfincs.is_file():
-        peers["SFINCS"] = Sfincs(sfincs.absolute())
+        peers["SFINCS"] = Sfincs(sfincs.absolute(), sfincs_threshold)
     else:
         print("SFINCS is skipped: give the path of its program with --sfincs.")
     if nuflood and nuflood.is_file():
@@ -91,9 +94,12 @@ def main() -> None:
     parser.add_argument("--nuflood", type=Path, help="Nuflood's kurganov_petrova program")
     parser.add_argument("--anuga-python", type=Path, help="a Python with ANUGA (default: this)")
     parser.add_argument("--sfincs", type=Path, help="SFINCS's program")
+    parser.add_argument("--sfincs-threshold", type=float, help="its huthresh, m (default: its own)")
     parser.add_argument("--case", action="append", choices=cases.FLOODS, help="default: all")
     options = parser.parse_args()
-    peers = available_peers(options.nuflood, options.anuga_python, options.sfincs)
+    peers = available_peers(
+        options.nuflood, options.anuga_python, options.sfincs, options.sfincs_threshold
+    )
     found = {name: cases.FLOODS[name]() for name in cases.available(options.case or cases.FLOODS)}
     simulate(cases.small())
 

@@ -21,9 +21,10 @@ START = datetime(2000, 1, 1)
 
 @dataclass(frozen=True)
 class Sfincs:
-    """`binary` is its `sfincs` program."""
+    """`binary` is its `sfincs` program. `threshold` is its `huthresh`, the least flowing depth."""
 
     binary: Path
+    threshold: float | None = None
 
     def takes(self, scenario: Scenario) -> bool:
         """Its reduced equations are for real ground, where friction matters."""
@@ -59,6 +60,7 @@ class Sfincs:
             "tstop": f"{START + timedelta(seconds=scenario.duration):%Y%m%d %H%M%S}",
             "outputformat": "bin",
             **output,
+            **({} if self.threshold is None else {"huthresh": self.threshold}),
             **_write_maps(scenario, folder),
             **_write_forcing(scenario, folder),
         }
