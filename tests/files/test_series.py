@@ -180,6 +180,12 @@ def test_a_comma_before_three_digits_is_not_guessed(tmp_path, decimal, peak):
     assert load(tmp_path, inflow=[inflow]).inflows[0].hydrograph.values[1] == peak
 
 
+@pytest.mark.parametrize("heading", ["Depth to water (m)", "distance_to_water_m", "Air gap (ft)"])
+def test_a_distance_down_to_the_water_is_not_its_level(tmp_path, heading):
+    (tmp_path / "h.csv").write_text(f"time_s,{heading}\n0,3\n60,2\n")
+    assert "is not a" in refusal(tmp_path, boundary={"east": {"level": "h.csv"}})
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

@@ -40,6 +40,7 @@ _MAY_BE_A_NAME = re.compile(
     r"^v$|\bbattery(?! v)|\bstorage (pond|area|basin|tank)|\bvolume\w* rate"
     r"|^residual$|pressure head"
 )
+_DOWN_TO_THE_WATER = re.compile(r"\b(?:(?:depth|distance) to (?:the )?water|air ?gap|drawdown)\b")
 _AN_EDGE = re.compile(r"(in|out)flow")
 
 _IN_ITS_UNIT, _A_DEPTH, _NAMED, _UNNAMED, _DOUBTFUL, _FOREIGN = range(6)
@@ -82,6 +83,8 @@ def rank(text: str, quantity: Quantity) -> int:
     """How surely a description is of `quantity`: the lower, the surer."""
     others = [other for other in (DISCHARGE, RAIN, LEVEL) if other is not quantity]
     is_named, is_rain = quantity.is_named_by(text), RAIN.is_surely_named_by(text)
+    if quantity is LEVEL and _DOWN_TO_THE_WATER.search(plain(text)):
+        return _FOREIGN
     if quantity.unit_in(text):
         if quantity is LEVEL and (RAIN.unit_in(text) or (is_rain and not is_named)):
             return _FOREIGN
