@@ -63,3 +63,7 @@ def excerpt(value: object) -> str:
     """Something from a file, quoted and short enough for a message."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

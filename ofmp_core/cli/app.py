@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Annotated, NoReturn
@@ -65,7 +66,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     spell_out_missing_letters()
     atexit.register(gc.freeze)  # sweeping numba's many objects would only delay the exit
     try:
-        app(arguments, prog_name="ofmp")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(f"Warning: {message}")
+            app(arguments, prog_name="ofmp")
     except InputError as error:
         _fail(str(error), 2)
     except OfmpError as error:

@@ -1,8 +1,11 @@
 """A comparison's folder: the searches finished so far, and the files made from them."""
 
 import json
+import shutil
+import warnings
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from hashlib import sha256
+from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +23,13 @@ from ofmp_core.search.settings import Settings
 from ofmp_core.site.scenario import Scenario
 
 _COSMETIC = ("name", "description", "notes")
+_FILES = (
+    "comparison.json",
+    "table.md",
+    "results.csv",
+    "convergence.png",
+    "convergence_seconds.png",
+)
 
 
 @dataclass(frozen=True)
@@ -35,8 +45,9 @@ class Folder:
         self.path = path
         check_writable(path)
         index = path / "comparison.json"
+        listing = json.dumps(asdict(_Index(1, conditions)), indent=2).encode()
         if not any(path.glob("searches/*.json")):
-            write_file(index, json.dumps(asdict(_Index(1, conditions)), indent=2).encode())
+            write_file(index, listing)
             return
         try:
             earlier = TypeAdapter(_Index).validate_json(index.read_bytes()).conditions
@@ -45,12 +56,10 @@ class Folder:
                 f"{index} is missing, damaged or from a newer OFMP, so the searches beside it "
                 "cannot be resumed. Choose another folder."
             ) from None
-        if "stack" in conditions and "stack" not in earlier:
-            raise InputError(
-                f"{path} holds a comparison from an earlier OFMP, whose searches stacked their "
-                "walls and cannot be compared with new ones. Its results stay as they are: choose "
-                "another folder."
-            )
+        if "stack" not in earlier:
+            _set_aside(path)
+            write_file(index, listing)
+            return
         for name, value in conditions.items():
             if earlier.get(name) != value:
                 what = f"{name} = {earlier.get(name) or 'unset'}, not {value or 'unset'}"
@@ -93,6 +102,22 @@ class Folder:
     def _file(self, settings: Settings) -> Path:
         measures = "_".join(f"{kind}{count}" for kind, count in sorted(settings.measures.items()))
         return self.path / "searches" / f"{settings.solver}_{measures}_seed{settings.seed}.json"
+
+
+def _set_aside(path: Path) -> None:
+    """Make way in a folder from before walls stopped stacking, and lose nothing of it."""
+    names = (path / ("earlier" if k == 1 else f"earlier-{k}") for k in count(1))
+    aside = next(name for name in names if not name.exists())
+    aside.mkdir()
+    for name in _FILES:
+        if (path / name).exists():
+            shutil.copy2(path / name, aside)
+    (path / "searches").rename(aside / "searches")
+    warnings.warn(
+        f"{path} held a comparison from an earlier OFMP, whose searches stacked their walls and "
+        f"cannot be compared with new ones. It is now in {aside}, and every search is run again.",
+        stacklevel=4,
+    )
 
 
 def fingerprint(scenario: Scenario) -> str:

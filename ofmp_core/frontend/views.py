@@ -1,5 +1,6 @@
 """Words, colours and HTML that the page shares with the report."""
 
+from ofmp_core.errors import counted
 from ofmp_core.views import palette
 from ofmp_core.views.assessment import assessment_html
 from ofmp_core.views.facts import check_scenario, scenario_facts
@@ -12,7 +13,6 @@ from ofmp_core.views.wording import (
     TRACE,
     area,
     change,
-    counted,
     describe_budget,
     describe_measures,
     duration,

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ofmp_core.assessment import Assessment
 from ofmp_core.assessment.confirmation import Confirmation
 from ofmp_core.assessment.outflows import new_outflows
-from ofmp_core.errors import number
+from ofmp_core.errors import counted, number
 from ofmp_core.measures import Design
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Problem, works
@@ -170,9 +170,9 @@ class Run(Compared):
         if (found := self.confirmation) is not None:
             lower = f"{found.share:.0%} {found.reason}"
             verdict = f" ({lower if found.verdict == 'lower' else found.verdict})"
-        warnings = f", {len(self.warnings)} warnings" if self.warnings else ""
+        warnings = f", {counted(len(self.warnings), 'warning')}" if self.warnings else ""
         return (
             f"<Run on {self.scenario.name!r}: {self.share_removed:.0%} less {harm}{verdict} with "
-            f"{len(self.design)} measures, {self.simulations} simulations, {self.seconds:.1f} s"
-            f"{warnings}>"
+            f"{counted(len(self.design), 'measure')}, {counted(self.simulations, 'simulation')}, "
+            f"{self.seconds:.1f} s{warnings}>"
         )

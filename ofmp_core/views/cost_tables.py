@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from ofmp_core.errors import counted
 from ofmp_core.measures import Levee, Protection
 from ofmp_core.measures.naming import measure_names, noun
 from ofmp_core.search.result import Result
@@ -12,7 +13,7 @@ from ofmp_core.search.run import Run
 from ofmp_core.views.money import symbol
 from ofmp_core.views.rows import BillRow, bill_rows, frontier_rows, measure_rows
 from ofmp_core.views.table import MOST_FOLDED_ROWS, Table, and_more
-from ofmp_core.views.wording import change, counted, figure, harm_unit
+from ofmp_core.views.wording import change, figure, harm_unit
 
 _MOST_SINGLE_BUILDINGS = 3
 _MOST_SCHEMES = 12

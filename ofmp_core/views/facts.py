@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from ofmp_core.errors import counted
 from ofmp_core.measures import KINDS, template
 from ofmp_core.site.buildings import BUILDING_MANNING
 from ofmp_core.site.forcing import Series
@@ -14,7 +15,7 @@ from ofmp_core.site.prices import Costs
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.site.terrain import crs_title
 from ofmp_core.views.money import money
-from ofmp_core.views.wording import bore, counted
+from ofmp_core.views.wording import bore
 
 Facts = Iterator[tuple[str, str]]
 MOST_LISTED = 20  # assets, culverts or gauges that each get a row

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from ofmp_core.errors import counted
 from ofmp_core.flood.results import GaugeRecord
 from ofmp_core.search.result import Result
 from ofmp_core.site.scenario import Scenario
@@ -13,7 +14,6 @@ from ofmp_core.views.rows import asset_rows, outflow_rows
 from ofmp_core.views.table import MOST_FOLDED_ROWS, MOST_ROWS, Table, and_more
 from ofmp_core.views.wording import (
     change,
-    counted,
     figure,
     harm_unit,
     is_trace,

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from ofmp_core.assessment.fates import Fate, fates
+from ofmp_core.errors import counted
 from ofmp_core.measures.naming import noun
 from ofmp_core.search.advice import only_a_trace
 from ofmp_core.search.frontier import Scheme
@@ -25,10 +26,6 @@ def figure(value: float) -> str:
         return "0"
     decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 3)
     return f"{value:,.{decimals}f}".replace("-", "−")
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def volume(cubic_metres: float) -> str:

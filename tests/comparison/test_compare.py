@@ -86,12 +86,18 @@ def test_other_settings_are_not_mixed_in(tmp_path, searches, scenario, change, w
     assert len(searches) == 1
 
 
-def test_searches_of_the_first_release_are_not_mixed_in(tmp_path):
+def test_searches_of_the_first_release_are_set_aside(tmp_path):
     (tmp_path / "searches").mkdir()
     (tmp_path / "searches" / "de-d_wall1_seed0.json").write_text("{}")
     (tmp_path / "comparison.json").write_text('{"format": 1, "conditions": {"simulations": 3}}')
-    with pytest.raises(InputError, match="from an earlier OFMP"):
-        compare(site(), "de-d", walls=1, seeds=1, simulations=3, out=tmp_path)
+    (tmp_path / "table.md").write_text("the old table")
+    with pytest.warns(UserWarning, match="from an earlier OFMP"):
+        found = compare(site(), "de-d", walls=1, seeds=1, simulations=3, out=tmp_path)
+    assert [score.simulations for score in found.scores] == [3]
+    assert (tmp_path / "earlier" / "table.md").read_text() == "the old table"
+    assert (tmp_path / "earlier" / "searches" / "de-d_wall1_seed0.json").read_text() == "{}"
+    again = compare(site(), "de-d", walls=1, seeds=1, simulations=3, out=tmp_path)
+    assert again.scores[0].seconds == found.scores[0].seconds  # resumed, not run again
 
 
 def test_the_fingerprint_follows_all_that_bears_on_a_search():

@@ -94,7 +94,3 @@ def _seconds_from(earlier: datetime, later: datetime) -> float:
     if earlier.tzinfo is None or later.tzinfo is None:
         earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
     return (later - earlier).total_seconds()
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -5,8 +5,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ofmp_core.errors import excerpt
-from ofmp_core.files.series.account import Account, counted
+from ofmp_core.errors import counted, excerpt
+from ofmp_core.files.series.account import Account
 from ofmp_core.files.series.agencies import GAP_CODES, ZERO_CODES
 from ofmp_core.files.series.columns import MISSING, Body, Column
 from ofmp_core.files.series.numbers import as_number, unmarked
