@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import works
@@ -59,6 +60,10 @@ class Hope(NamedTuple):
         return Hope(cost * self.cost, harm * self.merit, offers)
 
 
+def _dearest(hopes: Sequence[Hope]) -> float:
+    return max(hope.cost + hope.offers.spent[-1] for hope in hopes)
+
+
 class Ledger:
     """Keeps the schemes that are the best for some sum. `expected` are those being simulated."""
 
@@ -79,10 +84,9 @@ class Ledger:
         return min(float(hope.buys(np.array(money))) for hope in self.kept.values())
 
     def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
-        dearest = max(hope.cost + hope.offers.spent[-1] for hope in [*self.kept.values(), *hopes])
         if self.narrow and self.budget:
             return Aim(np.array([self.budget]), np.ones(1))
-        return Aim.of(self.budget, dearest)
+        return Aim.of(self.budget, _dearest([*self.kept.values(), *hopes]))
 
     def promises(self, hopes: list[Hope], known_only: bool = False) -> Values:
         """By how much each would lower the frontier, as a share of the harm with no measures."""
@@ -91,6 +95,17 @@ class Ledger:
         best = np.min([hope.buys(sums) for hope in known], axis=0)
         gains = [weights @ np.maximum(best - hope.buys(sums), 0) for hope in hopes]
         return np.array(gains) / self.nothing.merit
+
+    def gaps(self) -> Aim:
+        """Evenly spaced sums, and what a scheme on the frontier's convex hull would gain at each.
+
+        That is most just below a high step, and nothing where the frontier is already smooth.
+        """
+        hopes, whole = [*self.kept.values(), *self.expected.values()], self.nothing.merit
+        sums, weights = Aim.of(None, _dearest(hopes))
+        best = np.min([hope.buys(sums) for hope in hopes], axis=0)
+        hull = whole + np.cumsum(isotonic_regression(np.diff(best, prepend=whole)).x)
+        return Aim(sums, np.triu(np.maximum(best - hull[:, None], 0)) @ weights / whole)
 
     def add(self, built: Built) -> bool:
         """Keep a scheme if it is the best for some sum, and drop those that it beats."""

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -26,6 +27,9 @@ GUESS_WORK, GUESS_WORK_PER_CELL = 10_000, 1.2
 EFFORT = 0.7  # time spent guessing, against that of the simulation that follows
 STEPS = (150, 6000)  # the least and the most guesses in one annealing
 RIVALS = 3  # annealings, of which the best is simulated, while simulations are few
+RUNNERS_UP = 30  # annealed drafts that lost to a rival, and are weighed again later
+AT_GAPS = 0.8  # with no budget, the chance of aiming at a gap in the frontier, and not anywhere
+SAME_SUM = 0.03  # of the range of sums: a gap is aimed at less for each earlier try this near
 FEW = 60  # simulations left
 RATES = (0.03, 0.6)  # what money must buy within the limit, against what it does on average
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
@@ -82,6 +86,8 @@ class Reshaper:
         self._rings: dict[Polder, list[Line]] = {}
         self._lines: dict[Built, list[Line]] = {}
         self._tried: set[Draft] = set()
+        self._options: deque[tuple[Draft, Hope]] = deque(maxlen=RUNNERS_UP)
+        self._aimed: deque[float] = deque(maxlen=RIVALS * FEW)
         nothing, flow = ledger.nothing, tracer.flow
         self._offers = ledger.kept[nothing].offers
         self._shields = self._offers.gains / np.maximum(nothing.harm, 1e-30)
@@ -94,8 +100,11 @@ class Reshaper:
         few = self._study.trials_left < FEW
         rivals = RIVALS if few else 1
         for _ in range(ROUNDS):
-            options = [self._annealed(*self._target(), rivals) for _ in range(rivals)]
-            if draft := self._best(options, choosy=True):
+            for _ in range(rivals):
+                if option := self._annealed(*self._target(), rivals):
+                    self._options.append(option)
+            untried = [option for option in self._options if option[0] not in self._tried]
+            if draft := self._best(untried, choosy=True):
                 return draft
         return None
 
@@ -131,14 +140,22 @@ class Reshaper:
 
     def _target(self) -> tuple[Built, float]:
         """A sum to aim at, and a scheme near it."""
-        ledger, rng = self._ledger, self._rng
-        sums, weights = ledger.aim()
-        (money,) = rng.choices(sums.tolist(), weights.tolist())
+        ledger, rng, money = self._ledger, self._rng, self._sum()
         best = min(ledger.kept, key=lambda built: float(ledger.kept[built].buys(np.array(money))))
         dearer = sorted((b for b in ledger.kept if b.cost > money), key=lambda built: built.cost)
         if dearer and rng.random() < (0.5 if best.lines else 0.8):
             return dearer[int(len(dearer) * rng.random() ** 4)], money
         return best, money
+
+    def _sum(self) -> float:
+        sums, weights = self._ledger.aim()
+        if self._ledger.budget is None and self._rng.random() < AT_GAPS:
+            sums, gains = self._ledger.gaps()
+            tries = np.abs(sums[:, None] - np.array(self._aimed)) < SAME_SUM * sums[-1]
+            weights = gains / (1 + tries.sum(axis=1)) if gains.any() else weights
+        (money,) = self._rng.choices(sums.tolist(), weights.tolist())
+        self._aimed.append(money)
+        return float(money)
 
     def _annealed(self, parent: Built, money: float, rivals: int) -> tuple[Draft, Hope] | None:
         bench, rng = self._bench(parent), self._rng
@@ -233,7 +250,7 @@ class Reshaper:
             return None
         return draft, bench.hope(guess, self._offers, self._shields)
 
-    def _best(self, options: list[tuple[Draft, Hope] | None], choosy: bool) -> Draft | None:
+    def _best(self, options: Sequence[tuple[Draft, Hope] | None], choosy: bool) -> Draft | None:
         ledger, found = self._ledger, list(filter(None, options))
         if not found:
             return None
