@@ -8,6 +8,7 @@ from ofmp_core.flood.compilation import warm_up
 
 ON_FIELD_DATA = {
     "prototype": real_sites.river_town,
+    "budgets": real_sites.river_town_by_budget,
     "pickering": real_sites.pickering,
     "merewether": real_sites.merewether,
     "dear": waiting.dear_floods,

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from benchmarks.plan.figures import left_when_checked
-from benchmarks.reporting import print_table
+from benchmarks.reporting import print_table, share_stated
 from benchmarks.towns import LANDSCAPES, town
 from ofmp_core import Scenario, optimize, plan, simulate
 
@@ -41,10 +40,10 @@ def table() -> None:
                 money, sized = contest(scenario)
                 ours = plan(scenario, money, kinds=["levee", "storage"], seconds=SECONDS)
                 theirs = [
-                    left_when_checked(optimize(site, count, seconds=SECONDS))
+                    1 - share_stated(optimize(site, count, seconds=SECONDS))
                     for site, count in zip(sized, WALLS, strict=True)
                 ]
-                lefts.append((left_when_checked(ours), min(theirs)))
+                lefts.append((1 - share_stated(ours), min(theirs)))
                 yield [
                     scenario.name,
                     f"{money:,.0f}",

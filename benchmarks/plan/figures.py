@@ -17,8 +17,3 @@ def verdict_of(run: Run) -> str:
         return "nothing built"
     verdict, share = run.confirmation.verdict, run.confirmation.share
     return f"{share:.0%} {run.confirmation.reason}" if verdict == "lower" else verdict
-
-
-def left_when_checked(run: Run) -> float:
-    """The share of the harm left, by the lower figure where the claim was not confirmed."""
-    return 1 - (run.confirmation.share if run.confirmation else run.share_removed)

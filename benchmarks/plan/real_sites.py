@@ -31,6 +31,19 @@ def river_town() -> None:
     )
 
 
+def river_town_by_budget() -> None:
+    """The same, from a run of 40 simulations with each sum as its budget."""
+    scenario = load_scenario(DATA / "river-town" / "scenario.toml")
+
+    def rows() -> Iterator[list[str]]:
+        for money, left in PROTOTYPE.items():
+            run = plan(scenario, money, kinds=["levee"], simulations=40, seed=SEEDS[0])
+            figures = f"{1 - run.share_removed:.1%}", f"{run.cost:,.0f}", verdict_of(run)
+            yield [f"{money / 1e6:.1f} M", f"{left:.0%}", *figures]
+
+    print_table(["budget", "prototype left", "the plan leaves", "cost", "check"], rows())
+
+
 def pickering() -> None:
     """Nine million, with no freeboard, in 60 simulations."""
     scenario = load_scenario(DATA / "pickering" / "scenario.toml")

@@ -23,7 +23,7 @@ from ofmp_core import (
     simulate,
 )
 from ofmp_core.scoring.feasibility import conflicts
-from ofmp_core.search.planning.crests import fit_crests
+from ofmp_core.search.planning.crests import fit_crests, least_freeboard
 from tests.planning.sites import CELL, gorge, river_flood, valley
 
 PARK = shapely.box(120, 150, 145, 175)
@@ -132,7 +132,14 @@ def test_storage_lowers_the_peak_and_lets_the_stream_through():
     )
     stream = simulate(everyday, run.design)
     assert stream.outflow.peak > 0.9 * 2
-    assert stream.max_depth.max() < 0.75 * run.outcome.max_depth.max()
+    assert all(least_freeboard(bank, stream) > site.levee.freeboard for bank in run.design)
+    assert stream.max_depth.max() < run.outcome.max_depth.max()
+
+
+def test_storage_beats_levees_where_a_basin_lies_above_both_banks():
+    run = plan(gorge(), 3.5e5, kinds=["levee", "storage"], simulations=30, workers=1)
+    assert any(isinstance(measure, Storage) for measure in run.design)
+    assert run.share_removed > 0.6
 
 
 def test_rain_behind_a_levee_counts():

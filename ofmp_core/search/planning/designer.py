@@ -9,17 +9,17 @@ from ofmp_core.measures import Design, Levee, Storage
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.builder import Builder
 from ofmp_core.search.planning.drafts import Built, Draft, Source
-from ofmp_core.search.planning.ledger import WORTH_A_RUN, Ledger
+from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.levees import Levees
 from ofmp_core.search.planning.lines import Tracer, corners_of, shape_of
 from ofmp_core.search.planning.plantings import Plantings
 from ofmp_core.search.planning.polders import Polder
-from ofmp_core.search.planning.reshaping import FEW, Reshaper
+from ofmp_core.search.planning.reshaping import FEW, NEAR_BUDGET, Reshaper
 from ofmp_core.search.planning.storage import Storages
 from ofmp_core.search.study import Study
 
 # Claims on the simulations, before any source has shown what it can do.
-LEVEES, LOWER_LEVEES, LEVEES_ON_TOP, STORAGE, PLANTINGS = 0.6, 0.1, 0.3, 0.3, 0.05
+LEVEES, LOWER_LEVEES, LEVEES_ON_TOP, STORAGE, PLANTINGS = 0.4, 0.1, 0.3, 0.3, 0.05
 ANNEALING, GAMBLING = 1.0, 1.0
 MEMORY = 0.97  # what is left of a source's record after each draft
 TRUST = 3.0  # drafts for which its claim counts as much as its record
@@ -93,8 +93,8 @@ class Designer:
             author, source = self._running.pop(draft, (None, None))
             gain, improved = 0.0, False
             if built is not None and built.sketch:
-                hope = ledger.hope(built).scaled(POLISH if draft.polders else 1 / POLISH, 1)
-                improved = bool(built.lines and ledger.promises([hope])[0] > WORTH_A_RUN)
+                promise = ledger.promises(self._once_polished(built)).max()
+                improved = bool(built.lines and promise > WORTH_A_RUN)
                 if improved:
                     self._sketches.append((author or self._gambler, built))
                     if study.coarsening > 1 and draft.polders:  # all is redrawn in any case
@@ -110,6 +110,15 @@ class Designer:
             if gain > WORTH_A_RUN or (improved and draft.polders):
                 self.wake()
             yield improved and built is not None and not built.sketch
+
+    def _once_polished(self, sketch: Built) -> list[Hope]:
+        """What a sketch may become: itself, or if it is a little too dear, a part that fits."""
+        ledger, budget = self.ledger, self.ledger.budget
+        hope = ledger.hope(sketch).scaled(POLISH if sketch.draft.polders else 1 / POLISH, 1)
+        if budget is None or not budget < hope.cost < NEAR_BUDGET * budget:
+            return [hope]
+        gain = (ledger.nothing.merit - hope.merit) * budget / hope.cost
+        return [hope, hope._replace(cost=budget, merit=ledger.nothing.merit - gain)]
 
     def _hire(self, source: Source, claim: float) -> Author:
         self._authors.append(Author(source, source.propose, claim))
