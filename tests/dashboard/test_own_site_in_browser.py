@@ -69,10 +69,11 @@ def test_merewether_from_its_files_to_a_confirmed_plan(visit, data, tmp_path):
     expect(page.locator(".own-site .edge.east")).to_have_text("Open")
     button(page, "Preview the flood").click()
     shows(page, "of 58 assets")
+    reached = page.locator(".own-site .cost b", has_text="of 58").inner_text().split()[0]
 
     button(page, "Go on to optimise").click()
     expect(page.get_by_label("Scenario")).to_have_value("Merewether")
-    wait_for_map(page)
+    expect(page.locator(".headline h2")).to_contain_text(f"{reached} of 58 buildings flood")
     button(page, "More settings").click()
     fill(page, "Simulations", 6)  # and not a time, which would give a busy machine another plan
     button(page, "Start").click()

@@ -42,9 +42,24 @@ class Delivery:
 class Arrivals:
     def __init__(self) -> None:
         self._open: Delivery | None = None
+        self._pick, self._turn = None, 0
+        self._early: dict[int, dict[str, Any]] = {}
 
     def receive(self, message: dict[str, Any]) -> Delivery | None:
-        """The files, once the last piece has come. After a refusal the rest are dropped."""
+        """The files, once the last piece has come. After a refusal the rest are dropped.
+
+        Panel puts off a message while a widget's change is pending, so a later one can overtake it.
+        """
+        if message["pick"] != self._pick:
+            self._pick, self._turn, self._early = message["pick"], 0, {}
+        self._early[message["turn"]] = message
+        delivery = None
+        while self._turn in self._early:
+            self._turn += 1
+            delivery = self._take(self._early.pop(self._turn - 1))
+        return delivery
+
+    def _take(self, message: dict[str, Any]) -> Delivery | None:
         delivery, self._open = self._open, None
         if message["step"] == "start":
             check_size("What you picked", message["bytes"], limits.MAX_UPLOAD_BYTES)

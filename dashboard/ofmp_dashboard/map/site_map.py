@@ -11,17 +11,16 @@ import shapely
 from panel.viewable import Viewer
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core import Outcome
 from ofmp_core.frontend.views import hillshade
 from ofmp_dashboard.map import backdrop
-from ofmp_dashboard.map.buildings import NEVER_WET, STILL_WET, fate_keys, packed
+from ofmp_dashboard.map.buildings import fate_keys, packed
 from ofmp_dashboard.map.canvas import MapCanvas
 from ofmp_dashboard.map.features import Features
-from ofmp_dashboard.map.layers import LAYERS, Water
+from ofmp_dashboard.map.layers import Water
 from ofmp_dashboard.map.legend import keys_html
 from ofmp_dashboard.map.paths import Frame
 from ofmp_dashboard.map.pictures import Viewport, Window, ground_picture
-from ofmp_dashboard.state.display import DEPTH, WITHOUT
+from ofmp_dashboard.state.display import WITHOUT
 from ofmp_dashboard.state.tasks import ShouldStop, Tasks
 from ofmp_dashboard.views.parts import follow
 from ofmp_dashboard.words import how_far
@@ -92,15 +91,6 @@ class SiteMap(Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self.canvas
-
-    def show_flood(self, outcome: Outcome | None) -> None:
-        """Its greatest depth, and which assets it harms."""
-        if outcome is None:
-            self.param.update(water=None, fates="")
-            return
-        harms = (outcome.asset_objectives.get(asset.name) for asset in self.features.assets)
-        fates = "".join(STILL_WET if harm else NEVER_WET for harm in harms)
-        self.param.update(water=Water(outcome, LAYERS[DEPTH].limit(outcome)), fates=fates)
 
     def zoom_to(self, shape: BaseGeometry, fill: bool = True) -> None:
         """Without `fill`, the map moves only if the shape is out of view or too small to see."""

@@ -13,7 +13,7 @@ from ofmp_core import Costs, Damage, Levee, LeveeRules, Scenario
 from ofmp_core.frontend.files import reprojected, same_crs, transformed
 from ofmp_core.frontend.model import Measure
 from ofmp_core.frontend.views import counted
-from ofmp_dashboard.own_site.messages import plain
+from ofmp_dashboard.advice import plain
 from ofmp_dashboard.own_site.uploads import Upload
 from ofmp_dashboard.own_site.water import Flow, Water
 

@@ -11,6 +11,7 @@ import param
 from ofmp_core import Costs, InputError, Scenario
 from ofmp_core.frontend.files import Ambiguity, checked_crs
 from ofmp_core.frontend.model import Result
+from ofmp_dashboard.map.buildings import STILL_WET, fate_letters
 from ofmp_dashboard.own_site import readings, uses
 from ofmp_dashboard.own_site.assembly import assemble
 from ofmp_dashboard.own_site.contents import NOUNS, RASTERS, Contents
@@ -240,8 +241,7 @@ class Draft(param.Parameterized):
     @property
     def dry(self) -> bool:
         """Whether the preview has shown that the flood reaches none of the assets."""
-        harms = self.preview.asset_objectives.values() if self.preview else ()
-        return bool(harms) and not any(harms)
+        return bool(self.preview and self.preview.asset_objectives) and not self.flooded
 
     @property
     def reading(self) -> bool:
@@ -277,6 +277,16 @@ class Draft(param.Parameterized):
     def simulate(self, scenario: Scenario) -> None:
         work = partial(baseline_of, scenario)
         self.tasks.submit(PREVIEW, work, partial(setattr, self, "preview"))
+
+    @property
+    def flooded(self) -> frozenset[str]:
+        """The names of the assets that the preview harms, as the main page will count them."""
+        if self.preview is None:
+            return frozenset()
+        scenario = self.assembled.scenario
+        letters = fate_letters(scenario, self.preview, self.preview, -1)
+        pairs = zip(scenario.assets, letters, strict=True)
+        return frozenset(asset.name for asset, fate in pairs if fate == STILL_WET)
 
     def close(self) -> None:
         self.tasks.cancel(*self.tasks.busy)

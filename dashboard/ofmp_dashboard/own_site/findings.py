@@ -6,6 +6,7 @@ from html import escape
 from ofmp_core import InputError
 from ofmp_core.frontend.files import LABELS, Ambiguity
 from ofmp_core.frontend.views import bullets, counted, element, harm_text
+from ofmp_dashboard.advice import plain
 from ofmp_dashboard.own_site import uses
 from ofmp_dashboard.own_site.controls import (
     Control,
@@ -22,7 +23,6 @@ from ofmp_dashboard.own_site.controls import (
 )
 from ofmp_dashboard.own_site.draft import GROUND, SCENARIO, Draft
 from ofmp_dashboard.own_site.ground import TooLarge
-from ofmp_dashboard.own_site.messages import plain
 from ofmp_dashboard.own_site.series_form import WORDS
 from ofmp_dashboard.own_site.terrain_form import crop_entries
 from ofmp_dashboard.own_site.uploads import Upload
@@ -112,14 +112,13 @@ def _remedies(draft: Draft, name: str, problem: InputError) -> Controls:
 def _verdict(draft: Draft) -> Controls:
     if (outcome := draft.preview) is None or not outcome.asset_objectives:
         return
-    harms = outcome.asset_objectives.values()
-    if not any(harms):
+    if not (flooded := draft.flooded):
         advice = "Check where the water enters, and try a longer duration or a larger flow."
         yield words(
             f"The flood reaches no asset, so there is nothing to optimise. {advice}", "hint"
         )
         return
-    reached = f"{sum(harm > 0 for harm in harms):,} of {counted(len(harms), 'asset')}"
+    reached = f"{len(flooded):,} of {counted(len(outcome.asset_objectives), 'asset')}"
     scenario = draft.assembled.scenario
     harm = escape(harm_text(scenario, on_assets(outcome)))
     harm = f"Damage: {harm}" if scenario.damage else f"Water on them: {harm}"

@@ -10,9 +10,9 @@ import param
 from panel.custom import JSComponent
 
 from ofmp_core.frontend.model import excerpt
+from ofmp_dashboard.advice import plain
 from ofmp_dashboard.fields import FIELD
 from ofmp_dashboard.own_site.controls import Control, Controls
-from ofmp_dashboard.own_site.messages import plain
 from ofmp_dashboard.style import CARDS
 
 HERE = Path(__file__).parent

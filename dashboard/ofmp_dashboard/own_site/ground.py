@@ -23,8 +23,8 @@ from ofmp_core.frontend.files import (
     under_key,
 )
 from ofmp_core.frontend.model import Grid, anchors
+from ofmp_dashboard.advice import plain
 from ofmp_dashboard.own_site.contents import RASTERS, Contents
-from ofmp_dashboard.own_site.messages import plain
 from ofmp_dashboard.own_site.uploads import Upload
 
 COMFORTABLE_CELLS = 100_000

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ofmp_dashboard.map.buildings import NEVER_WET, STILL_WET
 from ofmp_dashboard.map.features import Features, Mark, edge_kind
+from ofmp_dashboard.map.layers import LAYERS, Water
 from ofmp_dashboard.map.site_map import SiteMap
 from ofmp_dashboard.own_site.contents import Contents
 from ofmp_dashboard.own_site.draft import GROUND, PREVIEW, Draft
 from ofmp_dashboard.own_site.pen import WATER, Pen
+from ofmp_dashboard.state.display import DEPTH
 
 _WAITING = {PREVIEW: "Simulating the flood…", GROUND: "Reading the terrain…"}
 
@@ -36,11 +39,18 @@ class PlanView:
         if draft.contents is not contents or pen.flood != flood:
             self.map.features = self._features(draft.contents)
         if draft.preview is not preview:
-            self.map.show_flood(draft.preview)
+            self._show_flood()
         gesture, hint = pen.gesture
         self.map.param.update(gesture=gesture, hint=hint, name_edges=pen.step == WATER)
         if (chosen := pen.highlighted) != self.map.chosen:
             self.map.chosen = chosen
+
+    def _show_flood(self) -> None:
+        outcome = self._draft.preview
+        water = Water(outcome, LAYERS[DEPTH].limit(outcome)) if outcome else None
+        flooded, assets = self._draft.flooded, self.map.features.assets if outcome else ()
+        fates = "".join(STILL_WET if asset.name in flooded else NEVER_WET for asset in assets)
+        self.map.param.update(water=water, fates=fates)
 
     def _features(self, contents: Contents) -> Features:
         water = contents.water

@@ -76,6 +76,7 @@ class Workbench(param.Parameterized):
             self.display.mode = YOURS
         elif isinstance(source, Scenario):
             self.site.add(source)
+            self.display.mode = OPTIMISER
         else:
             titles = {name: title for title, name in self.site.catalogue.items()}
             self.site.choose(titles[source or first_builtin()])
@@ -170,7 +171,7 @@ class Workbench(param.Parameterized):
         """Open a copy of the site on which the design on the map is already built."""
         scenario, design = self.scenario, self.design
         name = f"{scenario.name} + {describe_design(design)}"
-        self.open(scenario.replace(existing=(*scenario.existing, *design), name=name))
+        self.site.add(scenario.replace(existing=(*scenario.existing, *design), name=name))
 
     def export(self, name: str) -> None:
         result, baseline = self.result, self.site.baseline

@@ -14,14 +14,17 @@ function fileButton(model, label, accept, chosen = () => {}) {
     if (!files.length) return
     input.value = ""  // or the same file could not be picked again
     chosen()
-    model.send_msg({type: "file", step: "start", bytes: files.reduce((sum, {size}) => sum + size, 0)})
+    let turn = 0
+    const pick = Math.random()
+    const send = (message) => model.send_msg({type: "file", pick, turn: turn++, ...message})
+    send({step: "start", bytes: files.reduce((sum, {size}) => sum + size, 0)})
     for (const file of files) {
       for (let start = 0; start === 0 || start < file.size; start += PIECE_BYTES) {
         const piece = await encoded(file.slice(start, start + PIECE_BYTES))
-        model.send_msg({type: "file", step: "piece", name: file.name, piece})
+        send({step: "piece", name: file.name, piece})
       }
     }
-    model.send_msg({type: "file", step: "end"})
+    send({step: "end"})
   })
   return [onPress(html("button", {type: "button", class: "wide"}, label), () => input.click()), input]
 }

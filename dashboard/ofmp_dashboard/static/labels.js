@@ -46,7 +46,7 @@ function drawLabels(layer, camera, labels = camera.site.labels, taken = [], busy
 function drawEdges(layer, camera, edges) {
   const [[left, top], [right, bottom]] = [camera.toScreen(0, 0), camera.toScreen(camera.site.width, camera.site.height)]
   const x = (Math.max(left, 0) + Math.min(right, camera.width)) / 2
-  const y = (Math.max(top, 0) + Math.min(bottom, camera.height)) / 2
+  const y = (3 * Math.max(top, 0) + Math.min(bottom, camera.height)) / 4  // a river tends to enter midway
   const sides = {
     north: [`M${left} ${top + 2}H${right}`, `translate(${x} ${top + 15})`],
     south: [`M${left} ${bottom - 2}H${right}`, `translate(${x} ${bottom - 15})`],
@@ -63,12 +63,14 @@ function lengthText(metres) {
 
 function drawScale(bar, camera) {
   const pixels = camera.scale * camera.site.metre
-  const unit = 10 ** Math.floor(Math.log10(130 / pixels))
-  const metres = unit * [5, 2, 1].find((step) => step * unit * pixels <= 130.001)
   const [left, bottom] = camera.toScreen(0, camera.site.height)
+  const beside = left > 110  // then it stays off the map
+  const most = beside ? Math.min(130, left - 20) : 130
+  const unit = 10 ** Math.floor(Math.log10(most / pixels))
+  const metres = unit * [5, 2, 1].find((step) => step * unit * pixels <= most + 0.001)
   bar.textContent = lengthText(metres)
   bar.style.width = `${metres * pixels}px`
-  bar.style.left = `${left > metres * pixels + 20 ? 10 : Math.max(left, 0) + 10}px`  // off the map, if there is room
+  bar.style.left = `${beside ? 10 : Math.max(left, 0) + 10}px`
   bar.style.bottom = `${Math.max(camera.height - bottom, 0) + 10}px`
 }
 

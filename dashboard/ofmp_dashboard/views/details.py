@@ -111,6 +111,7 @@ class Details(Viewer):
         more = len(facts) - MOST_FACTS
         return (
             bullets(site.check.warnings if site.check else (), "warnings")
+            + bullets(site.check.notes if site.check else (), "notes")
             + bullets(site.restriction.notes if site.restriction else (), "notes")
             + '<div class="stack">'
             + action("edit", "Edit this site…")

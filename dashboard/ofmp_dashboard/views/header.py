@@ -50,6 +50,7 @@ class Header(Viewer):
     def _enable(self) -> None:
         """A slip of the hand must not throw away a site that is being edited."""
         self._choice.disabled = editing = bool(self._bench.display.opening)
+        self._menu.visible = not editing  # what it exports is not the site in the editor
         self._open.html = action("new", "Open your own…", enabled=not editing)
 
     def _open_editor(self, how: str) -> None:

@@ -19,6 +19,7 @@ from ofmp_core.frontend.views import (
     verdict_text,
     verdict_word,
 )
+from ofmp_dashboard.advice import plain
 from ofmp_dashboard.map.buildings import SAVED, STILL_WET, WORSE_OFF, fate_letters
 from ofmp_dashboard.state.checker import CONFIRM, unchecked
 from ofmp_dashboard.state.display import YOURS
@@ -171,7 +172,7 @@ class Headline(Viewer):
         bench, result = self._bench, self._bench.result
         warnings = result.warnings if result else bench.site.check and bench.site.check.warnings
         # The design's own warnings come last, and are the news.
-        lines = [*reversed(warnings or ())]
+        lines = [plain(warning) for warning in reversed(warnings or ())]
         if bench.settled and result and result.confirmation:
             lines[:0] = [verdict_text(result)] * (result.confirmation.verdict == "lower")
         advice = self._advice()

@@ -74,6 +74,8 @@ def measure_columns(
     ]
     if np.isnan(sizes[:, 0]).all():  # which leaves room for the names of protected buildings
         del columns[1]
+    if all(measure.protects for measure in design):
+        columns[0]["title"] = "Protected building"
     if worth is not None and len(worth) == len(design):
         texts = [harm_text(scenario, value).removesuffix(" a year") for value in worth]
         unit = "a year" if scenario.annual and scenario.damage else ""
