@@ -9,7 +9,7 @@ from nbclient import NotebookClient
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 PICTURES = {  # still, and interactive: loading the page's scripts counts as one
-    "1-first-optimisation": (5, 0),
+    "1-first-optimisation": (4, 0),
     "2-the-method": (7, 0),
     "3-dashboard-from-arrays": (1, 2),
     "4-from-files-to-a-plan": (0, 5),
