@@ -1,4 +1,4 @@
-"""What every benchmark prints: the machine, and Markdown tables of figures beside targets."""
+"""What every benchmark prints: the machine, and Markdown tables of figures."""
 
 import os
 import platform
@@ -16,10 +16,6 @@ def machine() -> str:
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     processor = models[0] if models else platform.processor() or platform.machine()
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
 
 
 def share_stated(run) -> float:
