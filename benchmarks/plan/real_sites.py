@@ -73,13 +73,17 @@ def merewether() -> None:
     run = plan(scenario, seconds=300, seed=SEEDS[0])
     steps = _house_by_house(scenario, run)
     shown = [steps[k] for k in np.linspace(0, len(steps) - 1, 5).astype(int)]
-    shown.append((run.frontier[-1].cost, steps[-1][1]))
+    if run.frontier[-1].cost > steps[-1][0]:
+        shown.append((run.frontier[-1].cost, steps[-1][1]))
     print_table(
         ["money", "single houses leave", "the plan leaves"],
         ([f"{c:,.0f}", f"{left:.0%}", f"{left_within(run, c + 0.01)[1]:.0%}"] for c, left in shown),
     )
-    worse = sum(left_within(run, cost + 0.01)[1] > left + 1e-9 for cost, left in steps)
-    print(f"The plan is worse at {worse} of {len(steps)} steps. Its choice: {verdict_of(run)}.\n")
+    lags = np.array([left_within(run, cost + 0.01)[1] - left for cost, left in steps])
+    print(
+        f"The plan is behind at {(lags > 1e-9).sum()} of {len(steps)} steps, by at most "
+        f"{100 * max(lags.max(), 0):.2f} points. Its choice: {verdict_of(run)}.\n"
+    )
 
 
 def _house_by_house(scenario: Scenario, run: Run) -> list[tuple[float, float]]:

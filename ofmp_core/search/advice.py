@@ -67,8 +67,9 @@ def too_small_a_budget(
     if settings.seconds >= FEWEST_FLOODS * each:
         return None
     factor = math.ceil((FEWEST_FLOODS * each / settings.seconds) ** (1 / 3))
+    about = f"{each:,.0f}" if each >= 10 else f"{each:.2g}"
     return (
-        f"One simulation takes about {each:,.2g} s, so {settings.seconds:g} s hold too few to find "
+        f"One simulation takes about {about} s, so {settings.seconds:g} s hold too few to find "
         f"and confirm a design. Allow {math.ceil(2 * FEWEST_FLOODS * each):,} s, use cells of "
         f"{factor * scenario.grid.spacing:.3g} m, or crop the terrain."
     )

@@ -93,8 +93,8 @@ class Planner(Strategy):
                 coarse = study.coarser(factor)
                 if 1 / ALIKE < coarse.baseline.objective / study.baseline.objective < ALIKE:
                     study.note(
-                        f"Schemes were drawn on cells of {coarse.scenario.grid.spacing:g} m, and "
-                        "given their crests and scores on the scenario's own."
+                        f"Schemes were drawn on cells of {coarse.scenario.grid.spacing:.3g} m, "
+                        "and given their crests and scores on the scenario's own."
                     )
                     study, ledger = coarse, self._new_ledger(coarse)
                     break
