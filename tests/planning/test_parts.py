@@ -8,6 +8,10 @@ from hypothesis import strategies as st
 
 from ofmp_core import evaluate
 from ofmp_core.flood.faces import cells_beside, faces_along
+from ofmp_core.scoring.problem import Problem
+from ofmp_core.search.planning.doors import Doors
+from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.ledger import Ledger
 from ofmp_core.search.planning.lines import Tracer, shape_of
 from ofmp_core.search.planning.moves import between
 from ofmp_core.search.planning.spread import Spread
@@ -88,3 +92,12 @@ def test_the_guess_knows_a_closed_levee_from_a_wing(tracer, baseline):
     at_the_tip = level.reshape(SITE.grid.shape)[SITE.grid.locate(255, 165)]
     assert spread.behind([tracer.line(wing)])[house] == pytest.approx(at_the_tip, abs=0.03)
     assert at_the_tip < level[house] - 0.1
+
+
+def test_the_widest_gap_in_a_frontier_lies_below_its_highest_step(baseline):
+    ledger = Ledger(baseline, Doors(Problem(SITE, baseline), allowed=False), None)
+    for cost, left in [(1, 0.9), (2, 0.8), (3, 0.7), (9, 0.1), (10, 0)]:
+        ledger.add(Built(Draft(), baseline, cost * 1e5, left * baseline.objective))
+    sums, gains = ledger.gaps()
+    assert sums[np.argmax(gains)] == pytest.approx(6e5, rel=0.05)  # half way up a straight slope
+    assert gains[sums > 1e6].max() == pytest.approx(0, abs=1e-12)
