@@ -92,7 +92,9 @@ class SketchForm(Viewer):
         def read(_: object) -> tuple[Design, str]:
             with delivery as files, warnings.catch_warnings(record=True) as notes:
                 warnings.simplefilter("always", UserWarning)
-                design = load_design(_main_file(files), scenario)
+                design = load_design(file := _main_file(files), scenario)
+            if not design:
+                raise InputError(f"{file.name} holds no measures, so your design stays as it is.")
             return design, " ".join(str(n.message) for n in notes if n.category is UserWarning)
 
         def take(result: tuple[Design, str]) -> None:
