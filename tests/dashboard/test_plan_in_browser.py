@@ -147,7 +147,7 @@ def test_draw_reshape_undo_import_and_keep_a_levee(visit, hamlet_url, tmp_path):
     importer = page.locator("input[accept^='.geojson']")
     importer.set_input_files(tmp_path / "notes.geojson")
     expect(page.get_by_role("alert")).to_contain_text("notes.geojson")
-    dam = Levee([(*in_hamlet(0.2, down), 12.5) for down in (0.25, 0.99)])
+    dam = Levee([(*in_hamlet(0.2, down), 11.8) for down in (0.25, 0.99)])
     save_design(Design([dam]), HAMLET, tmp_path / "dam.geojson")
     importer.set_input_files(tmp_path / "dam.geojson")
     expect(page.locator(".headline")).to_contain_text("off the map over the south edge")
