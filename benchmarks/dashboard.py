@@ -263,6 +263,7 @@ def room(browser: Browser) -> Iterator[Row]:
             for page in pages:
                 search(page)
             expect(pages[-1].locator(".source")).to_contain_text("searching", timeout=PATIENCE)
+            pages[0].locator(".measure").first.wait_for()  # or there is no difference to show
             before = [simulations(page) for page in pages]
             times = view_changes(pages[0], 20)
             pages[0].wait_for_timeout(5000)
