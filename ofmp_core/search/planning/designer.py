@@ -157,7 +157,8 @@ class Designer:
         usual = max(gained.sum() / max(drafts.sum(), 1), 1e-12)
         odds = claim * np.maximum((gained / usual + TRUST) / (drafts + TRUST), LEAST_CLAIM)
         if self._gambler in authors:  # it pays only in numbers
-            odds[authors.index(self._gambler)] *= min(self.study.trials_left / FEW / 2, 1) ** 2
+            plenty = 0 if self.ledger.narrow else min(self.study.trials_left / FEW / 2, 1)
+            odds[authors.index(self._gambler)] *= plenty**2
         odds = odds.clip(1e-9)
         return authors[self.study.rng.choice(len(authors), p=odds / odds.sum())]
 
