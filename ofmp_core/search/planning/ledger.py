@@ -18,6 +18,7 @@ SHOWN = 24  # sums for which a mix with protected buildings is put on the fronti
 EVERY_BUILDING = 64  # up to this many, the frontier has a scheme for each one protected
 WORTH_A_RUN = 2e-5  # the least promise, as a share of the harm with no measures
 STEP = 0.003  # of the harm, that a scheme with works must gain on a cheaper one to be shown
+SLIGHTLY_OVER = 1.02  # times the budget, that polishing can save without opening a line
 CENT = 0.005  # so that no rounding takes a scheme over its budget
 
 
@@ -82,6 +83,11 @@ class Ledger:
     def buys(self, money: float) -> float:
         """The least merit that this sum is known to reach."""
         return min(float(hope.buys(np.array(money))) for hope in self.kept.values())
+
+    def affordable(self) -> list[Built]:
+        """The schemes with works that the budget, if there is one, pays for once polished."""
+        most = SLIGHTLY_OVER * (self.budget or np.inf)
+        return [built for built in self.kept if built.design and built.cost <= most]
 
     def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
         if self.narrow and self.budget:

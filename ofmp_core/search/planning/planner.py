@@ -135,7 +135,10 @@ class Planner(Strategy):
                 # With time for only one scheme, it should be the best that can be found.
                 again_later = study.repeatable or study.floods_left > 2 * LAST_CALL
                 enough = again_later and (coarse.cell_steps >= until or count >= MOST_EXPLORED)
-                if (hurried() or enough) and len(designer.ledger.kept) > 1:
+                # Lines that are cut down to the budget unseen may leak, so wait for some that fit.
+                picky = designer.ledger.narrow and study.floods_left > TOO_LATE
+                found = designer.ledger.affordable() if picky else len(designer.ledger.kept) > 1
+                if (hurried() or enough) and found:
                     return True
         if designer.ledger.narrow:  # perhaps the budget buys nothing, and other sums are of use
             self._fruitless = True

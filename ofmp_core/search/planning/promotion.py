@@ -8,7 +8,7 @@ from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.builder import Builder
 from ofmp_core.search.planning.designer import Designer
 from ofmp_core.search.planning.drafts import Built, Draft
-from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
+from ofmp_core.search.planning.ledger import SLIGHTLY_OVER, WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.lines import Tracer
 from ofmp_core.search.planning.reshaping import NEAR_BUDGET, Reshaper
 from ofmp_core.search.planning.spread import carried
@@ -75,8 +75,10 @@ class Promoter:
             self._drafts.append(draft)
             return True
         rough = [built for built in coarse.kept if built.design and built not in self._promoted]
+        if coarse.narrow:
+            rough = [built for built in coarse.affordable() if built in rough] or rough
         scale = ledger.nothing.merit / coarse.nothing.merit
-        hopes = [coarse.kept[built].scaled(1, scale) for built in rough]
+        hopes = [coarse.kept[built].scaled(1 / SLIGHTLY_OVER, scale) for built in rough]
         if not rough or (promises := ledger.promises(hopes)).max() < WORTH_A_RUN:
             return False
         best = int(np.argmax(promises))
