@@ -29,7 +29,7 @@ from tests.dashboard.helpers import (
 
 Row = tuple[str, str]
 SCREEN: Any = {"width": 1366, "height": 768}
-VISITORS, VISITS = 10, 16
+VISITORS, VISITS = 10, 32
 LOADS, SLIDES = 4, 12
 PLAN_SIMULATIONS = 8
 SESSION_LIFE = 23  # s for which the server keeps a closed page
@@ -159,7 +159,8 @@ def one_visitor(browser: Browser) -> Iterator[Row]:
         yield milliseconds("A control answers during a search", view_changes(page, 20))
         start = time.perf_counter()
         button(page, "Stop").click()
-        page.locator(".source", has_text="stopped").wait_for()
+        while "stopped" not in page.locator(".source").inner_text():  # wait_for polls too seldom
+            page.wait_for_timeout(10)
         taken = time.perf_counter() - start
         yield "Stop", f"{1000 * taken:.0f} ms"
         page.close()

@@ -11,12 +11,12 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ofmp_dashboard.charts.data import ChartData, Hydrograph
+from ofmp_dashboard.charts.turns import Turns
 from ofmp_dashboard.state.tasks import Tasks
 from ofmp_dashboard.views.parts import box, follow
 
 _loaded = threading.Event()
-_REST = 4  # times as long as a chart took to draw, before any other that can wait is drawn
-_MOST_LATE = 8.0  # s
+_turns = Turns()
 
 
 class Host(Protocol):
@@ -30,13 +30,12 @@ class Host(Protocol):
 
 def _load_holoviews(_: object) -> None:
     importlib.import_module("ofmp_dashboard.charts.elements")
+    importlib.import_module("pandas")  # or the first plot does, and holds up the page
     _loaded.set()
 
 
 class Chart(Viewer):
     """Streams data through a pipe to one plot. `on_tap` hears where the plot was clicked."""
-
-    _resting_until = 0.0  # shared, because one thread serves a whole room
 
     def __init__(self, host: Host, on_tap: Callable[[float, float], object] | None = None) -> None:
         super().__init__()
@@ -69,14 +68,13 @@ class Chart(Viewer):
         data, now = self._wanted, time.monotonic()
         if data is self._drawn or not _loaded.is_set() or now < self._due:
             return
-        if not self._urgent and now < min(Chart._resting_until, self._due + _MOST_LATE):
+        if not self._urgent and not _turns.ask(id(self), now):
             return
         self._drawn = data
         self._holder.visible = data is not None
         if data is not None:
-            start = time.thread_time()
             self._tasks.guard(self._draw, data)
-            Chart._resting_until = time.monotonic() + _REST * (time.thread_time() - start)
+        _turns.taken(id(self), now, time.monotonic())
 
     def _draw(self, data: ChartData) -> None:
         from ofmp_dashboard.charts.elements import streamed
