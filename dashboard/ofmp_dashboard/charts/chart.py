@@ -39,7 +39,7 @@ class Chart(Viewer):
 
     def __init__(self, host: Host, on_tap: Callable[[float, float], object] | None = None) -> None:
         super().__init__()
-        self._tasks, self._on_tap = host.tasks, on_tap
+        self._tasks, self._on_tap = host.tasks, on_tap and partial(host.tasks.guard, on_tap)
         self._holder = box("chart")
         self._pipe: Any = None
         self._wanted: ChartData | None = None
@@ -82,8 +82,7 @@ class Chart(Viewer):
         if self._pipe is not None and _outline(self._pipe.data) == _outline(data):
             self._pipe.send(data)
             return
-        on_tap = self._on_tap and partial(self._tasks.guard, self._on_tap)
-        self._pipe, plot = streamed(data, on_tap)
+        self._pipe, plot = streamed(data, self._on_tap)
         options: dict[str, Any] = {"sizing_mode": "stretch_both", "linked_axes": False}
         self._holder.objects = [pn.pane.HoloViews(plot, backend="bokeh", margin=0, **options)]
 

@@ -1,5 +1,6 @@
 """Each kind of chart as a HoloViews overlay, the same on the page and in a notebook."""
 
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -24,12 +25,14 @@ def overlay(data: ChartData) -> Any:
 
 
 def streamed(data: ChartData, on_tap: Callable[[float, float], object] | None) -> tuple[Any, Any]:
-    """A pipe, and the plot that shows whatever is sent down it."""
+    """A pipe, and the plot that shows whatever is sent down it. The caller keeps `on_tap` alive."""
+    # HoloViews holds hooks in a global, which would keep every visitor's page for ever.
+    tapped = weakref.ref(on_tap) if on_tap else lambda: None
 
     def finish(plot: Any, _: object) -> None:
         if "quiet" not in plot.handles:
             plot.handles["quiet"] = True
-            quieten(plot.state, on_tap)
+            quieten(plot.state, tapped())
 
     options: dict[str, Any] = {"toolbar": None, "default_tools": [], "active_tools": []}
     options |= {"responsive": True, "framewise": True, "shared_axes": False, "hooks": [finish]}

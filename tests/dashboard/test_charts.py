@@ -1,5 +1,10 @@
+import gc
+import weakref
 from collections import Counter
 
+import holoviews as hv
+from ofmp_dashboard.charts.data import Hydrograph
+from ofmp_dashboard.charts.elements import streamed
 from ofmp_dashboard.charts.turns import GONE, REST, Turns
 
 
@@ -21,3 +26,17 @@ def test_a_closed_page_does_not_hold_up_the_rest():
     turns.ask("closed", 0)
     assert not turns.ask("open", 1)
     assert turns.ask("open", GONE + 0.1)
+
+
+def test_a_chart_does_not_keep_its_page_alive():
+    class Page:
+        def __call__(self, x, y):
+            pass
+
+    page = Page()
+    page.chart = streamed(Hydrograph(([0, 1], [0, 1])), page)
+    assert isinstance(page.chart[1][()], hv.Overlay)  # which stores its options
+    left = weakref.ref(page)
+    del page
+    gc.collect()
+    assert left() is None
