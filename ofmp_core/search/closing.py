@@ -126,7 +126,8 @@ class Closing:
 
     def _on_other_cells(self, examiner: Examiner, best: Candidate) -> Checks:
         design = best.outcome.design
-        if examiner.can_refine and self._affords(FINER_COST):
+        # Whoever pressed Stop is waiting, and finer cells are the dearest check.
+        if examiner.can_refine and not self._stopped() and self._affords(FINER_COST):
             with suppress(Interrupted):
                 return {FINER: examiner.finer(design)}
             self._deadline += GRACE
