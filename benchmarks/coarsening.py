@@ -50,8 +50,8 @@ def row(name, scenario, seconds, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, nargs=2, default=(60, 90), help="for each site")
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, nargs=2, default=(45, 75), help="for each site")
+    parser.add_argument("--seeds", type=int, default=2)
     options = parser.parse_args()
     if not DATA.is_dir():
         print(f"Skipped: {DATA} is absent.")
