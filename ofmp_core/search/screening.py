@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from ofmp_core.errors import OfmpError
 from ofmp_core.measures import Design
@@ -107,7 +107,9 @@ class Screening:
             if start:
                 coarse.start_from(start)
             self._search(coarse)
-        self._confirm(coarse)
+        # Vetting on the full grid can outlast the search's time, which would leave no answer.
+        with nullcontext() if self._full.best.design else self._full.overtime():
+            self._confirm(coarse)
 
     def _confirm(self, coarse: Study) -> None:
         """Simulate the coarse grid's best design on the full grid, unless that has been done."""
