@@ -33,6 +33,7 @@ from ofmp_core.files.series.units import TIME
 
 _SIZES: dict[str, float] = {"day": DAY, "hour": 3600, "minute": 60, "second": 1}
 _PLAIN_YEAR = 2001  # for dates that give none
+_HOURS_DOT_MINUTES = re.compile(r"\bhh?\.mm\b")
 
 
 class Shown(NamedTuple):
@@ -52,7 +53,7 @@ def read_times(body: Body, timing: Timing, decimal: str, account: Account) -> Sh
         column = body[timing[part]]
         return _numbers(column, body, "." if is_dotted_clock(column) else decimal, account)
 
-    if list(timing) == ["count"] and re.search(r"\bhh?\.mm\b", body[timing["count"]].heading):
+    if list(timing) == ["count"] and _HOURS_DOT_MINUTES.search(body[timing["count"]].heading):
         return Shown(_hours(body[timing["count"]], numbers("count"), account) * 3600, "zero")
     if list(timing) == ["count"]:
         return _counted(body[timing["count"]], numbers("count"), body, account)
@@ -106,10 +107,11 @@ def _numbers(column: Column, body: Body, decimal: str, account: Account) -> Seco
 def _hours(column: Column, numbers: Seconds, account: Account) -> Seconds:
     """Beside a date, 9.15 and 9.30 are times of day, and 9.25 and 9.75 are decimal hours."""
     hundredths = np.round(numbers % 1 * 100, 6)
-    if re.search(r"\bhh?\.mm\b", column.heading):
-        return np.floor(numbers) + hundredths / 60
+    as_a_clock = np.floor(numbers) + hundredths / 60
+    if _HOURS_DOT_MINUTES.search(column.heading):
+        return as_a_clock
     # Under 'Hour', only the even steps that they make tell hours.minutes from decimal hours.
-    steps = [np.diff(hours) % 24 for hours in (numbers, np.floor(numbers) + hundredths / 60)]
+    steps = [np.diff(hours) % 24 for hours in (numbers, as_a_clock)]
     even = [len(each) > 1 and np.ptp(each) < 1e-6 for each in steps]
     in_hours = TIME.unit_in(column.heading) and (even[0] or not even[1])
     if in_hours or (hundredths % 25 == 0).all():
@@ -117,7 +119,7 @@ def _hours(column: Column, numbers: Seconds, account: Account) -> Seconds:
     if (hundredths >= 60).any() or (hundredths % 1).any():
         return numbers
     account.note(f"The times in {account.name} were read as hours.minutes.")
-    return np.floor(numbers) + hundredths / 60
+    return as_a_clock
 
 
 def _is_packed_date(text: str) -> bool:

@@ -70,13 +70,13 @@ def structure_doubts(scenario: Scenario) -> Iterator[str]:
             "Give it the crest's level."
         )
     for position, culvert in enumerate(scenario.culverts, 1):
-        name = f"Culvert {culvert.name or position!r}"
+        name = repr(culvert.name or position)
         if (size := culvert.diameter or culvert.height or 0) > _LARGEST_CULVERT:
-            yield f"{name} is {size:g} m high. Check that its size is in metres."
+            yield f"Culvert {name} is {size:g} m high. Check that its size is in metres."
         ground = scenario.level_at(*np.transpose(culvert.ends))
         if culvert.inverts and (gap := np.abs(culvert.inverts - ground).max()) > _STRAY_INVERT:
             yield (
-                f"An invert of culvert {culvert.name or position!r} is {gap:.0f} m from the "
+                f"An invert of culvert {name} is {gap:.0f} m from the "
                 "ground. Inverts are levels, in the terrain's datum."
             )
 
