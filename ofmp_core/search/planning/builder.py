@@ -23,6 +23,7 @@ from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
 
 REMEMBERED = 200  # lines at full height
+BACKWATER = 0.3  # m by which a scheme with storage may lift the water at an inflow
 LOST_FREEBOARD = 0.02  # m that the water may stand higher than the crests were made for
 
 
@@ -75,7 +76,9 @@ class Builder:
 
     def _proposal(self, drawn: Sequence[Measure], stage: Stage) -> Proposal:
         design, bound = Design([*stage.draft.fixed, *drawn]), stage.draft.bound
-        return Proposal(design, bound, tag=stage, guarded=True, detailed=self._detailed)
+        # A sketch is never shown, and its lines are vetted once they are polished.
+        guarded = not stage.draft.polders or self._study.coarsening > 1
+        return Proposal(design, bound, tag=stage, guarded=guarded, detailed=self._detailed)
 
     def _advance(self, tried: Tried) -> Proposal | Built | None:
         """The next simulation that a draft needs, or else its scheme."""
@@ -121,14 +124,25 @@ class Builder:
         baseline = self._study.baseline
         change = harm_by_asset(outcome) - harm_by_asset(baseline)
         lines = [self._tracer.line(corners_of(line)) for line in draft.lines]
+        banks = [self._tracer.line(corners_of(bank.line)) for bank in draft.banks]
         grazed = np.zeros(len(change), bool)
-        for line in lines:
+        for line in (*lines, *banks):
             grazed[line.grazed] = True
         merit = score + WORSE_OFF * change.clip(0).sum()
         merit -= GRAZING * change[grazed].clip(max=0).sum()
         unfit = any(self._tracer.unfit(line, level) for line in lines)
+        unfit |= any(self._tracer.unfit(bank, level, outlet=True) for bank in banks)
+        unfit |= bool(banks) and self._drowns_an_inflow(outcome)
         cost = outcome.design.cost(self._scenario)
         return Built(replace(draft, bound=math.inf), outcome, cost, merit, sketch=unfit)
+
+    def _drowns_an_inflow(self, outcome: Outcome) -> bool:
+        floods = self._scenario.cases.values(), self._study.baseline.floods, outcome.floods
+        return any(
+            (after.max_depth - before.max_depth).ravel()[cells].max() > BACKWATER
+            for case, before, after in zip(*floods, strict=True)
+            for cells, _ in case.inflow_cells
+        )
 
 
 def _same_flow(fitted: Sequence[Levee], tried: Sequence[Levee], lasting: Outcome) -> bool:

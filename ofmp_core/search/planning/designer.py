@@ -1,6 +1,9 @@
 """The search for schemes on one grid: it shares the simulations among the sources of drafts."""
 
-from collections.abc import Callable, Generator
+import random
+import time
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +12,7 @@ from ofmp_core.measures import Design, Levee, Storage
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.builder import Builder
 from ofmp_core.search.planning.drafts import Built, Draft, Source
+from ofmp_core.search.planning.gambles import Gambles
 from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.levees import Levees
 from ofmp_core.search.planning.lines import Tracer, corners_of, shape_of
@@ -33,12 +37,12 @@ WORTH_TOPPING = 0.1  # of the harm, that such a scheme must remove
 
 @dataclass(eq=False)
 class Author:
-    """A way to get drafts from a source, and what its recent `drafts` have `gained`."""
+    """A source, and what its recent `drafts` have `gained`. Its `thought` counts in simulations."""
 
     source: Source
-    propose: Callable[[], Draft | None]
     claim: float
     drafts: float = 0.0
+    thought: float = 0.0
     gained: float = 0.0
     resting: bool = False
 
@@ -58,15 +62,19 @@ class Designer:
         self._sketches: list[tuple[Author, Built]] = []
         self._on_top: dict[Author, Built] = {}
         self._asked = 0
-        self._gambler = Author(reshaper, reshaper.gamble, GAMBLING)
+        self._gambles = gambles = Gambles(
+            tracer, ledger, reshaper, kinds, random.Random(int(study.rng.integers(2**63)))
+        )
+        self._gambler = Author(gambles, GAMBLING)
         if "levee" in kinds:
             self._hire(Levees(study, land, ledger, ledger.nothing), LEVEES)
             for held in self._lower_standards():
                 self._hire(Levees(study, land, ledger, ledger.nothing, held), LOWER_LEVEES)
             self._hire(reshaper, ANNEALING)
-            self._authors.append(self._gambler)
         if "storage" in kinds:
             self._hire(Storages(study, land, ledger), STORAGE)
+        if {"levee", "storage"} & set(kinds):
+            self._authors.append(self._gambler)
         if "revegetation" in kinds:
             self._hire(Plantings(land, ledger, rules, study.rng, "levee" not in kinds), PLANTINGS)
 
@@ -92,9 +100,11 @@ class Designer:
             ledger.expected.pop(draft, None)
             author, source = self._running.pop(draft, (None, None))
             gain, improved = 0.0, False
+            if built is not None and built.merit < ledger.nothing.merit:
+                self._reshaper.take_apart(built)
             if built is not None and built.sketch:
                 promise = ledger.promises(self._once_polished(built)).max()
-                improved = bool(built.lines and promise > WORTH_A_RUN)
+                improved = bool(built.design and promise > WORTH_A_RUN)
                 if improved:
                     self._sketches.append((author or self._gambler, built))
                     if study.coarsening > 1 and draft.polders:  # all is redrawn in any case
@@ -121,12 +131,13 @@ class Designer:
         return [hope, hope._replace(cost=budget, merit=ledger.nothing.merit - gain)]
 
     def _hire(self, source: Source, claim: float) -> Author:
-        self._authors.append(Author(source, source.propose, claim))
+        self._authors.append(Author(source, claim))
         return self._authors[-1]
 
     def _credit(self, author: Author, gain: float) -> None:
         for each in self._authors:
             each.drafts, each.gained = MEMORY * each.drafts, MEMORY * each.gained
+            each.thought *= MEMORY
         # The root keeps the first great gains from deciding everything.
         author.drafts, author.gained = author.drafts + 1, author.gained + np.sqrt(gain)
 
@@ -135,7 +146,10 @@ class Designer:
             return self._given.pop(0)
         while self._sketches:
             author, sketch = self._sketches[0]
-            draft = self._reshaper.finished(sketch, swaps=True)
+            with self._thinking(author):
+                draft = self._gambles.mended(sketch) if sketch.draft.banks else None
+                if draft is None and sketch.lines:
+                    draft = self._reshaper.finished(sketch, swaps=True)
             del self._sketches[0]
             if draft is not None:
                 self._running[draft] = author, self._reshaper
@@ -143,7 +157,8 @@ class Designer:
         while awake := [author for author in self._authors if not author.resting]:
             author = awake[0] if self._asked < OPENING else self._drawn_by_lot(awake)
             self._asked += 1
-            draft = author.propose()
+            with self._thinking(author):
+                draft = author.source.propose()
             if draft is not None and draft not in self._running:
                 self._running[draft] = author, author.source
                 return draft
@@ -151,11 +166,22 @@ class Designer:
             self._credit(author, 0)
         return None
 
+    @contextmanager
+    def _thinking(self, author: Author) -> Iterator[None]:
+        """Charge an author for the simulations that the workers could have made meanwhile."""
+        study, started = self.study, time.perf_counter()
+        yield
+        if not study.repeatable and self._asked > OPENING:
+            each = sum(flood.seconds for flood in study.baseline.floods)
+            author.thought += (time.perf_counter() - started) * (study.workers - 1 or 1) / each
+
     def _drawn_by_lot(self, authors: list[Author]) -> Author:
         """Each source's chance is its claim, times its recent gains against everyone's."""
-        claim, drafts, gained = np.array([(a.claim, a.drafts, a.gained) for a in authors]).T
-        usual = max(gained.sum() / max(drafts.sum(), 1), 1e-12)
-        odds = claim * np.maximum((gained / usual + TRUST) / (drafts + TRUST), LEAST_CLAIM)
+        records = [(a.claim, a.drafts, a.drafts + a.thought, a.gained) for a in authors]
+        claim, drafts, effort, gained = np.array(records).T
+        usual = max(gained.sum() / max(effort.sum(), 1), 1e-12)
+        odds = claim * np.maximum((gained / usual + TRUST) / (effort + TRUST), LEAST_CLAIM)
+        odds *= (drafts + 1) / (effort + 1)  # it is the effort that is shared
         if self._gambler in authors:  # it pays only in numbers
             plenty = 0 if self.ledger.narrow else min(self.study.trials_left / FEW / 2, 1)
             odds[authors.index(self._gambler)] *= plenty**2
@@ -182,7 +208,7 @@ class Designer:
     def _consider_topping(self, built: Built, given: bool) -> None:
         """Levees are drawn afresh against the flood that a storage or a given design leaves."""
         if not built.draft.fixed:
-            self._reshaper.bases[built.draft] = built
+            self._reshaper.benches.bases[built.draft] = built
         useful = built.draft.banks and built.merit < (1 - WORTH_TOPPING) * self.ledger.nothing.merit
         if "levee" not in self._kinds or not (given or useful):
             return

@@ -6,9 +6,9 @@ far as they take the same cells. So one that floods its neighbours warns against
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ofmp_core.search.planning.land import Mask, Values
+from ofmp_core.search.planning.packing import packed
 from ofmp_core.search.planning.polders import Polder
 
 # Standard deviations of an error: shared by all polders, shared by those alike, and a polder's own.
@@ -17,7 +17,6 @@ GAIN_DOUBT = (0.1, 0.2, 0.05)  # as shares of the harm inside it
 COST_NOISE, GAIN_NOISE = 0.02, 0.005  # what no sum of polders explains; the second, of all harm
 COST_RATIOS = (0.4, 5.0)  # beyond these, a polder's cost says more about the rest of its scheme
 BOLDNESS = 0.5  # standard deviations of chance in each forecast, so that doubtful polders get tried
-BRACKETS, RIVALS = 120, 3  # the knapsack keeps this many sets in each of this many ranges of cost
 
 
 class Forecast:
@@ -78,35 +77,8 @@ class Forecast:
 
     def packed(self, costs: Values, values: Values, budget: float | None) -> Mask:
         """Sets of polders that do not overlap, with the most value for their cost: a row each."""
-        clashes = self._alike > 0
-        sets = np.zeros((1, len(costs)), bool)
-        barred, spent, gained = sets.copy(), np.zeros(1), np.zeros(1)
-        # Neighbours come in turn, so that few sets are kept only for the room that they leave.
-        place = np.array([polder.ring.centroid.x for polder in self.polders])
-        for k in np.lexsort((place, clashes.argmax(axis=1))):
-            if values[k] <= 0:
-                continue
-            room = ~barred[:, k]
-            sets = np.vstack([sets, sets[room] | (np.arange(len(costs)) == k)])
-            barred = np.vstack([barred, barred[room] | clashes[k]])
-            spent, gained = (
-                np.r_[spent, spent[room] + costs[k]],
-                np.r_[gained, gained[room] + values[k]],
-            )
-            keep = _leaders(spent, gained, budget)
-            sets, barred, spent, gained = sets[keep], barred[keep], spent[keep], gained[keep]
-        order = np.argsort(spent, kind="stable")
-        good = gained[order] >= 0.9 * np.maximum.accumulate(gained[order])
-        return sets[order[good & (gained[order] > 0)]]
-
-
-def _leaders(spent: Values, gained: Values, budget: float | None) -> NDArray[np.intp]:
-    """The best few in each range of cost. A range ends at the budget, and ranges grow with cost."""
-    step = np.log(1000) / BRACKETS
-    bracket = np.ceil(np.log(np.maximum(spent, 1e-9) / (budget or 1.0)) / step * 2)
-    order = np.lexsort((spent, -gained, bracket))
-    rank = np.arange(len(order)) - np.searchsorted(bracket[order], bracket[order])
-    return order[rank < RIVALS]
+        places = np.array([polder.ring.centroid.x for polder in self.polders])
+        return packed(costs, values, self._alike > 0, places, budget)
 
 
 def _regress(prior: Values, seen: Values, found: Values, noise: float) -> tuple[Values, Values]:

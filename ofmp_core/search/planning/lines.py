@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning.land import HAIR, SETBACK, Cells, Land, Mask, Values, centres
 from ofmp_core.search.planning.tracing import Paths, cross, crossed, nearest, trace
-from ofmp_core.search.planning.water import EDGES, corridor, discharges, levels
+from ofmp_core.search.planning.water import EDGES, corridor, discharges, drift, levels
 from ofmp_core.site.scenario import Scenario
 
 Corners = list[complex]
@@ -70,6 +70,7 @@ class Tracer:
     def __init__(self, scenario: Scenario, baseline: Outcome) -> None:
         self.land = land = Land(scenario, baseline.floods[0].ground)
         self.flow = discharges(land, baseline.floods)
+        self.drift = drift(land, baseline.floods)
         self.kept = corridor(land, baseline.floods, self.flow)
         grid, exposure = scenario.grid, scenario.exposure
         self._grid = (
@@ -111,10 +112,21 @@ class Tracer:
         ends = [self._end(tip) for tip in tips if self._anchor(tip) is None]
         return Line(corners, array, length, sides[:count], spans[:count], faults, grazed, ends)
 
-    def unfit(self, line: Line, level: Values) -> bool:
-        """Whether no scheme may have it: a crumb, a dam, or a line that is tied to nothing."""
+    def on_the_map(self, corners: Corners) -> Line:
+        """The line, with any corner beyond an edge moved onto it."""
+        west, south, east, north = self.land.grid.bounds
+        return self.line(
+            [complex(min(max(c.real, west), east), min(max(c.imag, south), north)) for c in corners]
+        )
+
+    def dams(self, line: Line) -> int:
+        """How many of its faults are faces between two cells that stay the water's."""
+        return int(self.kept[line.sides].all(axis=1).sum()) if line.faults else 0
+
+    def unfit(self, line: Line, level: Values, outlet: bool = False) -> bool:
+        """Whether no scheme may have it: a crumb, a dam with no `outlet`, or tied to nothing."""
         adrift = sum(depth > TIE_IN for depth in line.outflanked(level)) > 1
-        dams = self.kept[line.sides].all(axis=1).any() or self._brink[line.sides].any()
+        dams = (self.dams(line) and not outlet) or self._brink[line.sides].any()
         return bool(adrift or dams or line.length < SHORTEST * self._cell)
 
     def joined(self, corners: Corners) -> Corners:
@@ -126,6 +138,11 @@ class Tracer:
             if (foot := self._anchor(corners[end])) and not crossed(last, *self._anchors, found):
                 corners[end] = foot
         return corners
+
+    def trails(self, tip: complex, level: Values) -> bool:
+        """Whether the water gets round an end."""
+        cells, clear = self._end(tip)
+        return self._anchor(tip) is None and bool(level[cells].max() > clear)
 
     def _anchor(self, tip: complex) -> complex | None:
         foot = nearest(tip, self._anchors.corners, self._anchors.starts)

@@ -14,13 +14,16 @@ GAPS = (0.05, 0.5)  # of a line's length, that may be cut out of it
 
 
 class Moves:
-    """Draws changes of any size between `STRIDES`, with `cell` metres to a cell."""
+    """Draws changes of any size between `strides`, with `cell` metres to a cell."""
 
-    def __init__(self, rng: random.Random, cell: float) -> None:
-        self._rng, self._cell = rng, cell
+    def __init__(
+        self, rng: random.Random, cell: float, strides: tuple[float, float] = STRIDES
+    ) -> None:
+        self._rng, self._cell, self._strides = rng, cell, strides
         odds: dict[Callable[[Corners], list[Corners]], float] = {
             self._move_corner: 5,
             self._move_piece: 2,
+            self._move_all: 0.5,
             self._add_corner: 1.5,
             self._drop_corners: 1.5,
             self._merge_corners: 0.7,
@@ -55,7 +58,8 @@ class Moves:
         return [new if corner == nearer else corner for corner in corners]
 
     def _stride(self) -> float:
-        return self._cell * STRIDES[0] * (STRIDES[1] / STRIDES[0]) ** self._rng.random()
+        least, most = self._strides
+        return self._cell * least * (most / least) ** self._rng.random()
 
     def _step(self) -> complex:
         return cmath.rect(self._stride(), self._rng.uniform(0, math.tau))
@@ -74,6 +78,10 @@ class Moves:
         run, step = self._run(corners, 2), self._step()
         corners[run] = [corner + step for corner in corners[run]]
         return [corners]
+
+    def _move_all(self, corners: Corners) -> list[Corners]:
+        step = self._step()
+        return [[corner + step for corner in corners]]
 
     def _add_corner(self, corners: Corners) -> list[Corners]:
         k, share = self._rng.randrange(len(corners) - 1), self._rng.random()

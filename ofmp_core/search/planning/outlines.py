@@ -19,9 +19,8 @@ OUTWARD, INWARD = 2, 4  # cells by which a line may stray from the cut
 ON_HIGH_GROUND = 0.02  # of a levee's price, for a stretch that needs none, so that it stays short
 VERTEX_CELLS, VERTEX_SHARE = 0.4, 0.006  # a vertex must save this much line: cells, or of the ring
 STRIDES = np.unique(np.rint(1.3 ** np.arange(24))).astype(int)  # corners that a shortcut may skip
-NUDGES = (1.0, 0.5, 0.5, 0.25, 0.12)  # cells by which vertices are moved, in turn
+PULLS = 2
 GRAZE = 0.01  # radians short of running through a peg
-COMPASS = np.array([(0, 0), *((np.cos(a), np.sin(a)) for a in np.arange(8) * np.pi / 4)])
 
 
 class Outliner:
@@ -46,11 +45,8 @@ class Outliner:
         toll = self._typical * max(VERTEX_CELLS * grid.spacing, VERTEX_SHARE * stairs.length)
         corners = shapely.get_coordinates(stairs.exterior)[:-1]
         best = stairs
-        for step in range(4):
-            if step == 2:
-                corners = self._nudged(corners, pegs)
-            else:  # the first corner always stays, so each pass starts from another
-                corners = self._taut(np.roll(corners, len(corners) // 2, axis=0), pegs, toll)
+        for _ in range(PULLS):  # the first corner always stays, so each pass starts from another
+            corners = self._taut(np.roll(corners, len(corners) // 2, axis=0), pegs, toll)
             if len(corners) >= 3 and (ring := shapely.Polygon(corners)).is_valid:
                 best = ring
         return best
@@ -121,29 +117,6 @@ class Outliner:
         while chosen[-1]:
             chosen.append(previous[chosen[-1]])
         return corners[chosen[::-1]]
-
-    def _nudged(self, corners: Values, pegs: Values) -> Values:
-        """Move each vertex off the lattice of cells, to where its two pieces cost least."""
-        grid, corners, count = self._land.grid, corners.copy(), len(corners)
-        everyone = np.arange(count)
-        # Neighbours may not move at once, and an odd ring's last is a neighbour of its first.
-        teams = [everyone[: count - 1 : 2], everyone[1::2], everyone[count - count % 2 :]]
-        for nudge in NUDGES:
-            for team in filter(len, teams):
-                tries = corners[team, None] + COMPASS * nudge * grid.spacing
-                tries = np.clip(tries, grid.bounds[:2], grid.bounds[2:]).reshape(-1, 2)
-                before = np.repeat(corners[team - 1], len(COMPASS), axis=0)
-                after = np.repeat(corners[(team + 1) % count], len(COMPASS), axis=0)
-                shape = len(team), len(COMPASS), -1
-                coming, going = _turns(before, tries, pegs), _turns(tries, after, pegs)
-                turned = (coming + going).reshape(shape)
-                grazes = (np.maximum(np.abs(coming), np.abs(going)) > np.pi - GRAZE).reshape(shape)
-                barred = np.asarray(((np.abs(turned - turned[:, :1]) > 1) | grazes).any(axis=2))
-                barred[:, 0] = False
-                cost = (self._costs(before, tries) + self._costs(tries, after)).reshape(shape[:2])
-                choice = np.where(barred, np.inf, cost).argmin(axis=1)
-                corners[team] = tries.reshape(shape)[np.arange(len(team)), choice]
-        return corners
 
 
 def _turns(starts: Values, ends: Values, pegs: Values) -> NDArray[np.float32]:

@@ -1,6 +1,5 @@
 """Better lines for a sum of money, by annealing against a guess of where the water would go."""
 
-import cmath
 import math
 import random
 from collections.abc import Callable, Sequence
@@ -8,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from ofmp_core.jit import brief_kernel
 from ofmp_core.scoring.problem import evaluate
-from ofmp_core.search.planning.land import Values, centres
+from ofmp_core.search.planning.additions import Additions
+from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.lines import Corners, Line, Tracer
 from ofmp_core.search.planning.moves import Moves, between
+from ofmp_core.search.planning.shadows import Shadows
 from ofmp_core.search.planning.spread import Spread
 from ofmp_core.site.assets import Asset
 from ofmp_core.site.scenario import Scenario
@@ -28,10 +28,10 @@ TOO_TALL = 10.0  # times its price, for height beyond max_height
 HEAT = 0.25  # cells of levee by which a change may be for the worse, at first
 OVERSPENDING = (1.0, 3.0, 30.0)  # how much dearer money beyond the limit is, stage by stage
 OVERLAP = 1.5  # cells by which a line is left to run on past the last water
-WINGS, WING_TURN = 20, 0.6  # tries at a new line, and its angle to the asset, in radians
-WING_REACH = (0.6, 1.6)  # its length, against the way to the asset
 SWAP = (0.25, 0.08, 0.02)  # the chance that a change is to swap other lines in, stage by stage
 REACH = 0.08  # the chance that it is to reach round an asset
+TIE = 0.06  # the same, to tie a loose end to the shore
+RING = 0.01  # the same, to ring an asset
 DROP = 0.02  # the chance that a change is to drop a whole line
 
 
@@ -75,17 +75,23 @@ class Polisher:
             exposure.area * severity[exposure.owner],
         )
         costs, rules = land.scenario.costs, land.scenario.levee
-        self._cell, self._bounds = land.grid.spacing, land.grid.bounds
+        self._cell = land.grid.spacing
         self._cell_price = land.grid.spacing * (
             costs.levee_per_metre + costs.levee_per_square_metre * (rules.freeboard + 0.5)
         )
-        self._homes = centres(land.grid, land.home) @ (1, 1j)
-        self._unprotected = self._harm(spread.behind(()))
+        level = spread.behind(())
+        self._unprotected, self.additions = self._harm(level), Additions(tracer, level, rng)
+        self._shadows = Shadows(land, (), level, self._unprotected)
+
+    def calibrate(self, lines: Sequence[Line], harm: Values) -> None:
+        """Learn from the `harm` that a simulation found behind these lines."""
+        level = self._spread.behind(lines)
+        self._shadows = Shadows(self._land, lines, level, np.maximum(self._harm(level) - harm, 0))
 
     def guess(self, lines: Sequence[Line]) -> Guess:
         land, level = self._land, self._spread.behind(lines)
         costs, rules = land.scenario.costs, land.scenario.levee
-        harm, cost, fines = self._harm(level), 0.0, 0.0
+        harm, cost, fines = self._shadows.cast(lines, self._harm(level)), 0.0, 0.0
         for line in lines:
             face, excess = _face(
                 line.sides, line.spans, level, land.footing, rules.max_height - rules.freeboard
@@ -132,21 +138,29 @@ class Polisher:
             least = loss(now, dearer)
             for _ in range(steps // len(OVERSPENDING)):
                 check()
-                chance = self._rng.random()
-                if spares and chance < SWAP[stage]:
-                    lines = self.with_lines(now.lines, self._rng.choice(spares))
-                    if len(lines) > 1 and self._rng.random() < 0.5:
-                        del lines[self._rng.randrange(len(lines))]
-                else:
-                    lines = self._reaching(now) if chance > 1 - REACH else self.changed(now.lines)
-                if lines:
+                if lines := self._tried(now, spares, SWAP[stage]):
                     new = self.guess(lines)
                     if (found := loss(new, dearer)) < least + heat * self._rng.expovariate(1):
                         now, least = new, found
         return now
 
-    def changed(self, lines: Sequence[Line]) -> list[Line]:
+    def _tried(self, now: Guess, spares: Sequence[list[Line]], swap: float) -> list[Line]:
         """The lines after one change; none if that would break a rule."""
+        chance = self._rng.random()
+        if spares and chance < swap:
+            lines = self.with_lines(now.lines, self._rng.choice(spares))
+            if len(lines) > 1 and self._rng.random() < 0.5:
+                del lines[self._rng.randrange(len(lines))]
+            return lines
+        if chance > 1 - RING:
+            return self._ringed(now)
+        if chance > 1 - RING - REACH:
+            return self._reaching(now)
+        if chance > 1 - RING - REACH - TIE and (lines := self._tied(now)):
+            return lines
+        return self._changed(now.lines)
+
+    def _changed(self, lines: Sequence[Line]) -> list[Line]:
         if not lines:
             return []
         (old,) = self._rng.choices(lines, [math.sqrt(line.length) for line in lines])
@@ -159,14 +173,35 @@ class Polisher:
         """The lines, with the nearest drawn out round an asset that is still wet."""
         if not guess.lines or not guess.harm.any():
             return []
-        asset = np.searchsorted(guess.harm.cumsum(), self._rng.random() * guess.harm.sum())
-        home = complex(self._homes[min(asset, len(self._homes) - 1)])
+        home = complex(self.additions.homes[self.additions.wet_asset(guess.harm)])
         old = min(guess.lines, key=lambda line: np.abs(line.array - home).min())
         others = [line for line in guess.lines if line is not old]
         return self._replaced(old, [self._moves.round(old.corners, home)], others)
 
+    def _tied(self, guess: Guess) -> list[Line]:
+        """The lines, with an end that the water gets round taken to the shore."""
+        loose = [
+            (line, line.corners[::way])
+            for line in guess.lines
+            if line.outflanked(guess.level)
+            for way in (1, -1)
+            if self._tracer.trails(line.corners[::way][0], guess.level)
+        ]
+        if not loose:
+            return []
+        old, corners = self._rng.choice(loose)
+        others = [line for line in guess.lines if line is not old]
+        return self._replaced(old, [self.additions.tied(corners)], others)
+
+    def _ringed(self, guess: Guess) -> list[Line]:
+        """The lines, and a ring round an asset that is still wet."""
+        if not guess.harm.any():
+            return []
+        ring = self._tracer.on_the_map(self.additions.ring(guess.harm))
+        return [] if ring.faults or any(map(ring.crosses, guess.lines)) else [*guess.lines, ring]
+
     def _replaced(self, old: Line, shapes: list[Corners], others: list[Line]) -> list[Line]:
-        new = [self._tracer.line(self._on_the_map(corners)) for corners in shapes]
+        new = [self._tracer.on_the_map(corners) for corners in shapes]
         if sum(line.faults for line in new) > old.faults:
             return []
         if any(line.crosses(other) for line in new for other in others):
@@ -177,29 +212,6 @@ class Polisher:
     def with_lines(lines: Sequence[Line], new: list[Line]) -> list[Line]:
         """With `new` in place of those that lie about the same land."""
         return [line for line in lines if not any(map(line.overlaps, new))] + new
-
-    def with_wing(self, guess: Guess, harm: Values) -> list[Line]:
-        """With a straight line from the shore out into the flood, upstream of a harmed asset."""
-        land, rng, level = self._land, self._rng, guess.level
-        (asset,) = rng.choices(range(len(harm)), harm.tolist())
-        home, wet = land.home[asset], np.isfinite(level).reshape(land.grid.shape)
-        beside = ndimage.binary_dilation(wet, np.ones((3, 3)))
-        shore = (ndimage.binary_dilation(beside) & ~beside).ravel() & np.isfinite(land.ground)
-        roots = centres(land.grid, np.flatnonzero(shore & (land.ground > level[home]))) @ (1, 1j)
-        target = complex(self._homes[asset])
-        odds = (np.abs(roots - target) + self._cell) ** -2.0
-        for root in rng.choices(roots.tolist(), odds.tolist(), k=WINGS) if len(roots) else ():
-            reach = cmath.rect(rng.uniform(*WING_REACH), rng.gauss(0, WING_TURN))
-            line = self._tracer.line(self._on_the_map([root, root + (target - root) * reach]))
-            if not line.faults:
-                return [*(other for other in guess.lines if not other.crosses(line)), line]
-        return list(guess.lines)
-
-    def _on_the_map(self, corners: Corners) -> Corners:
-        west, south, east, north = self._bounds
-        return [
-            complex(min(max(c.real, west), east), min(max(c.imag, south), north)) for c in corners
-        ]
 
     def trimmed(self, guess: Guess) -> list[Line]:
         """The lines without their dry stretches."""

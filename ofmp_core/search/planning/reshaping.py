@@ -5,21 +5,19 @@ import random
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ofmp_core.measures import Design
-from ofmp_core.search.planning.doors import Offers
+from ofmp_core.search.planning.benches import Bench, Benches
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.lines import Line, Tracer, corners_of, shape_of
+from ofmp_core.search.planning.parts import Parts
 from ofmp_core.search.planning.polders import Polder
-from ofmp_core.search.planning.polish import Guess, Polisher, Terms
-from ofmp_core.search.planning.spread import Spread, lifted
-from ofmp_core.search.planning.water import levels
+from ofmp_core.search.planning.polish import Guess, Terms
 from ofmp_core.search.study import Study
 
 # A guess takes as long as this many cell-steps of the solver, and this many more for a wet cell.
@@ -32,6 +30,7 @@ AT_GAPS = 0.8  # with no budget, the chance of aiming at a gap in the frontier, 
 SAME_SUM = 0.03  # of the range of sums: a gap is aimed at less for each earlier try this near
 FEW = 60  # simulations left
 RATES = (0.03, 0.6)  # what money must buy within the limit, against what it does on average
+LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
 MENDING = 1.08  # times its cost, that any other may take to be put right
@@ -39,31 +38,13 @@ UNSEEN = 1.06  # what lines are taken to cost, against the guess, before their f
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
 GRAFT = (0.1, 0.4)
-WING = 0.2  # the chance that a blind change starts with a new line
+RECOMBINE = 0.5  # the chance of starting from the lines of several schemes
+OVER = 1.04  # times a sum, that such lines may cost before they are annealed
+DOUBT = 0.01  # of the harm: sets of lines that gain this much less are tried too
+OF_THE_BEST = 0.5  # the chance of starting from the best within a sum, and not a dearer scheme
 ROUNDS = 3  # of annealing with nothing to show, before it rests
-TRIES = 30  # at a blind change that keeps the rules and the limit
 HOPELESS = 0.08  # of the harm: a simulation that is this far behind the frontier is cut short
-WETTED = 0.05  # m on an asset, from which its own harm tells what more water would do
 FEWEST_SPARES = 10  # polders that an annealing may swap in
-BENCHES = 12  # schemes that are kept ready for guessing
-
-
-class Bench(NamedTuple):
-    """A scheme ready to be reshaped, and what is guessed of it as it stands."""
-
-    built: Built
-    polisher: Polisher
-    guess: Guess
-
-    def hope(self, guess: Guess, offers: Offers, shields: Values) -> Hope:
-        """The scheme's simulated figures, changed by as much as the guess has."""
-        built, harm = self.built, self.built.harm
-        left = np.maximum(harm + guess.harm - self.guess.harm, 0)
-        cost = built.cost + guess.cost - self.guess.cost
-        merit = left.sum() + (built.merit - harm.sum()) * min(
-            left.sum() / max(harm.sum(), 1e-30), 1
-        )
-        return Hope(cost, merit, Offers(offers.prices, shields * left))
 
 
 class Reshaper:
@@ -80,11 +61,9 @@ class Reshaper:
         self._study, self._tracer, self._ledger, self._stock = study, tracer, ledger, stock
         self._land = tracer.land
         self._rng = random.Random(int(study.rng.integers(2**63)))
-        self.bases = {ledger.nothing.draft: ledger.nothing}
-        """The schemes with no lines, by their drafts."""
-        self._benches: dict[Built, Bench] = {}
+        self.benches = Benches(tracer, ledger, self._rng)
+        self._parts: dict[Draft, Parts] = {}
         self._rings: dict[Polder, list[Line]] = {}
-        self._lines: dict[Built, list[Line]] = {}
         self._tried: set[Draft] = set()
         self._options: deque[tuple[Draft, Hope]] = deque(maxlen=RUNNERS_UP)
         self._aimed: deque[float] = deque(maxlen=RIVALS * FEW)
@@ -101,17 +80,9 @@ class Reshaper:
         rivals = RIVALS if few else 1
         for _ in range(ROUNDS):
             for _ in range(rivals):
-                if option := self._annealed(*self._target(), rivals):
-                    self._options.append(option)
+                self._options += filter(None, self._annealed(*self.target(OF_THE_BEST), rivals))
             untried = [option for option in self._options if option[0] not in self._tried]
             if draft := self._best(untried, choosy=True):
-                return draft
-        return None
-
-    def gamble(self) -> Draft | None:
-        """A change that only a simulation can judge."""
-        for _ in range(TRIES):
-            if draft := self._best([self._blind(*self._target())], choosy=False):
                 return draft
         return None
 
@@ -126,24 +97,36 @@ class Reshaper:
         `expected` are its levels, if it was simulated on other cells. With `swaps`, whole lines
         may be exchanged too.
         """
-        bench, budget = self._bench(sketch, expected), self._ledger.budget
+        bench, budget = self.benches.of(sketch, expected), self._ledger.budget
         if expected is not None:  # its crests were for the water on those cells
             others = sketch.cost - Design(sketch.lines).cost(self._land.scenario)
-            built = replace(sketch, cost=others + UNSEEN * bench.guess.cost)
-            bench = bench._replace(built=built)
-        money = MENDING * bench.built.cost
-        if budget is not None and 1 / NEAR_BUDGET < bench.built.cost / budget < NEAR_BUDGET:
+            bench = bench._replace(cost=others + UNSEEN * bench.guess.cost)
+        money = MENDING * bench.cost
+        if budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET:
             money = budget
         guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen=True)
         draft = self._best([self._draft(bench, guess)], choosy=False)
         return draft and replace(draft, bound=math.inf)
 
-    def _target(self) -> tuple[Built, float]:
-        """A sum to aim at, and a scheme near it."""
+    def take_apart(self, built: Built) -> None:
+        """Keep the lines of a simulated scheme, however good, for use in others."""
+        basis = replace(built.draft, polders=(), lines=())
+        if built.lines and (base := self.benches.bases.get(replace(basis, held=None))):
+            parts = self._parts.setdefault(basis, Parts(self._land, base))
+            parts.add(built, self.benches.lines_of(built))
+
+    def bound(self, draft: Draft, cost: float, slack: float) -> float:
+        """The harm from which a draft of this cost is hopeless; `slack` is a share of it all."""
+        if len(self._offers.order) or draft.held is not None:
+            return math.inf
+        return self._ledger.buys(cost) + slack * self._ledger.nothing.merit
+
+    def target(self, of_the_best: float) -> tuple[Built, float]:
+        """A scheme, and a sum near its cost to aim at."""
         ledger, rng, money = self._ledger, self._rng, self._sum()
         best = min(ledger.kept, key=lambda built: float(ledger.kept[built].buys(np.array(money))))
         dearer = sorted((b for b in ledger.kept if b.cost > money), key=lambda built: built.cost)
-        if dearer and rng.random() < (0.5 if best.lines else 0.8):
+        if dearer and rng.random() > of_the_best * (1 if best.design else 0.4):
             return dearer[int(len(dearer) * rng.random() ** 4)], money
         return best, money
 
@@ -157,17 +140,54 @@ class Reshaper:
         self._aimed.append(money)
         return float(money)
 
-    def _annealed(self, parent: Built, money: float, rivals: int) -> tuple[Draft, Hope] | None:
-        bench, rng = self._bench(parent), self._rng
-        start = bench.guess
-        if not start.lines or rng.random() < GRAFT[parent.cost < money]:
-            start = bench.polisher.guess(self._grafted(bench, money))
+    def _annealed(
+        self, parent: Built, money: float, rivals: int
+    ) -> list[tuple[Draft, Hope] | None]:
+        bench, rng, options = self._recombined(money), self._rng, []
+        if bench is not None:
+            start = bench.guess
+            if not any(
+                line.faults or len(line.outflanked(start.level)) > 1 for line in start.lines
+            ):
+                options.append(self._draft(bench, start))
+        else:
+            bench = self.benches.of(parent)
+            start = bench.guess
+            if not start.lines or rng.random() < GRAFT[parent.cost < money]:
+                start = bench.polisher.guess(self._grafted(bench, money))
         steps = max(self._steps // rivals, STEPS[0])
-        return self._draft(bench, self._anneal(bench, start, money, steps, swaps=True))
+        return [*options, self._draft(bench, self._anneal(bench, start, money, steps, swaps=True))]
+
+    def _recombined(self, money: float) -> Bench | None:
+        """Now and then, a bench with the known lines that do most for a sum, and their figures."""
+        rng, whole = self._rng, self._ledger.nothing.merit
+        if rng.random() > RECOMBINE:
+            return None
+        money *= rng.uniform(1, OVER)
+        if len(self._offers.order):  # the rest goes on buildings
+            money *= rng.random()
+        sets = [
+            (parts.base, chosen)
+            for parts in self._parts.values()
+            for chosen in parts.sets(self._ledger.budget)
+            if parts.base.cost + sum(part.cost for part in chosen) <= money
+        ]
+        if not sets:
+            return None
+        merits = [base.merit - sum(part.gain for part in chosen) for base, chosen in sets]
+        best = int(np.argmin([rng.gauss(merit, DOUBT * whole) for merit in merits]))
+        base, chosen = sets[best]
+        bench = self.benches.of(max(chosen, key=lambda part: part.gain).source)
+        return bench._replace(
+            cost=base.cost + sum(part.cost for part in chosen),
+            merit=max(merits[best], 0),
+            harm=np.maximum(base.harm - sum(part.saves for part in chosen), 0),
+            guess=bench.polisher.guess([part.line for part in chosen]),
+        )
 
     def _grafted(self, bench: Bench, money: float) -> list[Line]:
         """With a polder round assets that are still wet."""
-        lines, harm = bench.guess.lines, bench.built.harm
+        lines, harm = bench.guess.lines, bench.harm
         stock = [p for p in self._stock() if p.cost < NEAR_BUDGET * money and p.saves(harm) > 0]
         if not stock:
             return list(lines)
@@ -177,52 +197,29 @@ class Reshaper:
     def _stretches(self, polder: Polder) -> list[Line]:
         """The parts of its ring that the flood with no measures reaches."""
         if polder not in self._rings:
-            polisher = self._bench(self._ledger.nothing).polisher
+            polisher = self.benches.of(self._ledger.nothing).polisher
             ring = self._tracer.line(corners_of(shapely.LineString(polder.ring.exterior)))
             self._rings[polder] = polisher.trimmed(polisher.guess([ring]))
         return self._rings[polder]
 
     def _spares(self) -> list[list[Line]]:
         """Each line on the frontier, and as many polders."""
-        self._lines = {built: self._lines_of(built) for built in self._ledger.kept}
-        spares, stock = [[line] for lines in self._lines.values() for line in lines], self._stock()
+        spares, stock = [[line] for line in self.benches.on_the_frontier()], self._stock()
         chosen = self._rng.sample(stock, min(max(len(spares), FEWEST_SPARES), len(stock)))
         return spares + [lines for lines in map(self._stretches, chosen) if lines]
 
-    def _lines_of(self, built: Built) -> list[Line]:
-        known = self._lines.get(built)
-        return known or [self._tracer.line(corners_of(levee.line)) for levee in built.lines]
-
-    def _blind(self, parent: Built, money: float) -> tuple[Draft, Hope] | None:
-        """A change that is judged by its cost alone, for what the guess cannot see."""
-        bench, rng = self._bench(parent), self._rng
-        spare = max(self._limit(bench, money), 0.0)
-        guess, changes = bench.guess, 1 + int(rng.expovariate(1))
-        if parent.harm.any() and (not guess.lines or rng.random() < WING):
-            guess = bench.polisher.guess(bench.polisher.with_wing(guess, parent.harm))
-            changes = 0
-        for _ in range(TRIES):
-            if changes <= 0 and guess.cost <= spare:
-                break
-            if lines := bench.polisher.changed(guess.lines):
-                new = bench.polisher.guess(lines)
-                adrift = any(len(line.outflanked(new.level)) > 1 for line in lines)
-                if not adrift and (new.cost <= spare or new.cost < guess.cost):
-                    guess, changes = new, changes - 1
-        found = self._draft(bench, guess)
-        return found and (found[0], found[1]._replace(merit=self._ledger.nothing.merit))
-
-    def _limit(self, bench: Bench, money: float) -> float:
+    def limit(self, bench: Bench, money: float) -> float:
         """What the lines may be guessed to cost, for the scheme to come to `money`."""
-        return money * (1 - self._between(RESERVE)) - bench.built.cost + bench.guess.cost
+        return money * (1 - self._between(RESERVE)) - bench.cost + bench.guess.cost
 
     def _anneal(
         self, bench: Bench, start: Guess, money: float, steps: int, swaps: bool, keen: bool = False
     ) -> Guess:
         ledger = self._ledger
-        average = (
-            ledger.nothing.merit - ledger.buys(money)
-        ) / money or ledger.nothing.merit / money
+        whole, dearer = ledger.nothing.merit, [b.cost for b in ledger.kept if b.cost > money]
+        # A sum that buys little so far may yet buy as much for its money as a larger one.
+        average = max((whole - ledger.buys(cost)) / cost for cost in (money, *dearer))
+        average = max(average, LEAST_RATE * whole / money)
         if len(self._offers.order):  # the money that lines leave is spent on buildings
             marginal = (ledger.buys(0.8 * money) - ledger.buys(1.2 * money)) / (0.4 * money)
             rate = max(marginal, RATES[0] * average) * self._between((0.5, 1.5))
@@ -230,7 +227,7 @@ class Reshaper:
             rate = average * (RATES[0] * 2 if keen else self._between(RATES))
         terms = Terms(
             rate,
-            self._limit(bench, money),
+            self.limit(bench, money),
             average,
             self._room * self._between(ROOM),
             self._shields,
@@ -245,7 +242,7 @@ class Reshaper:
 
     def _draft(self, bench: Bench, guess: Guess) -> tuple[Draft, Hope] | None:
         lines = tuple(shape_of(self._tracer.joined(line.corners)) for line in guess.lines)
-        draft = replace(bench.built.draft, polders=(), lines=lines)
+        draft = replace(bench.draft, lines=lines)
         if not lines or draft in self._tried:
             return None
         return draft, bench.hope(guess, self._offers, self._shields)
@@ -259,38 +256,6 @@ class Reshaper:
             return None
         draft, hope = found[int(np.argmax(promises))]
         self._tried.add(draft)
-        if not len(self._offers.order):
-            bound = ledger.buys(0.9 * hope.cost) + HOPELESS * ledger.nothing.merit
-            draft = replace(draft, bound=bound if draft.held is None else math.inf)
+        draft = replace(draft, bound=self.bound(draft, 0.9 * hope.cost, HOPELESS))
         ledger.expected[draft] = hope
         return draft
-
-    def _bench(self, built: Built, expected: Values | None = None) -> Bench:
-        if built in self._benches:
-            self._benches[built] = self._benches.pop(built)  # the oldest goes first
-        else:
-            if len(self._benches) >= BENCHES:
-                del self._benches[next(iter(self._benches))]
-            lines = self._lines_of(built)
-            polisher = self._polisher(built, lines, expected)
-            self._benches[built] = Bench(built, polisher, polisher.guess(lines))
-        return self._benches[built]
-
-    def _polisher(self, built: Built, lines: list[Line], carried: Values | None) -> Polisher:
-        land, draft, kept = self._land, built.draft, self._tracer.kept
-        scenario, exposure = land.scenario, land.scenario.exposure
-        base = self.bases.get(Draft(banks=draft.banks), self._ledger.nothing)
-        without = levels(scenario, draft.holding(base.outcome.floods))
-        level = (
-            levels(scenario, draft.holding(built.outcome.floods)) if carried is None else carried
-        )
-        spread = Spread(land, np.where(kept, level, lifted(land, without, level)), kept)
-        if carried is None:
-            spread.calibrate(lines, np.isfinite(level))
-        depth = np.maximum(without[exposure.cell] - land.ground[exposure.cell], 0)
-        volume = np.bincount(exposure.owner, exposure.area * depth, exposure.count)
-        harm = draft.harm_held(scenario, base.outcome)
-        usual = harm.sum() / max(volume.sum(), 1e-30)
-        little = WETTED * np.bincount(exposure.owner, exposure.area, exposure.count) + 1e-30
-        severity = (harm + usual * little) / (volume + little)
-        return Polisher(self._tracer, spread, severity, self._rng)

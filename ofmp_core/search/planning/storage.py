@@ -12,20 +12,17 @@ from ofmp_core.search.planning.crests import faces
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.land import Land, Values
 from ofmp_core.search.planning.ledger import Ledger
+from ofmp_core.search.planning.outlets import ORIFICE, culvert, least_bore
 from ofmp_core.search.planning.valleys import Valley, valleys
 from ofmp_core.search.planning.water import currents, discharges, levels
 from ofmp_core.search.study import Study
-from ofmp_core.site.structures import WIDEST_CULVERT, Culvert
 
 APART = 8  # cells between two pools, for them to be different sites
 PATIENCE = 12  # sites in a row that improve nothing, before it rests
 PAIRED = 0.3  # the chance that a new bank is tried together with the best so far
 KEENNESS = 3  # the power of its promise by which a site is chosen
 SIZINGS = 4  # outlets tried at a site that helps
-ORIFICE = 0.6 * math.sqrt(2 * 9.81)  # discharge through a square metre, under a head of one metre
-EVERYDAY = 0.05  # of the peak: the least flow that an outlet passes without filling the pool
-EVERYDAY_HEAD = 0.25  # of the pool's depth, under which it does so
-MEAN_HEAD = 0.6  # the same, while a flood fills the pool
+MEAN_HEAD = 0.6  # of the pool's depth, on the outlet while a flood fills it
 RESIZE = 1.35  # between one outlet and the next, until the right one is bracketed
 FULL = 0.1  # m below its greatest level, from which a pool counts as filled
 USEFUL = 0.02  # of the harm, that a site must remove to be sized further
@@ -66,11 +63,7 @@ class Storages:
             self._failures += 1
         sizing = self._queue.popleft()
         valley = sizing.valley
-        height = min(math.sqrt(sizing.bore), valley.depth / 2)
-        width = min(sizing.bore / height, WIDEST_CULVERT)
-        outlet = Culvert(
-            valley.pipe, width=max(round(width, 2), 0.1), height=max(round(height, 2), 0.1)
-        )
+        outlet = culvert(valley.pipe, sizing.bore, valley.depth)
         draft = Draft(banks=(*sizing.others, Storage(shapely.force_3d(valley.bank), outlet)))
         self._running[draft] = sizing
         return draft
@@ -127,10 +120,7 @@ class Storages:
         return not site.bank.dwithin(line, APART * self._land.grid.spacing)
 
     def _sizing(self, valley: Valley) -> Sizing:
-        inflows = [case.inflows for case in self._land.scenario.cases.values()]
-        base = min(sum(inflow.hydrograph.values.min() for inflow in case) for case in inflows)
-        everyday = max(base, EVERYDAY * valley.flow.max())
-        least = everyday / (ORIFICE * math.sqrt(EVERYDAY_HEAD * valley.depth))
+        least = least_bore(self._land.scenario, float(valley.flow.max()), valley.depth)
         release = _release(valley.times, valley.flow, valley.volume)
         bore = max(release / (ORIFICE * math.sqrt(MEAN_HEAD * valley.depth)), least)
         others = self._best.draft.banks

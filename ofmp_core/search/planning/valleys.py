@@ -11,6 +11,7 @@ from ofmp_core.flood.results import Flood
 from ofmp_core.search.planning.crests import faces
 from ofmp_core.search.planning.cuts import price
 from ofmp_core.search.planning.land import Cells, Land, Values, cells_at, centres
+from ofmp_core.search.planning.outlets import flow_across
 from ofmp_core.search.planning.water import EDGES
 
 STATIONS = 16  # along each current
@@ -23,7 +24,6 @@ HEIGHTS = (
     0.28,
 )  # of a full pool, as shares of the most that the freeboard leaves
 BEND = 4  # cells up and down the current that give its direction
-PIPE = 1.5  # cells that an outlet reaches to each side of its bank
 LONGEST = 0.3  # of the map's diagonal, for each arm of a bank
 LEAST_VOLUME = 0.03  # of the flood that passes, for a pool to be worth a simulation
 
@@ -91,7 +91,8 @@ def _valley(
     standing = np.maximum.reduce([case.initial_depth for case in land.scenario.cases.values()])
     volume = float(np.maximum(full - land.ground[pool] - standing.ravel()[pool], 0).sum())
     volume *= grid.cell_area
-    times, flow = _flow(land, flood, bank)
+    times, flow = flow_across(land, flood, bank)
+    flow = flow.clip(0)
     passing = float(np.trapezoid(flow, times))
     if not 0 < LEAST_VOLUME * passing < volume:
         return None
@@ -125,14 +126,3 @@ def _pool(land: Land, bank: shapely.LineString, start: int, level: float) -> Cel
     low[faces(land.grid, bank).left] = False
     parts = ndimage.label(low.reshape(land.grid.shape))[0].ravel()
     return np.flatnonzero(low & (parts == parts[start]))
-
-
-def _flow(land: Land, flood: Flood, bank: shapely.LineString) -> tuple[Values, Values]:
-    """The discharge across the bank's line through time."""
-    film = flood.snapshots
-    assert film is not None
-    corners = shapely.get_coordinates(bank.segmentize(land.grid.spacing / 2))
-    cells = cells_at(film.grid, (corners[1:] + corners[:-1]) / 2)
-    depth, u, v = film.flow.reshape(len(film.times), 3, -1)[:, :, cells].transpose(1, 0, 2)
-    east, north = np.diff(corners, axis=0).T
-    return film.times, np.maximum((depth * (v * east - u * north)).sum(axis=1), 0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
@@ -71,6 +72,16 @@ def discharges(land: Land, floods: Sequence[Flood]) -> Values:
             depth * speed.ravel()[cells_at(film.grid, centres(grid, np.arange(grid.size)))]
         )
     return np.maximum.reduce(found)
+
+
+def drift(land: Land, floods: Sequence[Flood]) -> NDArray[np.complex128]:
+    """The way that the water goes past each asset, weighted by its discharge."""
+    total = np.zeros(len(land.home), complex)
+    for film in filter(None, (flood.snapshots for flood in floods)):
+        cells = cells_at(film.grid, centres(land.grid, land.home))
+        depth, u, v = film.flow.reshape(len(film.times), 3, -1)[:, :, cells].transpose(1, 0, 2)
+        total += (depth * (u + 1j * v)).mean(axis=0)
+    return total
 
 
 def corridor(land: Land, floods: Sequence[Flood], discharge: Values) -> Mask:

@@ -1,0 +1,92 @@
+"""Simulated schemes made ready for guessing what other lines would do."""
+
+import random
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ofmp_core.search.planning.doors import Offers
+from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.land import Values
+from ofmp_core.search.planning.ledger import Hope, Ledger
+from ofmp_core.search.planning.lines import Line, Tracer, corners_of
+from ofmp_core.search.planning.polish import Guess, Polisher
+from ofmp_core.search.planning.spread import Spread, lifted
+from ofmp_core.search.planning.water import levels
+
+WETTED = 0.05  # m on an asset, from which its own harm tells what more water would do
+READY = 12  # schemes that are kept on their benches
+
+
+class Bench(NamedTuple):
+    """A scheme's figures, and what is guessed of its lines as they stand."""
+
+    draft: Draft
+    cost: float
+    merit: float
+    harm: Values
+    polisher: Polisher
+    guess: Guess
+
+    def hope(self, guess: Guess, offers: Offers, shields: Values) -> Hope:
+        """Those figures, changed by as much as the guess has."""
+        harm = self.harm
+        left = np.maximum(harm + guess.harm - self.guess.harm, 0)
+        extra = (self.merit - harm.sum()) * min(left.sum() / max(harm.sum(), 1e-30), 1)
+        cost = self.cost + guess.cost - self.guess.cost
+        return Hope(cost, left.sum() + extra, Offers(offers.prices, shields * left))
+
+
+class Benches:
+    """`bases` are the schemes with no lines, by their drafts."""
+
+    def __init__(self, tracer: Tracer, ledger: Ledger, rng: random.Random) -> None:
+        self._tracer, self._ledger, self._rng = tracer, ledger, rng
+        self.bases = {ledger.nothing.draft: ledger.nothing}
+        self._ready: dict[Built, Bench] = {}
+        self._lines: dict[Built, list[Line]] = {}
+
+    def of(self, built: Built, expected: Values | None = None) -> Bench:
+        """`expected` are its levels, if it was simulated on other cells."""
+        if built in self._ready:
+            self._ready[built] = self._ready.pop(built)  # the oldest goes first
+        else:
+            if len(self._ready) >= READY:
+                del self._ready[next(iter(self._ready))]
+            lines = self.lines_of(built)
+            polisher = self._polisher(built, lines, expected)
+            draft = replace(built.draft, polders=())
+            figures = built.cost, built.merit, built.harm
+            self._ready[built] = Bench(draft, *figures, polisher, polisher.guess(lines))
+        return self._ready[built]
+
+    def lines_of(self, built: Built) -> list[Line]:
+        known = self._lines.get(built)
+        return known or [self._tracer.line(corners_of(levee.line)) for levee in built.lines]
+
+    def on_the_frontier(self) -> list[Line]:
+        self._lines = {built: self.lines_of(built) for built in self._ledger.kept}
+        return [line for lines in self._lines.values() for line in lines]
+
+    def _polisher(self, built: Built, lines: list[Line], carried: Values | None) -> Polisher:
+        land, draft, kept = self._tracer.land, built.draft, self._tracer.kept
+        scenario, exposure = land.scenario, land.scenario.exposure
+        base = self.bases.get(Draft(banks=draft.banks), self._ledger.nothing)
+        without = levels(scenario, draft.holding(base.outcome.floods))
+        level = (
+            levels(scenario, draft.holding(built.outcome.floods)) if carried is None else carried
+        )
+        spread = Spread(land, np.where(kept, level, lifted(land, without, level)), kept)
+        if carried is None:
+            spread.calibrate(lines, np.isfinite(level))
+        depth = np.maximum(without[exposure.cell] - land.ground[exposure.cell], 0)
+        volume = np.bincount(exposure.owner, exposure.area * depth, exposure.count)
+        harm = draft.harm_held(scenario, base.outcome)
+        usual = harm.sum() / max(volume.sum(), 1e-30)
+        little = WETTED * np.bincount(exposure.owner, exposure.area, exposure.count) + 1e-30
+        severity = (harm + usual * little) / (volume + little)
+        polisher = Polisher(self._tracer, spread, severity, self._rng)
+        if carried is None:
+            polisher.calibrate(lines, draft.harm_held(scenario, built.outcome))
+        return polisher
