@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ofmp_core.search.planning.land import HAIR, SETBACK, Cells, Values, centres
-from ofmp_core.search.planning.lines import Corners, Tracer
+from ofmp_core.search.planning.lines import Corners, Tracer, corners_of, shape_of
 
 WING_TURN = 0.6  # radians between a wing and the way to its asset
 WING_REACH = (0.6, 1.6)  # its length, against that way
@@ -67,6 +67,13 @@ class Additions:
         box = shapely.oriented_envelope(hull)
         ring = box if count < 3 or self._rng.random() < 0.5 else hull
         return list(shapely.get_coordinates(ring) @ (1, 1j))
+
+    def merged(self, rings: list[Corners]) -> Corners:
+        """The shortest ring round one of several, and those nearest to it."""
+        first = self._rng.choice(rings)[0]
+        rings = sorted(rings, key=lambda ring: abs(ring[0] - first))
+        corners = [c for ring in rings[: self._rng.randint(2, len(rings))] for c in ring]
+        return corners_of(shape_of(corners).convex_hull.exterior)
 
     def shield(self, harm: Values) -> Corners:
         """An arc before a group of wet assets and along its flanks, which turns the flow aside."""

@@ -62,8 +62,11 @@ class Benches:
         return self._ready[built]
 
     def lines_of(self, built: Built) -> list[Line]:
-        known = self._lines.get(built)
-        return known or [self._tracer.line(corners_of(levee.line)) for levee in built.lines]
+        known, trace = (
+            self._lines.get(built),
+            self._tracer.tidied if built.sketch else self._tracer.line,
+        )
+        return known or [trace(corners_of(levee.line)) for levee in built.lines]
 
     def on_the_frontier(self) -> list[Line]:
         self._lines = {built: self.lines_of(built) for built in self._ledger.kept}

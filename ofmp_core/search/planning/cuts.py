@@ -51,13 +51,21 @@ class Cuts:
         self.land_at_stake = np.zeros(land.grid.size, bool)
         self.land_at_stake[self._tail] = self.land_at_stake[self._head] = True
 
-    def dry_land(self, rewards: Values, charges: Values, within: Mask | None = None) -> Mask:
+    def dry_land(
+        self, rewards: Values, charges: Values, within: Mask | None = None, gardens: bool = False
+    ) -> Mask:
         """The least set of cells with the greatest rewards, less levees and `charges`.
 
         Smaller rewards or larger charges never add to the set. So an earlier answer may be given
-        as `within`, which shrinks the graph.
+        as `within`, which shrinks the graph. With `gardens`, the cells round an asset are rewarded
+        too: links price a ring round one cell a third too low, which hides the larger rings.
         """
-        home = self._land.home
+        home, grid = self._land.home, self._land.grid
+        if gardens:
+            rows, columns = np.divmod(home[home >= 0], grid.columns)
+            down, across = np.mgrid[-1:2, -1:2].reshape(2, -1, 1)
+            rewards = np.tile(rewards[home >= 0], len(down))
+            home = np.ravel_multi_index((rows + down, columns + across), grid.shape, "clip").ravel()
         free = (self.land_at_stake if within is None else within) & ~self._kept
         rewarded = (home >= 0) & free[home] & (rewards > 0)
         dry = np.zeros(len(free), bool)

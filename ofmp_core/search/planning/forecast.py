@@ -54,22 +54,22 @@ class Forecast:
             self._costs.append((k, float(np.log(ratio))))
         self._misses.append((members, gain - sum(p.saves(self.harm) for p in polders)))
 
-    def guess(self, rng: np.random.Generator) -> tuple[Values, Values]:
-        """Each polder's cost, and what it saves beyond the harm inside it."""
+    def guess(self, rng: np.random.Generator | None = None) -> tuple[Values, Values]:
+        """Each polder's cost, and what it saves beyond the harm inside it. `rng` adds chance."""
         count, inside = len(self.polders), self.holds @ self.harm
-        boldness = BOLDNESS if self._misses else 0
+        luck = BOLDNESS * rng.normal(size=(2, count)) if rng and self._misses else np.zeros(2)
         seen = np.eye(count)[[k for k, _ in self._costs]]
         ratios = np.array([ratio for _, ratio in self._costs])
         mean, spread = _regress(self._doubt(COST_DOUBT), seen, ratios, COST_NOISE)
         costs = np.array([polder.cost for polder in self.polders])
-        costs = costs * np.exp(mean + boldness * spread * rng.normal(size=count))
+        costs = costs * np.exp(mean + spread * luck[0])
         seen = np.zeros((len(self._misses), count))
         for row, (members, _) in zip(seen, self._misses, strict=True):
             row[members] = 1
         misses = np.array([miss for _, miss in self._misses])
         doubt = self._doubt(GAIN_DOUBT) * np.outer(inside, inside)
         mean, spread = _regress(doubt, seen, misses, GAIN_NOISE * self.harm.sum())
-        return costs, mean + boldness * spread * rng.normal(size=count)
+        return costs, mean + spread * luck[1]
 
     def _doubt(self, deviations: tuple[float, float, float]) -> Values:
         everyone, alike, own = np.square(deviations)

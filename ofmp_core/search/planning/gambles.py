@@ -156,9 +156,8 @@ class Gambles:
 
 def _lower_end_first(line: Line, guess: Guess) -> Corners:
     """Its corners from the end that trails, or else from the one in the lower water."""
-    depths = [guess.level[cells].max() - clear for cells, clear in line.ends]
-    if len(depths) == 2 and (depths[0] > 0) != (depths[1] > 0):
-        return line.corners[:: 1 if depths[0] > 0 else -1]
+    if len(loose := line.outflanked(guess.level)) == 1:
+        return line.corners[:: next(iter(loose))]
     water = guess.level[line.sides].max(axis=1)[np.argsort(line.spans[:, 1])]
     water = water[np.isfinite(water)]
     return line.corners[:: 1 if not len(water) or water[0] < water[-1] else -1]

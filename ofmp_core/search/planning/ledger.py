@@ -94,9 +94,14 @@ class Ledger:
             return Aim(np.array([self.budget]), np.ones(1))
         return Aim.of(self.budget, _dearest([*self.kept.values(), *hopes]))
 
-    def promises(self, hopes: list[Hope], known_only: bool = False) -> Values:
-        """By how much each would lower the frontier, as a share of the harm with no measures."""
-        known = [*self.kept.values(), *(() if known_only else self.expected.values())]
+    def promises(
+        self, hopes: list[Hope], known_only: bool = False, rivals: Sequence[Hope] = ()
+    ) -> Values:
+        """By how much each would lower the frontier, as a share of the harm with no measures.
+
+        Unless `known_only`, the schemes that are expected count as on it, and so do `rivals`.
+        """
+        known = [*self.kept.values(), *(() if known_only else self.expected.values()), *rivals]
         sums, weights = self.aim(hopes)
         best = np.min([hope.buys(sums) for hope in known], axis=0)
         gains = [weights @ np.maximum(best - hope.buys(sums), 0) for hope in hopes]

@@ -16,6 +16,7 @@ from ofmp_core.search.study import Study
 
 REDRAW_EVERY = 3  # drafts
 REDRAWS = 4  # in a row with nothing to show, before it rests
+AS_GOOD = 0.97  # of the cost and the harm of an earlier draft: a new one must promise less
 PATIENCE = 40  # drafts in a row that improve nothing, before it rests
 
 
@@ -39,6 +40,7 @@ class Levees:
         self._forecast, self._offers = Forecast(harm), ledger.hope(basis).offers
         self._drawing = self._surveyor.everything(harm, self._worth)
         self._tried: set[frozenset[Polder]] = set()
+        self._found: list[Hope] = []  # sketches are not in the ledger, but need no finding again
         self._failures = 0
 
     @property
@@ -60,6 +62,7 @@ class Levees:
 
     def learn(self, draft: Draft, built: Built | None, improved: bool) -> None:
         self._failures = 0 if improved else self._failures + 1
+        self._found += [self._ledger.hope(built).scaled(AS_GOOD, AS_GOOD)] if built else []
         merit = self.basis.merit if built is None else built.merit
         gain = max(self.basis.merit - merit, -self.basis.merit / 2)
         self._forecast.learn(draft.polders, built.polder_costs if built else (), gain)
@@ -107,7 +110,9 @@ class Levees:
             rate = self._rate() * math.exp(rng.normal())
             net = forecast.packed(costs, holds @ self._worth(rate) / rate + extra, spare)
             sets = np.unique(np.vstack([sets, net]), axis=0)
-        drafts, hopes = [], []
+        # Chance picks the sets. Among so many, the luckiest would always seem worth a simulation.
+        costs, extra = forecast.guess()
+        drafts, hopes, gains = [], [], holds @ forecast.harm + extra
         for members in map(np.flatnonzero, sets):
             polders = tuple(forecast.polders[k] for k in members)
             if frozenset(polders) not in self._tried:
@@ -117,7 +122,10 @@ class Levees:
                 offers = Offers(self._offers.prices, left)
                 hopes.append(Hope(basis.cost + costs[members].sum(), merit, offers))
                 drafts.append(replace(basis.draft, polders=polders, held=self._held))
-        if not drafts or (promises := ledger.promises(hopes)).max() < WORTH_A_RUN:
+        if (
+            not drafts
+            or (promises := ledger.promises(hopes, rivals=self._found)).max() < WORTH_A_RUN
+        ):
             return None
         best = int(np.argmax(promises))
         self._tried.add(frozenset(drafts[best].polders))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning.land import HAIR, SETBACK, Cells, Land, Mask, Values, centres
 from ofmp_core.search.planning.tracing import Paths, cross, crossed, nearest, trace
-from ofmp_core.search.planning.water import EDGES, corridor, discharges, drift, levels
+from ofmp_core.search.planning.water import EDGES, corridor, discharges, drift, levels, rains
 from ofmp_core.site.scenario import Scenario
 
 Corners = list[complex]
@@ -20,7 +21,19 @@ SHORTEST = 2.5  # cells: a shorter levee is a crumb
 SHORTEST_END = 1.9  # cells, of the first and last pieces
 CLEARANCE = 0.8 * SETBACK  # cells from an asset: a little less than cuts are drawn with
 ANCHOR = 0.5  # cells from a defence or a closed edge, within which an end is tied to it
+BESIDE = 9  # the cells of an end that touch it, which come first
 TIE_IN = 0.1  # m above the water beside it, for ground to count as high
+
+
+class End(NamedTuple):
+    """The cells round an end, and the highest water that it stands `clear` of in them.
+
+    The line's corners, taken `way` at a time, start from it.
+    """
+
+    way: int
+    cells: Cells
+    clear: Values
 
 
 @dataclass(eq=False)
@@ -28,8 +41,7 @@ class Line:
     """A line, and a row for each face that it closes: the two cells, and its length and distance.
 
     `faults` counts its offences against the building rules. `grazed` are the assets that it shares
-    a cell with. For each end that is tied to no structure, `ends` has the nine cells round it and
-    the highest water that it stands clear of.
+    a cell with. `ends` are those that are tied to no structure.
     """
 
     corners: Corners
@@ -39,7 +51,7 @@ class Line:
     spans: Values
     faults: int
     grazed: Cells
-    ends: list[tuple[Cells, float]]
+    ends: list[End]
 
     @property
     def closed(self) -> bool:
@@ -58,10 +70,10 @@ class Line:
         x, y = self.array.real, self.array.imag
         return x.min(), y.min(), x.max(), y.max()
 
-    def outflanked(self, level: Values) -> list[float]:
-        """How far the water stands too high at each end that it gets round, m."""
-        depths = (max(level[cells].tolist()) - clear for cells, clear in self.ends)
-        return [depth for depth in depths if depth > 0]
+    def outflanked(self, level: Values) -> dict[int, float]:
+        """How far the water stands too high at each end that it gets round, m, by its `way`."""
+        depths = ((way, max((level[cells] - clear).tolist())) for way, cells, clear in self.ends)
+        return {way: depth for way, depth in depths if depth > 0}
 
 
 class Tracer:
@@ -80,7 +92,7 @@ class Tracer:
             float(grid.dy),
             *grid.shape,
         )
-        self._cell = grid.spacing
+        self._cell, self._rains = grid.spacing, rains(scenario)
         assets = [asset.geometry for asset in scenario.assets]
         barred = [
             *shapely.buffer(assets, CLEARANCE * grid.spacing, quad_segs=1),
@@ -92,7 +104,11 @@ class Tracer:
         self._squares, self._owner = Paths.of(shapely.get_exterior_ring(squares)), exposure.owner
         self._found = np.empty(max(len(self._barred.boxes), len(squares)), np.intp)
         self._anchors = Paths.of([*land.defences, *_closed_edges(scenario)])
-        self._around = (np.arange(-1, 2)[:, None] * grid.columns + np.arange(-1, 2)).ravel()
+        # Water two cells from an end may creep up to it once the line has lifted it.
+        down, across = np.mgrid[-2:3, -2:3].reshape(2, -1)
+        further = np.maximum(np.abs(down), np.abs(across)) > 1
+        self._around = (down * grid.columns + across)[np.argsort(further, kind="stable")]
+        self._leeway = TIE_IN * np.sort(further)
         self._brink = _brink(scenario, baseline)
         # A building is no high ground.
         self._clear = np.where(land.solid, land.footing, land.ground) - TIE_IN
@@ -105,12 +121,16 @@ class Tracer:
         faults += crossed(array, *self._barred, self._found) + (length < SHORTEST * self._cell)
         faults += bool(self._brink[sides[:count]].any())
         grazed = self._owner[self._found[: crossed(array, *self._squares, self._found)]]
-        tips = () if corners[0] == corners[-1] else (corners[0], corners[-1])
-        if tips:  # a hook would pass for a tie to dry ground
-            stubs = abs(corners[0] - corners[1]), abs(corners[-1] - corners[-2])
-            faults += sum(stub < SHORTEST_END * self._cell for stub in stubs)
-        ends = [self._end(tip) for tip in tips if self._anchor(tip) is None]
-        return Line(corners, array, length, sides[:count], spans[:count], faults, grazed, ends)
+        sides, spans, ends = sides[:count], spans[:count], []
+        for way, tip, inner in () if corners[0] == corners[-1] else ((1, 0, 1), (-1, -1, -2)):
+            # A hook would pass for a tie to dry ground.
+            faults += abs(corners[tip] - corners[inner]) < SHORTEST_END * self._cell
+            if self._anchor(corners[tip]) is None:
+                last = (
+                    sides[np.argmin(way * spans[:, 1])] if count and self._rains else sides[:0, 0]
+                )
+                ends.append(self._end(corners, way, last))
+        return Line(corners, array, length, sides, spans, faults, grazed, ends)
 
     def on_the_map(self, corners: Corners) -> Line:
         """The line, with any corner beyond an edge moved onto it."""
@@ -119,13 +139,28 @@ class Tracer:
             [complex(min(max(c.real, west), east), min(max(c.imag, south), north)) for c in corners]
         )
 
+    def tidied(self, corners: Corners) -> Line:
+        """The line, with any stub at an end made longer or left off, if that mends it."""
+        line, least = self.line(corners), SHORTEST_END * self._cell
+        for _ in () if line.closed else ("first", "last"):
+            tip, *rest = line.corners
+            tries = [line]
+            if 0 < abs(tip - rest[0]) < least:
+                longer = rest[0] + (tip - rest[0]) * (1 + HAIR) * least / abs(tip - rest[0])
+                tries += [self.on_the_map([longer, *rest])] + (
+                    [self.line(rest)] if rest[1:] else []
+                )
+            line = self.line(min(tries, key=lambda line: line.faults).corners[::-1])
+        return line
+
     def dams(self, line: Line) -> int:
         """How many of its faults are faces between two cells that stay the water's."""
         return int(self.kept[line.sides].all(axis=1).sum()) if line.faults else 0
 
     def unfit(self, line: Line, level: Values, outlet: bool = False) -> bool:
         """Whether no scheme may have it: a crumb, a dam with no `outlet`, or tied to nothing."""
-        adrift = sum(depth > TIE_IN for depth in line.outflanked(level)) > 1
+        depths = ((level[cells] - clear)[:BESIDE].max() for _, cells, clear in line.ends)
+        adrift = sum(depth > TIE_IN for depth in depths) > 1
         dams = (self.dams(line) and not outlet) or self._brink[line.sides].any()
         return bool(adrift or dams or line.length < SHORTEST * self._cell)
 
@@ -139,21 +174,20 @@ class Tracer:
                 corners[end] = foot
         return corners
 
-    def trails(self, tip: complex, level: Values) -> bool:
-        """Whether the water gets round an end."""
-        cells, clear = self._end(tip)
-        return self._anchor(tip) is None and bool(level[cells].max() > clear)
-
     def _anchor(self, tip: complex) -> complex | None:
         foot = nearest(tip, self._anchors.corners, self._anchors.starts)
         return foot if abs(foot - tip) <= ANCHOR * self._cell else None
 
-    def _end(self, tip: complex) -> tuple[Cells, float]:
+    def _end(self, corners: Corners, way: int, sides: Cells) -> End:
         west, north, dx, dy, rows, columns = self._grid
+        tip = corners[0 if way > 0 else -1]
         row, column = int((north - tip.imag) / dy), int((tip.real - west) / dx)
         cell = min(max(row, 0), rows - 1) * columns + min(max(column, 0), columns - 1)
-        middle = min(max(row, 1), rows - 2) * columns + min(max(column, 1), columns - 2)
-        return (middle + self._around) % len(self.kept), float(self._clear[cell])
+        if self._rains:  # runoff gathers along any line, and uphill of it, so only its depth tells
+            cells = np.append(sides, cell)
+            return End(way, cells, self._clear[cells] + TIE_IN)
+        middle = min(max(row, 2), rows - 3) * columns + min(max(column, 2), columns - 3)
+        return End(way, (middle + self._around) % len(self.kept), self._clear[cell] + self._leeway)
 
 
 def corners_of(line: shapely.LineString) -> Corners:

@@ -64,6 +64,8 @@ class Surveyor:
         """
         cuts, outliner = self._tools(self._level)
         within, dearest = None, self.dearest(harm)
+        roomy = cuts.dry_land(self._any_price(harm), ROOM_PRICES[0] * self._room, gardens=True)
+        yield from self._polders(roomy, outliner)
         for room in ROOM_PRICES:
             charges = room * self._room
             dry = within = cuts.dry_land(self._any_price(harm), charges, within)

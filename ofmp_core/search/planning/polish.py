@@ -31,7 +31,8 @@ OVERLAP = 1.5  # cells by which a line is left to run on past the last water
 SWAP = (0.25, 0.08, 0.02)  # the chance that a change is to swap other lines in, stage by stage
 REACH = 0.08  # the chance that it is to reach round an asset
 TIE = 0.06  # the same, to tie a loose end to the shore
-RING = 0.01  # the same, to ring an asset
+RING = 0.02  # the same, to ring some assets
+MERGE = 0.04  # the same, to make several rings one
 DROP = 0.02  # the chance that a change is to drop a whole line
 
 
@@ -60,6 +61,10 @@ class Guess(NamedTuple):
     fines: float
     level: Values
 
+    def offends(self, line: Line) -> bool:
+        """Whether a line breaks a rule, or is tied to nothing."""
+        return bool(line.faults) or len(line.outflanked(self.level)) > 1
+
 
 class Polisher:
     """Judges lines by `spread`. A cubic metre on each asset does the harm `severity`."""
@@ -82,11 +87,19 @@ class Polisher:
         level = spread.behind(())
         self._unprotected, self.additions = self._harm(level), Additions(tracer, level, rng)
         self._shadows = Shadows(land, (), level, self._unprotected)
+        odds = {self._reaching: REACH, self._tied: TIE, self._ringed: RING, self._merged: MERGE}
+        self._large_moves = [*odds, None], [*odds.values(), 1 - sum(odds.values())]
 
     def calibrate(self, lines: Sequence[Line], harm: Values) -> None:
         """Learn from the `harm` that a simulation found behind these lines."""
         level = self._spread.behind(lines)
-        self._shadows = Shadows(self._land, lines, level, np.maximum(self._harm(level) - harm, 0))
+        excess, exposure = self._harm(level) - harm, self._land.scenario.exposure
+        self._shadows = Shadows(self._land, lines, level, excess.clip(0))
+        # Where the water stood higher than guessed, the asset is taken to lie lower.
+        wet = self._weights * (level[exposure.cell] > self._floors)
+        weights = np.bincount(exposure.owner, wet, exposure.count)
+        lower = np.divide(excess.clip(max=0), weights, np.zeros(len(harm)), where=weights > 0)
+        self._floors = self._floors + lower[exposure.owner]
 
     def guess(self, lines: Sequence[Line]) -> Guess:
         land, level = self._land, self._spread.behind(lines)
@@ -98,11 +111,9 @@ class Polisher:
             )
             cost += costs.levee_per_metre * line.length
             cost += costs.levee_per_square_metre * (face + rules.freeboard * line.length)
-            fines += (
-                CORNER * len(line.corners) + FAULT * line.faults + TOO_TALL * excess / self._cell
-            )
+            fines += FAULT * line.faults + TOO_TALL * excess / self._cell
             if depths := line.outflanked(level):
-                fines += (TRAILING + ADRIFT * (len(depths) - 1)) * (1 + min(depths))
+                fines += (TRAILING + ADRIFT * (len(depths) - 1)) * (1 + min(depths.values()))
             if len(grazed := line.grazed):
                 harm[grazed] += GRAZING * (self._unprotected[grazed] - harm[grazed])
         return Guess(tuple(lines), cost, harm, fines * self._cell_price, level)
@@ -123,18 +134,20 @@ class Polisher:
     ) -> Guess:
         """`spares` are sets of lines to swap in. `check` is called often, and may raise."""
         bargain, shielded = terms.rate * terms.prices, terms.shields.any()
+        corner = CORNER * self._cell_price * math.sqrt(terms.rate * terms.dear_rate)
 
         def loss(guess: Guess, dearer: float) -> float:
             harm = guess.harm.sum() + _taken(terms.room, guess.level)
             if shielded:
                 harm -= np.maximum(terms.shields * guess.harm - bargain, 0).sum()
             over = dearer * max(guess.cost - terms.limit, 0)
+            harm += corner * sum(len(line.corners) for line in guess.lines)
             return float(harm + terms.rate * guess.cost + terms.dear_rate * (over + guess.fines))
 
-        now = start
+        now = best = start
         for stage, dearer in enumerate(OVERSPENDING):
             heat = HEAT * self._cell_price * terms.rate * (1 - stage / (len(OVERSPENDING) - 1))
-            now = min(now, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))
+            now = min(now, best, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))
             least = loss(now, dearer)
             for _ in range(steps // len(OVERSPENDING)):
                 check()
@@ -142,23 +155,23 @@ class Polisher:
                     new = self.guess(lines)
                     if (found := loss(new, dearer)) < least + heat * self._rng.expovariate(1):
                         now, least = new, found
-        return now
+                        best = min(best, new, key=lambda g: loss(g, OVERSPENDING[-1]))
+        return min(best, now, key=lambda g: loss(g, OVERSPENDING[-1]))
 
     def _tried(self, now: Guess, spares: Sequence[list[Line]], swap: float) -> list[Line]:
         """The lines after one change; none if that would break a rule."""
-        chance = self._rng.random()
-        if spares and chance < swap:
+        if spares and self._rng.random() < swap:
             lines = self.with_lines(now.lines, self._rng.choice(spares))
             if len(lines) > 1 and self._rng.random() < 0.5:
                 del lines[self._rng.randrange(len(lines))]
             return lines
-        if chance > 1 - RING:
-            return self._ringed(now)
-        if chance > 1 - RING - REACH:
-            return self._reaching(now)
-        if chance > 1 - RING - REACH - TIE and (lines := self._tied(now)):
-            return lines
-        return self._changed(now.lines)
+        (move,) = self._rng.choices(*self._large_moves)
+        return (move and move(now)) or self._changed(now.lines)
+
+    def _merged(self, guess: Guess) -> list[Line]:
+        """The lines, with a few rings made one."""
+        rings = [line.corners for line in guess.lines if line.closed]
+        return self._with_ring(guess.lines, self.additions.merged(rings)) if rings[1:] else []
 
     def _changed(self, lines: Sequence[Line]) -> list[Line]:
         if not lines:
@@ -180,25 +193,23 @@ class Polisher:
 
     def _tied(self, guess: Guess) -> list[Line]:
         """The lines, with an end that the water gets round taken to the shore."""
-        loose = [
-            (line, line.corners[::way])
-            for line in guess.lines
-            if line.outflanked(guess.level)
-            for way in (1, -1)
-            if self._tracer.trails(line.corners[::way][0], guess.level)
-        ]
+        loose = [(line, way) for line in guess.lines for way in line.outflanked(guess.level)]
         if not loose:
             return []
-        old, corners = self._rng.choice(loose)
+        old, way = self._rng.choice(loose)
         others = [line for line in guess.lines if line is not old]
-        return self._replaced(old, [self.additions.tied(corners)], others)
+        return self._replaced(old, [self.additions.tied(old.corners[::way])], others)
 
     def _ringed(self, guess: Guess) -> list[Line]:
-        """The lines, and a ring round an asset that is still wet."""
+        """The lines, and a ring round assets that are still wet."""
         if not guess.harm.any():
             return []
-        ring = self._tracer.on_the_map(self.additions.ring(guess.harm))
-        return [] if ring.faults or any(map(ring.crosses, guess.lines)) else [*guess.lines, ring]
+        return self._with_ring(guess.lines, self.additions.ring(guess.harm))
+
+    def _with_ring(self, lines: Sequence[Line], corners: Corners) -> list[Line]:
+        ring = self._tracer.on_the_map(corners)
+        others = [line for line in lines if not (line.closed and line.overlaps(ring))]
+        return [] if ring.faults or any(map(ring.crosses, others)) else [*others, ring]
 
     def _replaced(self, old: Line, shapes: list[Corners], others: list[Line]) -> list[Line]:
         new = [self._tracer.on_the_map(corners) for corners in shapes]
@@ -232,7 +243,7 @@ class Polisher:
                 wet += line.length * (wet[0] < overlap)
             for part in np.split(wet, np.flatnonzero(np.diff(wet) > 3 * overlap) + 1):
                 piece = between(corners, float(part[0]) - overlap, float(part[-1]) + overlap)
-                lines.append(self._tracer.line(piece))
+                lines.append(self._tracer.tidied(piece))
         return lines
 
 

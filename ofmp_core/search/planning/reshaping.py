@@ -31,9 +31,11 @@ SAME_SUM = 0.03  # of the range of sums: a gap is aimed at less for each earlier
 FEW = 60  # simulations left
 RATES = (0.03, 0.6)  # what money must buy within the limit, against what it does on average
 LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
+THRIFT = 0.1  # the same, below which a dearer scheme is the worse one to start from
+KEEN = 0.06  # the same, for a new scheme that is fitted to the budget
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
-MENDING = 1.08  # times its cost, that any other may take to be put right
+MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, and if not
 UNSEEN = 1.06  # what lines are taken to cost, against the guess, before their first simulation
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
@@ -77,7 +79,7 @@ class Reshaper:
 
     def propose(self) -> Draft | None:
         few = self._study.trials_left < FEW
-        rivals = RIVALS if few else 1
+        rivals = min(RIVALS, self._steps // STEPS[0]) if few else 1
         for _ in range(ROUNDS):
             for _ in range(rivals):
                 self._options += filter(None, self._annealed(*self.target(OF_THE_BEST), rivals))
@@ -101,10 +103,10 @@ class Reshaper:
         if expected is not None:  # its crests were for the water on those cells
             others = sketch.cost - Design(sketch.lines).cost(self._land.scenario)
             bench = bench._replace(cost=others + UNSEEN * bench.guess.cost)
-        money = MENDING * bench.cost
-        if budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET:
-            money = budget
-        guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen=True)
+        faulty = expected is not None or any(map(bench.guess.offends, bench.guess.lines))
+        keen = budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET
+        money = budget if budget and keen else MENDING[faulty] * bench.cost
+        guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen)
         draft = self._best([self._draft(bench, guess)], choosy=False)
         return draft and replace(draft, bound=math.inf)
 
@@ -113,7 +115,7 @@ class Reshaper:
         basis = replace(built.draft, polders=(), lines=())
         if built.lines and (base := self.benches.bases.get(replace(basis, held=None))):
             parts = self._parts.setdefault(basis, Parts(self._land, base))
-            parts.add(built, self.benches.lines_of(built))
+            parts.add(built, self.benches.of(built))
 
     def bound(self, draft: Draft, cost: float, slack: float) -> float:
         """The harm from which a draft of this cost is hopeless; `slack` is a share of it all."""
@@ -124,7 +126,8 @@ class Reshaper:
     def target(self, of_the_best: float) -> tuple[Built, float]:
         """A scheme, and a sum near its cost to aim at."""
         ledger, rng, money = self._ledger, self._rng, self._sum()
-        best = min(ledger.kept, key=lambda built: float(ledger.kept[built].buys(np.array(money))))
+        rate = THRIFT * ledger.nothing.merit / money
+        best = min(ledger.kept, key=lambda b: ledger.kept[b].buys(np.array(money)) + rate * b.cost)
         dearer = sorted((b for b in ledger.kept if b.cost > money), key=lambda built: built.cost)
         if dearer and rng.random() > of_the_best * (1 if best.design else 0.4):
             return dearer[int(len(dearer) * rng.random() ** 4)], money
@@ -146,16 +149,14 @@ class Reshaper:
         bench, rng, options = self._recombined(money), self._rng, []
         if bench is not None:
             start = bench.guess
-            if not any(
-                line.faults or len(line.outflanked(start.level)) > 1 for line in start.lines
-            ):
+            if not any(map(start.offends, start.lines)):
                 options.append(self._draft(bench, start))
         else:
             bench = self.benches.of(parent)
             start = bench.guess
             if not start.lines or rng.random() < GRAFT[parent.cost < money]:
                 start = bench.polisher.guess(self._grafted(bench, money))
-        steps = max(self._steps // rivals, STEPS[0])
+        steps = self._steps // rivals
         return [*options, self._draft(bench, self._anneal(bench, start, money, steps, swaps=True))]
 
     def _recombined(self, money: float) -> Bench | None:
@@ -177,12 +178,13 @@ class Reshaper:
         merits = [base.merit - sum(part.gain for part in chosen) for base, chosen in sets]
         best = int(np.argmin([rng.gauss(merit, DOUBT * whole) for merit in merits]))
         base, chosen = sets[best]
+        harm = np.maximum(base.harm - sum(part.saves for part in chosen), 0)
         bench = self.benches.of(max(chosen, key=lambda part: part.gain).source)
         return bench._replace(
             cost=base.cost + sum(part.cost for part in chosen),
-            merit=max(merits[best], 0),
-            harm=np.maximum(base.harm - sum(part.saves for part in chosen), 0),
-            guess=bench.polisher.guess([part.line for part in chosen]),
+            merit=max(merits[best], harm.sum()),
+            harm=harm,
+            guess=bench.polisher.guess([line for part in chosen for line in part.lines]),
         )
 
     def _grafted(self, bench: Bench, money: float) -> list[Line]:
@@ -219,12 +221,14 @@ class Reshaper:
         whole, dearer = ledger.nothing.merit, [b.cost for b in ledger.kept if b.cost > money]
         # A sum that buys little so far may yet buy as much for its money as a larger one.
         average = max((whole - ledger.buys(cost)) / cost for cost in (money, *dearer))
-        average = max(average, LEAST_RATE * whole / money)
+        average = max(
+            average, (whole - bench.merit) / max(bench.cost, money), LEAST_RATE * whole / money
+        )
         if len(self._offers.order):  # the money that lines leave is spent on buildings
             marginal = (ledger.buys(0.8 * money) - ledger.buys(1.2 * money)) / (0.4 * money)
             rate = max(marginal, RATES[0] * average) * self._between((0.5, 1.5))
         else:
-            rate = average * (RATES[0] * 2 if keen else self._between(RATES))
+            rate = average * (KEEN if keen else self._between(RATES))
         terms = Terms(
             rate,
             self.limit(bench, money),
