@@ -19,6 +19,9 @@ ROOM_PRICES = (0.1, 1.0, 6.0)
 LADDER = 7  # exchange rates between money and harm, for each price of room
 DEAREST = 30.0  # the highest of them, in rings round the average asset for its harm
 TRACE = 1e-3  # of the average asset's harm, that any wet asset counts as at the highest rate
+HAMLETS = 8  # groups of assets that get cuts of their own
+HAMLET = 0.6  # the power of the number of wet assets that such a group has
+GARDEN = 4  # cells round it that its polders may take
 PARTS = 5  # cuts for a part of the assets, in each later round
 REACH = (0.15, 0.9)  # the least and greatest share of a ring's assets in such a part
 
@@ -77,6 +80,31 @@ class Surveyor:
                 dry = cuts.dry_land(np.minimum(worth(rate), self._any_price(harm)), charges, dry)
                 yield from self._polders(dry, outliner)
                 rate /= DEAREST ** (1 / LADDER)
+        yield from self._hamlets(cuts, outliner, harm, worth)
+
+    def _hamlets(
+        self, cuts: Cuts, outliner: Outliner, harm: Values, worth: Callable[[float], Values]
+    ) -> Iterator[Polder | None]:
+        """Polders round one group of assets at a time, the worst hit first.
+
+        At any one price a large polder may beat all the small ones that a smaller sum would buy.
+        """
+        land, left = self._land, harm.copy()
+        places = centres(land.grid, np.arange(land.grid.size)) @ (1, 1j)
+        homes, count = places[land.home], math.ceil(np.count_nonzero(harm) ** HAMLET)
+        for _ in range(HAMLETS):
+            if not left.any():
+                break
+            group = np.argsort(np.where(harm > 0, np.abs(homes - homes[left.argmax()]), np.inf))[
+                :count
+            ]
+            away = np.abs(places - np.average(homes[group], weights=harm[group]))
+            dry = away <= away[land.home[group]].max() + GARDEN * land.grid.spacing
+            left[dry[land.home]] = 0
+            for rate in self.dearest(harm) / DEAREST ** np.linspace(0, 0.8, LADDER - 2):
+                rewards = np.minimum(worth(rate), self._any_price(harm))
+                dry = cuts.dry_land(rewards, ROOM_PRICES[0] * self._room, dry)
+                yield from self._polders(dry, outliner)
 
     def variations(
         self,

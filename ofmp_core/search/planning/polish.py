@@ -33,6 +33,7 @@ REACH = 0.08  # the chance that it is to reach round an asset
 TIE = 0.06  # the same, to tie a loose end to the shore
 RING = 0.02  # the same, to ring some assets
 MERGE = 0.04  # the same, to make several rings one
+MENDS = 40  # changes that are tried on a line that breaks a rule
 DROP = 0.02  # the chance that a change is to drop a whole line
 
 
@@ -144,7 +145,7 @@ class Polisher:
             harm += corner * sum(len(line.corners) for line in guess.lines)
             return float(harm + terms.rate * guess.cost + terms.dear_rate * (over + guess.fines))
 
-        now = best = start
+        now = best = self._repaired(start, lambda g: loss(g._replace(fines=0), 0), check)
         for stage, dearer in enumerate(OVERSPENDING):
             heat = HEAT * self._cell_price * terms.rate * (1 - stage / (len(OVERSPENDING) - 1))
             now = min(now, best, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))
@@ -157,6 +158,29 @@ class Polisher:
                         now, least = new, found
                         best = min(best, new, key=lambda g: loss(g, OVERSPENDING[-1]))
         return min(best, now, key=lambda g: loss(g, OVERSPENDING[-1]))
+
+    def _repaired(
+        self, guess: Guess, loss: Callable[[Guess], float], check: Callable[[], None]
+    ) -> Guess:
+        """With the best of some mends to each line that offends. Annealing would take the first."""
+        for _ in range(2 * len(guess.lines)):
+            if (old := next(filter(guess.offends, guess.lines), None)) is None:
+                break
+            others, mends = [line for line in guess.lines if line is not old], []
+            for _ in range(MENDS):
+                check()
+                ties = not old.closed and self._rng.random() < 0.4
+                ends = old.corners[:: self._rng.choice((1, -1))]
+                shapes = [self.additions.tied(ends)] if ties else self._moves.change(old.corners)
+                if shapes and (lines := self._replaced(old, shapes, others)):
+                    mends.append(self.guess(lines))
+            mends = [
+                new for new in mends if new.fines < guess.fines - ADRIFT * self._cell_price / 2
+            ]
+            if not mends:
+                break
+            guess = min(mends, key=loss)
+        return guess
 
     def _tried(self, now: Guess, spares: Sequence[list[Line]], swap: float) -> list[Line]:
         """The lines after one change; none if that would break a rule."""
