@@ -5,6 +5,7 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Designer:
         self._given: list[Draft] = []
         self._sketches: list[tuple[Author, Built]] = []
         self._on_top: dict[Author, Built] = {}
-        self._asked = 0
+        self._asked, self._ended = 0, count()
         self._gambles = gambles = Gambles(
             tracer, ledger, reshaper, kinds, random.Random(int(study.rng.integers(2**63)))
         )
@@ -116,7 +117,8 @@ class Designer:
                     self._consider_topping(built, given=author is None)
             if author and source:
                 source.learn(draft, built, improved)
-                self._credit(author, gain)
+                if next(self._ended) >= 2 * OPENING:  # any source would have made the first gains
+                    self._credit(author, gain)
             if gain > WORTH_A_RUN or (improved and draft.polders):
                 self.wake()
             yield improved and built is not None and not built.sketch
@@ -200,9 +202,9 @@ class Designer:
             return []
         order = sorted(range(len(floods)), key=lambda k: floods[k].objective)
         return [
-            tuple(order[:count])
-            for count in range(len(order) - 1, 0, -1)[:2]
-            if floods[order[count - 1]].objective > 0
+            tuple(order[:held])
+            for held in range(len(order) - 1, 0, -1)[:2]
+            if floods[order[held - 1]].objective > 0
         ]
 
     def _consider_topping(self, built: Built, given: bool) -> None:

@@ -41,10 +41,12 @@ NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to 
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
 GRAFT = (0.1, 0.4)
 RECOMBINE = 0.5  # the chance of starting from the lines of several schemes
-OVER = 1.04  # times a sum, that such lines may cost before they are annealed
+TRADE = (0.1, 0.7)  # what money buys in annealing such lines, against what it does on average
+DEARER_TO_CUT = 2.0  # times as much is lost by each sum that they must be rid of
 DOUBT = 0.01  # of the harm: sets of lines that gain this much less are tried too
 OF_THE_BEST = 0.5  # the chance of starting from the best within a sum, and not a dearer scheme
 ROUNDS = 3  # of annealing with nothing to show, before it rests
+REAL_GAIN = 1e-3  # of the harm, in promise
 HOPELESS = 0.08  # of the harm: a simulation that is this far behind the frontier is cut short
 FEWEST_SPARES = 10  # polders that an annealing may swap in
 
@@ -80,11 +82,13 @@ class Reshaper:
     def propose(self) -> Draft | None:
         few = self._study.trials_left < FEW
         rivals = min(RIVALS, self._steps // STEPS[0]) if few else 1
-        for _ in range(ROUNDS):
+        for turn in range(1, ROUNDS + 1):
+            # Where simulations are counted and time is not, look longer for a real gain.
+            least = REAL_GAIN if few and self._study.repeatable and turn < ROUNDS else WORTH_A_RUN
             for _ in range(rivals):
                 self._options += filter(None, self._annealed(*self.target(OF_THE_BEST), rivals))
             untried = [option for option in self._options if option[0] not in self._tried]
-            if draft := self._best(untried, choosy=True):
+            if draft := self._best(untried, least):
                 return draft
         return None
 
@@ -107,7 +111,7 @@ class Reshaper:
         keen = budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET
         money = budget if budget and keen else MENDING[faulty] * bench.cost
         guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen)
-        draft = self._best([self._draft(bench, guess)], choosy=False)
+        draft = self._best([self._draft(bench, guess)])
         return draft and replace(draft, bound=math.inf)
 
     def take_apart(self, built: Built) -> None:
@@ -164,25 +168,26 @@ class Reshaper:
         rng, whole = self._rng, self._ledger.nothing.merit
         if rng.random() > RECOMBINE:
             return None
-        money *= rng.uniform(1, OVER)
         if len(self._offers.order):  # the rest goes on buildings
             money *= rng.random()
         sets = [
-            (parts.base, chosen)
+            (parts.base, chosen, cost, parts.base.merit - sum(part.gain for part in chosen))
             for parts in self._parts.values()
             for chosen in parts.sets(self._ledger.budget)
-            if parts.base.cost + sum(part.cost for part in chosen) <= money
+            if (cost := parts.base.cost + sum(part.cost for part in chosen)) < NEAR_BUDGET * money
         ]
         if not sets:
             return None
-        merits = [base.merit - sum(part.gain for part in chosen) for base, chosen in sets]
-        best = int(np.argmin([rng.gauss(merit, DOUBT * whole) for merit in merits]))
-        base, chosen = sets[best]
+        costs, merits = np.array([row[2:] for row in sets]).T
+        # Annealing trades money for harm, at a rate that is not known beforehand.
+        rate = self._between(TRADE) * (whole - merits.min()) / money
+        fitted = merits + rate * (costs - money) * np.where(costs > money, DEARER_TO_CUT, 1)
+        base, chosen, cost, merit = sets[np.argmin([rng.gauss(m, DOUBT * whole) for m in fitted])]
         harm = np.maximum(base.harm - sum(part.saves for part in chosen), 0)
         bench = self.benches.of(max(chosen, key=lambda part: part.gain).source)
         return bench._replace(
-            cost=base.cost + sum(part.cost for part in chosen),
-            merit=max(merits[best], harm.sum()),
+            cost=cost,
+            merit=max(merit, harm.sum()),
             harm=harm,
             guess=bench.polisher.guess([line for part in chosen for line in part.lines]),
         )
@@ -251,12 +256,12 @@ class Reshaper:
             return None
         return draft, bench.hope(guess, self._offers, self._shields)
 
-    def _best(self, options: Sequence[tuple[Draft, Hope] | None], choosy: bool) -> Draft | None:
+    def _best(self, options: Sequence[tuple[Draft, Hope] | None], least: float = 0) -> Draft | None:
         ledger, found = self._ledger, list(filter(None, options))
         if not found:
             return None
         promises = ledger.promises([hope for _, hope in found])
-        if choosy and promises.max() < WORTH_A_RUN:
+        if promises.max() < least:
             return None
         draft, hope = found[int(np.argmax(promises))]
         self._tried.add(draft)
