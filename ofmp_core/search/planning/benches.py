@@ -90,6 +90,8 @@ class Benches:
         little = WETTED * np.bincount(exposure.owner, exposure.area, exposure.count) + 1e-30
         severity = (harm + usual * little) / (volume + little)
         polisher = Polisher(self._tracer, spread, severity, self._rng)
-        if carried is None:
-            polisher.calibrate(lines, draft.harm_held(scenario, built.outcome))
-        return polisher
+        if carried is not None:
+            return polisher
+        return polisher.calibrated(
+            lines, polisher.unprotected - draft.harm_held(scenario, built.outcome)
+        )

@@ -10,6 +10,8 @@ from ofmp_core.search.planning.lines import Corners, length_of
 
 STRIDES = (0.15, 6.0)  # cells: the least and the greatest move
 BERTH = (1.0, 4.0)  # cells by which a line is drawn past an asset
+UNFOLDED = (0.3, 1.3)  # the length of a straightened end, against the old one
+SWAY = 0.15  # radians by which it strays from straight on
 GAPS = (0.05, 0.5)  # of a line's length, that may be cut out of it
 
 
@@ -29,6 +31,7 @@ class Moves:
             self._merge_corners: 0.7,
             self._shorten: 1.6,
             self._lengthen: 1.4,
+            self._unfold: 1.2,
             self._add_return: 0.7,
             self._open_gap: 0.7,
             self._close: 0.15,
@@ -107,6 +110,15 @@ class Moves:
             return self._move_corner(corners)
         corners[0] += cmath.rect(self._stride(), cmath.phase(corners[0] - corners[1]))
         return [corners]
+
+    def _unfold(self, corners: Corners) -> list[Corners]:
+        """Run straight on, where the line turned back to the shore."""
+        if _closed(corners) or len(corners) < 3:
+            return self._move_corner(corners)
+        k = self._rng.randrange(1, len(corners) - 1)
+        heading = cmath.phase(corners[k] - corners[k + 1]) + self._rng.gauss(0, SWAY)
+        length = length_of(corners[: k + 1]) * self._rng.uniform(*UNFOLDED)
+        return [[corners[k] + cmath.rect(length, heading), *corners[k + self._rng.randrange(2) :]]]
 
     def _add_return(self, corners: Corners) -> list[Corners]:
         if _closed(corners):

@@ -3,7 +3,8 @@
 import math
 import random
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -86,21 +87,21 @@ class Polisher:
             costs.levee_per_metre + costs.levee_per_square_metre * (rules.freeboard + 0.5)
         )
         level = spread.behind(())
-        self._unprotected, self.additions = self._harm(level), Additions(tracer, level, rng)
-        self._shadows = Shadows(land, (), level, self._unprotected)
-        odds = {self._reaching: REACH, self._tied: TIE, self._ringed: RING, self._merged: MERGE}
-        self._large_moves = [*odds, None], [*odds.values(), 1 - sum(odds.values())]
+        self.unprotected, self.additions = self._harm(level), Additions(tracer, level, rng)
+        self._shadows = Shadows(land, (), level, self.unprotected)
 
-    def calibrate(self, lines: Sequence[Line], harm: Values) -> None:
-        """Learn from the `harm` that a simulation found behind these lines."""
-        level = self._spread.behind(lines)
-        excess, exposure = self._harm(level) - harm, self._land.scenario.exposure
-        self._shadows = Shadows(self._land, lines, level, excess.clip(0))
+    def calibrated(self, lines: Sequence[Line], saved: Values) -> Self:
+        """A polisher that knows how much harm these lines have `saved` each asset."""
+        twin, level, exposure = copy(self), self._spread.behind(lines), self._land.scenario.exposure
+        twin._floors = self._land.ground[exposure.cell]
+        excess = twin._harm(level) - np.maximum(self.unprotected - saved, 0)
+        twin._shadows = Shadows(self._land, lines, level, excess.clip(0))
         # Where the water stood higher than guessed, the asset is taken to lie lower.
-        wet = self._weights * (level[exposure.cell] > self._floors)
+        wet = self._weights * (level[exposure.cell] > twin._floors)
         weights = np.bincount(exposure.owner, wet, exposure.count)
-        lower = np.divide(excess.clip(max=0), weights, np.zeros(len(harm)), where=weights > 0)
-        self._floors = self._floors + lower[exposure.owner]
+        lower = np.divide(excess.clip(max=0), weights, np.zeros(len(saved)), where=weights > 0)
+        twin._floors += lower[exposure.owner]
+        return twin
 
     def guess(self, lines: Sequence[Line]) -> Guess:
         land, level = self._land, self._spread.behind(lines)
@@ -116,7 +117,7 @@ class Polisher:
             if depths := line.outflanked(level):
                 fines += (TRAILING + ADRIFT * (len(depths) - 1)) * (1 + min(depths.values()))
             if len(grazed := line.grazed):
-                harm[grazed] += GRAZING * (self._unprotected[grazed] - harm[grazed])
+                harm[grazed] += GRAZING * (self.unprotected[grazed] - harm[grazed])
         return Guess(tuple(lines), cost, harm, fines * self._cell_price, level)
 
     def _harm(self, level: Values) -> Values:
@@ -189,8 +190,17 @@ class Polisher:
             if len(lines) > 1 and self._rng.random() < 0.5:
                 del lines[self._rng.randrange(len(lines))]
             return lines
-        (move,) = self._rng.choices(*self._large_moves)
-        return (move and move(now)) or self._changed(now.lines)
+        chance = self._rng.random()
+        odds = (
+            (self._reaching, REACH),
+            (self._tied, TIE),
+            (self._ringed, RING),
+            (self._merged, MERGE),
+        )
+        for move, share in odds:
+            if (chance := chance - share) < 0:
+                return move(now) or self._changed(now.lines)
+        return self._changed(now.lines)
 
     def _merged(self, guess: Guess) -> list[Line]:
         """The lines, with a few rings made one."""

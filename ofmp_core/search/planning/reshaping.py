@@ -44,7 +44,7 @@ RECOMBINE = 0.5  # the chance of starting from the lines of several schemes
 TRADE = (0.1, 0.7)  # what money buys in annealing such lines, against what it does on average
 DEARER_TO_CUT = 2.0  # times as much is lost by each sum that they must be rid of
 DOUBT = 0.01  # of the harm: sets of lines that gain this much less are tried too
-OF_THE_BEST = 0.5  # the chance of starting from the best within a sum, and not a dearer scheme
+OF_THE_BEST = 0.7  # the chance of starting from the best within a sum, and not a dearer scheme
 ROUNDS = 3  # of annealing with nothing to show, before it rests
 REAL_GAIN = 1e-3  # of the harm, in promise
 HOPELESS = 0.08  # of the harm: a simulation that is this far behind the frontier is cut short
@@ -183,13 +183,12 @@ class Reshaper:
         rate = self._between(TRADE) * (whole - merits.min()) / money
         fitted = merits + rate * (costs - money) * np.where(costs > money, DEARER_TO_CUT, 1)
         base, chosen, cost, merit = sets[np.argmin([rng.gauss(m, DOUBT * whole) for m in fitted])]
+        lines = [line for part in chosen for line in part.lines]
         harm = np.maximum(base.harm - sum(part.saves for part in chosen), 0)
         bench = self.benches.of(max(chosen, key=lambda part: part.gain).source)
-        return bench._replace(
-            cost=cost,
-            merit=max(merit, harm.sum()),
-            harm=harm,
-            guess=bench.polisher.guess([line for part in chosen for line in part.lines]),
+        polisher = bench.polisher.calibrated(lines, base.harm - harm)
+        return Bench(
+            bench.draft, cost, max(merit, harm.sum()), harm, polisher, polisher.guess(lines)
         )
 
     def _grafted(self, bench: Bench, money: float) -> list[Line]:
