@@ -14,7 +14,7 @@ from ofmp_core.site.scenario import Scenario
 LONGER = 4.0  # times the scenario's duration
 LEGS = (1.15, 1.5, 2.0, 3.0, LONGER)
 GROWING = 0.02  # the growth in harm over the first leg that is worth a word
-SETTLED = 0.05  # of the depth on assets: the most that any water may go on to rise
+SETTLED = 0.05  # of the depth on assets, or of their volume: the most that water may go on to rise
 
 
 def run_on(
@@ -36,8 +36,10 @@ def run_on(
             case, simulation, before = cases[k], attempt.simulations[k], floods[k]
             simulation.run_on(leg * case.duration, should_stop, workers=workers)
             floods[k] = simulation.flood()
-            to_come = _rise(case, before, floods[k]) * (LONGER - leg) / (leg - since)
-            calm = to_come <= SETTLED * _depth_on_assets(case, problem.baseline.floods[k])
+            ahead = (LONGER - leg) / (leg - since)
+            rise, spread = _rise(case, before, floods[k])
+            depth, volume = _on_assets(case, problem.baseline.floods[k])
+            calm = ahead * rise <= SETTLED * depth or ahead * spread <= SETTLED * volume
             if calm and not _more_to_come(case, leg * case.duration):
                 rising.remove(k)
         yield problem.score(attempt.outcome.design, floods, baseline)
@@ -59,17 +61,18 @@ def rising_at_the_end(
     )
 
 
-def _rise(case: Scenario, before: Flood, after: Flood) -> float:
-    """The greatest rise of any water that stands high enough to reach an asset, m."""
+def _rise(case: Scenario, before: Flood, after: Flood) -> tuple[float, float]:
+    """The greatest rise of any water that stands high enough to reach an asset, and its volume."""
     lowest = np.fmin.reduce(after.ground.ravel()[case.exposure.cell], initial=np.inf)
-    high_enough = after.ground + after.max_depth > lowest
-    return float(np.max(after.max_depth - before.max_depth, where=high_enough, initial=0))
+    rise = (after.max_depth - before.max_depth)[after.ground + after.max_depth > lowest]
+    return float(rise.max(initial=0)), float(rise.sum(dtype=np.float64)) * case.grid.cell_area
 
 
-def _depth_on_assets(case: Scenario, flood: Flood) -> float:
-    """The depth at which the typical cubic metre stands on the assets, m."""
+def _on_assets(case: Scenario, flood: Flood) -> tuple[float, float]:
+    """The depth at which the typical cubic metre stands on the assets, m, and their volume."""
     depths = flood.max_depth.ravel()[case.exposure.cell].astype(np.float64)
-    return float((depths**2).sum() / depths.sum()) if depths.any() else 0.0
+    typical = float((depths**2).sum() / depths.sum()) if depths.any() else 0.0
+    return typical, float(depths @ case.exposure.area)
 
 
 def _more_to_come(case: Scenario, time: float) -> bool:

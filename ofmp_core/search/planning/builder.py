@@ -17,8 +17,9 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning import crests
 from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft, harm_by_asset
 from ofmp_core.search.planning.land import Values
-from ofmp_core.search.planning.lines import Tracer, corners_of
+from ofmp_core.search.planning.lines import Tracer, corners_of, shape_of
 from ofmp_core.search.planning.polish import GRAZING
+from ofmp_core.search.planning.tails import docked
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
 
@@ -28,8 +29,9 @@ LOST_FREEBOARD = 0.02  # m that the water may stand higher than the crests were 
 
 
 class Stage(NamedTuple):
-    """A draft on its way, and how often its crests have been fitted to the water."""
+    """A draft as it was `asked` for and as it now stands, and how often crests were fitted."""
 
+    asked: Draft
     draft: Draft
     fittings: int = 0
 
@@ -64,14 +66,16 @@ class Builder:
                     if isinstance(result, Proposal):
                         self._waiting.append(result)
                     else:
-                        yield tried.proposal.tag.draft, result
+                        yield tried.proposal.tag.asked, result
 
     def _begin(self, draft: Draft | None) -> bool:
         if draft is not None:
             rings = [shapely.LineString(polder.ring.exterior) for polder in draft.polders]
-            lines = [Levee(self._tallest(line)) for line in (*draft.lines, *rings)]
+            lines = [
+                Levee(self._tallest(line)) for line in (*(draft.tailed or draft.lines), *rings)
+            ]
             banks = [crests.raised(self._scenario, bank) for bank in draft.banks]
-            self._waiting.append(self._proposal([*banks, *lines], Stage(draft)))
+            self._waiting.append(self._proposal([*banks, *lines], Stage(draft, draft)))
         return draft is not None
 
     def _proposal(self, drawn: Sequence[Measure], stage: Stage) -> Proposal:
@@ -82,7 +86,11 @@ class Builder:
 
     def _advance(self, tried: Tried) -> Proposal | Built | None:
         """The next simulation that a draft needs, or else its scheme."""
-        (draft, fittings), outcome, scenario = tried.proposal.tag, tried.outcome, self._scenario
+        (asked, draft, fittings), outcome, scenario = (
+            tried.proposal.tag,
+            tried.outcome,
+            self._scenario,
+        )
         if outcome is None:
             return None
         lasting, score = tried.lasting or outcome, tried.trial.objective
@@ -90,6 +98,11 @@ class Builder:
         drawn = [m for m in outcome.design[len(draft.fixed) :] if isinstance(m, Levee)]
         if not drawn or (fittings and (fittings > 1 or not self._too_low(drawn, level))):
             return self._scheme(draft, outcome, score, level)
+        if draft.tailed:
+            touched = lasting.max_depth.ravel() > 0
+            pairs = zip(map(corners_of, draft.lines), map(corners_of, draft.tailed), strict=True)
+            lines = tuple(shape_of(docked(self._tracer, *pair, level, touched)) for pair in pairs)
+            draft = replace(draft, lines=lines, tailed=())
         groups = [
             crests.levees_on(scenario, polder.ring, level, self._tracer.land.ground)
             for polder in draft.polders
@@ -101,7 +114,7 @@ class Builder:
         if not draft.polders and any(map(self._rules.objection, fitted)):
             return None
         if not (draft.polders or _same_flow(fitted, drawn, lasting)):
-            return self._proposal(fitted, Stage(draft, fittings + 1))
+            return self._proposal(fitted, Stage(asked, draft, fittings + 1))
         design = Design([*draft.fixed, *fitted])
         built = self._scheme(draft, replace(outcome, design=design), score, level)
         if not draft.polders:

@@ -25,7 +25,7 @@ class Draft:
 
     `polders`, `lines` and the storage `banks` get crests that hold the floods at the positions
     `held`, or all floods if that is None. `fixed` measures are built as they are. Its simulation
-    is cut short once the harm passes `bound`.
+    has the lines as `tailed`, if those are given, and is cut short once the harm passes `bound`.
     """
 
     polders: tuple[Polder, ...] = ()
@@ -33,6 +33,7 @@ class Draft:
     banks: tuple[Storage, ...] = ()
     fixed: tuple[Measure, ...] = ()
     held: tuple[int, ...] | None = None
+    tailed: tuple[shapely.LineString, ...] = field(default=(), compare=False)
     bound: float = field(default=math.inf, compare=False)
 
     def holding(self, floods: Sequence[Flood]) -> Sequence[Flood]:

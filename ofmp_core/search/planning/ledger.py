@@ -18,7 +18,7 @@ SHOWN = 24  # sums for which a mix with protected buildings is put on the fronti
 EVERY_BUILDING = 64  # up to this many, the frontier has a scheme for each one protected
 WORTH_A_RUN = 2e-5  # the least promise, as a share of the harm with no measures
 STEP = 0.003  # of the harm, that a scheme with works must gain on a cheaper one to be shown
-SLIGHTLY_OVER = 1.02  # times the budget, that polishing can save without opening a line
+SLIGHTLY_OVER = 1.06  # times the budget, that polishing on finer cells can save
 CENT = 0.005  # so that no rounding takes a scheme over its budget
 
 

@@ -138,15 +138,19 @@ class Polisher:
         bargain, shielded = terms.rate * terms.prices, terms.shields.any()
         corner = CORNER * self._cell_price * math.sqrt(terms.rate * terms.dear_rate)
 
+        def overspent(guess: Guess) -> float:
+            return terms.dear_rate * max(guess.cost - terms.limit, 0)
+
         def loss(guess: Guess, dearer: float) -> float:
             harm = guess.harm.sum() + _taken(terms.room, guess.level)
             if shielded:
                 harm -= np.maximum(terms.shields * guess.harm - bargain, 0).sum()
-            over = dearer * max(guess.cost - terms.limit, 0)
             harm += corner * sum(len(line.corners) for line in guess.lines)
-            return float(harm + terms.rate * guess.cost + terms.dear_rate * (over + guess.fines))
+            harm += dearer * overspent(guess) + terms.dear_rate * guess.fines
+            return float(harm + terms.rate * guess.cost)
 
         now = best = self._repaired(start, lambda g: loss(g._replace(fines=0), 0), check)
+        record = loss(best, OVERSPENDING[-1])
         for stage, dearer in enumerate(OVERSPENDING):
             heat = HEAT * self._cell_price * terms.rate * (1 - stage / (len(OVERSPENDING) - 1))
             now = min(now, best, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))
@@ -157,7 +161,8 @@ class Polisher:
                     new = self.guess(lines)
                     if (found := loss(new, dearer)) < least + heat * self._rng.expovariate(1):
                         now, least = new, found
-                        best = min(best, new, key=lambda g: loss(g, OVERSPENDING[-1]))
+                        final = found + overspent(new) * (OVERSPENDING[-1] - dearer)
+                        best, record = (new, final) if final < record else (best, record)
         return min(best, now, key=lambda g: loss(g, OVERSPENDING[-1]))
 
     def _repaired(

@@ -17,6 +17,7 @@ from ofmp_core.search.study import Study
 
 EFFORT = 0.12  # time spent on redrawing lines, against that of their simulation
 SECOND_CHANCE = 3.0  # floods of time in which a scheme that comes out too dear can be mended
+SIDE_BY_SIDE = 8.0  # floods of time from which each worker builds a scheme of its own
 SHORT_OF_PROMISE = 0.05  # of the harm: a scheme that leaves so much more than hoped is mended
 
 
@@ -28,7 +29,9 @@ class Promoter:
         self._tracer = Tracer(study.scenario, study.baseline)
         # In detail, so that confirming the winner need not simulate it again.
         self._builder = Builder(study, self._tracer, rules, detailed=True)
-        self._reshaper = Reshaper(study, self._tracer, ledger, designer.stock, EFFORT)
+        self._reshaper = Reshaper(
+            study, self._tracer, ledger, designer.stock, EFFORT, designer.study.coarsening
+        )
         self._drafts = [Draft(fixed=study.start)] if study.start else []
         self._promoted: set[Built] = set()
         self._faulty: list[Built] = []
@@ -43,7 +46,7 @@ class Promoter:
         """Build a few. After each, yield whether the ledger changed."""
         study, ledger = self._study, self._ledger
         # Each takes all the workers, unless there is time for many.
-        count = 1 if study.repeatable or study.trials_left < 4 * study.workers else study.workers
+        count = 1 if study.repeatable or study.floods_left < SIDE_BY_SIDE else study.workers
         while len(self._drafts) < count and self._prepare():
             pass
         drafts = self._drafts

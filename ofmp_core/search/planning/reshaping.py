@@ -18,6 +18,8 @@ from ofmp_core.search.planning.lines import Line, Tracer, corners_of, shape_of
 from ofmp_core.search.planning.parts import Parts
 from ofmp_core.search.planning.polders import Polder
 from ofmp_core.search.planning.polish import Guess, Terms
+from ofmp_core.search.planning.tails import tailed
+from ofmp_core.search.planning.water import rains
 from ofmp_core.search.study import Study
 
 # A guess takes as long as this many cell-steps of the solver, and this many more for a wet cell.
@@ -36,6 +38,7 @@ KEEN = 0.06  # the same, for a new scheme that is fitted to the budget
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
 MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, and if not
+TAIL = 3.0  # cells by which a tied end is simulated longer
 UNSEEN = 1.06  # what lines are taken to cost, against the guess, before their first simulation
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
@@ -52,7 +55,10 @@ FEWEST_SPARES = 10  # polders that an annealing may swap in
 
 
 class Reshaper:
-    """Works on the schemes of `ledger`. `stock` gives the polders that may be added to them."""
+    """Works on the schemes of `ledger`. `stock` gives the polders that may be added to them.
+
+    With a `coarsening`, their water was first found on cells so many times as large.
+    """
 
     def __init__(
         self,
@@ -61,9 +67,12 @@ class Reshaper:
         ledger: Ledger,
         stock: Callable[[], Sequence[Polder]],
         effort: float = EFFORT,
+        coarsening: int = 1,
     ) -> None:
         self._study, self._tracer, self._ledger, self._stock = study, tracer, ledger, stock
         self._land = tracer.land
+        # Under rain no tail stays dry.
+        self._tail = 0 if rains(study.scenario) else TAIL * coarsening * tracer.land.grid.spacing
         self._rng = random.Random(int(study.rng.integers(2**63)))
         self.benches = Benches(tracer, ledger, self._rng)
         self._parts: dict[Draft, Parts] = {}
@@ -249,10 +258,16 @@ class Reshaper:
         return math.exp(self._rng.uniform(*map(math.log, limits)))
 
     def _draft(self, bench: Bench, guess: Guess) -> tuple[Draft, Hope] | None:
-        lines = tuple(shape_of(self._tracer.joined(line.corners)) for line in guess.lines)
-        draft = replace(bench.draft, lines=lines)
+        tracer = self._tracer
+        lines = [tracer.line(tracer.joined(line.corners)) for line in guess.lines]
+        draft = replace(bench.draft, lines=tuple(shape_of(line.corners) for line in lines))
         if not lines or draft in self._tried:
             return None
+        if self._tail:
+            for k, line in enumerate(lines):
+                others = lines[:k] + lines[k + 1 :]
+                lines[k] = tracer.line(tailed(tracer, line, others, guess.level, self._tail))
+            draft = replace(draft, tailed=tuple(shape_of(line.corners) for line in lines))
         return draft, bench.hope(guess, self._offers, self._shields)
 
     def _best(self, options: Sequence[tuple[Draft, Hope] | None], least: float = 0) -> Draft | None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ofmp_core.jit import brief_kernel
+from ofmp_core.jit import kernel
 from ofmp_core.search.planning.land import Land, Mask, Values, cells_at, centres
 from ofmp_core.search.planning.lines import Line
 from ofmp_core.search.planning.water import rains
@@ -109,7 +109,7 @@ class Spread:
         return level
 
 
-@brief_kernel
+@kernel
 def _spread(graph: Any, water: Any, sides: Any, work: Any, level: Any) -> None:
     """From the highest cell down: each that water has reached fills all that lies behind it."""
     (neighbours, sills, shut), (expected, surge, sources, order) = graph, water
