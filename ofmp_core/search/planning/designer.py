@@ -63,6 +63,7 @@ class Designer:
         self._sketches: list[tuple[Author, Built]] = []
         self._on_top: dict[Author, Built] = {}
         self._asked, self._ended = 0, count()
+        self._surveying = 0.0  # the first thought of all, which drew the polders
         self._gambles = gambles = Gambles(
             tracer, ledger, reshaper, kinds, random.Random(int(study.rng.integers(2**63)))
         )
@@ -173,20 +174,25 @@ class Designer:
         """Charge an author for the simulations that the workers could have made meanwhile."""
         study, started = self.study, time.perf_counter()
         yield
-        if not study.repeatable and self._asked > OPENING:
+        if not study.repeatable:
             each = sum(flood.seconds for flood in study.baseline.floods)
-            author.thought += (time.perf_counter() - started) * (study.workers - 1 or 1) / each
+            thought = (time.perf_counter() - started) * study.workers / max(each, 1e-6)
+            author.thought += thought
+            self._surveying = self._surveying or thought
 
     def _drawn_by_lot(self, authors: list[Author]) -> Author:
         """Each source's chance is its claim, times its recent gains against everyone's."""
         records = [(a.claim, a.drafts, a.drafts + a.thought, a.gained) for a in authors]
         claim, drafts, effort, gained = np.array(records).T
         usual = max(gained.sum() / max(effort.sum(), 1), 1e-12)
-        odds = claim * np.maximum((gained / usual + TRUST) / (effort + TRUST), LEAST_CLAIM)
+        trust = np.ones(len(authors))
+        if self._gambler in authors:  # unless it has shown otherwise, it pays only in numbers
+            plenty = 0 if self.ledger.narrow else min(max(self.study.trials_left, 0) / FEW, 1)
+            trust[authors.index(self._gambler)] = plenty ** (3 if self.study.repeatable else 1)
+        odds = claim * np.maximum(
+            (gained / usual + TRUST * trust) / (effort + TRUST), LEAST_CLAIM * trust
+        )
         odds *= (drafts + 1) / (effort + 1)  # it is the effort that is shared
-        if self._gambler in authors:  # it pays only in numbers
-            plenty = 0 if self.ledger.narrow else min(self.study.trials_left / FEW / 2, 1)
-            odds[authors.index(self._gambler)] *= plenty**2
         odds = odds.clip(1e-9)
         return authors[self.study.rng.choice(len(authors), p=odds / odds.sum())]
 
@@ -221,7 +227,8 @@ class Designer:
             del self._on_top[worst]
             self._authors.remove(worst)
         levees = Levees(self.study, self.land, self.ledger, built)
-        self._on_top[self._hire(levees, LEVEES_ON_TOP)] = built
+        author = self._hire(levees, LEVEES_ON_TOP)
+        self._on_top[author], author.thought = built, self._surveying
 
     def _lag(self, built: Built) -> float:
         """How far a scheme lies behind the frontier."""
