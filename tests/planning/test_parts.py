@@ -1,20 +1,29 @@
 """The planner's shortcuts, against slow and plain ways to the same answers."""
 
+from itertools import product
+from random import Random
+
 import numpy as np
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ofmp_core import evaluate
+from ofmp_core import Levee, evaluate
 from ofmp_core.flood.faces import cells_beside, faces_along
 from ofmp_core.scoring.problem import Problem
+from ofmp_core.search.planning.benches import Benches
+from ofmp_core.search.planning.crests import fit_crests
 from ofmp_core.search.planning.doors import Doors
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.ledger import Ledger
 from ofmp_core.search.planning.lines import Tracer, shape_of
 from ofmp_core.search.planning.moves import between
+from ofmp_core.search.planning.packing import packed
+from ofmp_core.search.planning.recombining import Recombiner
+from ofmp_core.search.planning.shadows import Shadows
 from ofmp_core.search.planning.spread import Spread
+from ofmp_core.search.planning.tails import docked
 from ofmp_core.search.planning.tracing import Paths, crossed
 from ofmp_core.search.planning.water import levels
 from tests.planning.sites import valley
@@ -101,3 +110,66 @@ def test_the_widest_gap_in_a_frontier_lies_below_its_highest_step(baseline):
     sums, gains = ledger.gaps()
     assert sums[np.argmax(gains)] == pytest.approx(6e5, rel=0.05)  # half way up a straight slope
     assert gains[sums > 1e6].max() == pytest.approx(0, abs=1e-12)
+
+
+@given(st.integers(0, 10**6))
+def test_the_knapsack_finds_the_best_set_within_the_budget(seed):
+    rng = np.random.default_rng(seed)
+    costs, values, places = rng.uniform(1, 10, (3, 7))
+    clashes = np.abs(places[:, None] - places) < 1
+    budget = rng.uniform(10, 25)
+    every = np.array(list(product([False, True], repeat=7)))
+    allowed = [row for row in every if clashes[np.ix_(row, row)].sum() == row.sum()]
+    found = packed(costs, values, clashes, places, budget)
+    assert all(clashes[np.ix_(row, row)].sum() == row.sum() for row in found)
+    best, ours = (max(values @ r for r in rows if costs @ r <= budget) for rows in (allowed, found))
+    assert ours == pytest.approx(best)
+
+
+NORTH = [130 + 250j, 130 + 160j, 215 + 160j, 215 + 250j]
+SOUTH = [280 + 10j, 280 + 100j, 345 + 100j, 345 + 10j]
+
+
+def simulated(baseline, *lines):
+    shapes = tuple(map(shape_of, lines))
+    design = fit_crests(SITE, [Levee(shapely.force_3d(shape)) for shape in shapes], workers=1)
+    outcome = evaluate(SITE, design, workers=1)
+    return Built(Draft(lines=shapes), outcome, design.cost(SITE), outcome.objective)
+
+
+def recombined(tracer, baseline, schemes, money):
+    ledger = Ledger(baseline, Doors(Problem(SITE, baseline), allowed=False), money)
+    recombiner = Recombiner(tracer.land, ledger, Benches(tracer, ledger, Random(0)), Random(0))
+    for built in schemes:
+        recombiner.take_apart(built)
+    return recombiner.bench(money)
+
+
+def test_lines_of_two_schemes_are_foreseen_together_and_those_of_one_apart(tracer, baseline):
+    north, south = simulated(baseline, NORTH), simulated(baseline, SOUTH)
+    both = simulated(baseline, NORTH, SOUTH)
+    for known, sought in (([north, south], both), ([both], north)):
+        bench = recombined(tracer, baseline, known, sought.cost)
+        assert len(bench.guess.lines) == len(sought.lines)
+        assert bench.cost == pytest.approx(sought.cost, rel=0.05)
+        assert bench.harm.sum() == pytest.approx(sought.merit, abs=0.1 * baseline.objective)
+
+
+def test_a_saving_that_the_guess_missed_goes_with_its_line(tracer, baseline):
+    level, harm = levels(SITE, baseline.floods), np.ones(len(SITE.assets))
+    wing = tracer.line([130 + 250j, 130 + 160j])
+    shadows = Shadows(tracer.land, [wing], level, harm / 2)
+    np.testing.assert_allclose(shadows.cast([wing], harm), harm / 2)
+    np.testing.assert_allclose(shadows.cast([tracer.line(SOUTH)], harm), harm)
+    shorter = shadows.cast([tracer.line([130 + 250j, 130 + 200j])], harm)
+    assert np.all((shorter > 0.5) & (shorter < 1))
+
+
+def test_a_tail_is_kept_only_as_far_as_the_water_came(tracer, baseline):
+    level = levels(SITE, baseline.floods)
+    wet = np.isfinite(level)
+    shore = SITE.grid.y(np.flatnonzero(wet.reshape(SITE.grid.shape)[:, 24:26].any(axis=1))[0])
+    tip, whole = 250 + 160j, [250 + 160j, 250 + 258j]
+    clear, short = [tip, complex(250, shore + 30)], [tip, complex(250, shore - 30)]
+    assert docked(tracer, clear, whole, level, wet) == pytest.approx(clear)
+    assert shore < docked(tracer, short, whole, level, wet)[-1].imag < 258

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from benchmarks.plan import tiny
+from benchmarks.towns import town
 from ofmp_core import (
     Costs,
     Damage,
@@ -100,6 +101,29 @@ def test_with_no_budget_one_scheme_is_recommended_and_confirmed(run):
 def test_a_bay_is_closed_for_little_more_than_the_cheapest_of_all_lines():
     bay = tiny.bay(3)
     assert tiny.planned(bay) == pytest.approx(tiny.cheapest(bay), rel=0.1)
+
+
+def test_houses_close_together_share_one_ring():
+    bay = tiny.bay(13)
+    assert tiny.planned(bay) == pytest.approx(tiny.cheapest(bay), rel=0.1)
+
+
+def test_a_budget_short_of_the_whole_levee_still_buys_a_wing():
+    site = town("dam break", 2)
+    run = plan(site, 1.5e6, kinds=["levee"], simulations=40, workers=1)
+    assert run.cost <= 1.5e6 and run.share_removed > 0.5
+
+
+def test_a_line_across_the_stream_has_an_outlet_and_an_end_on_high_ground():
+    site = gorge()
+    run = plan(site, 6e5, kinds=["levee", "storage"], simulations=130, workers=1)
+    stream, entry = shapely.LineString([(15, 130), (440, 130)]), site.grid.locate(15, 130)
+    for scheme, levee in levees(run):
+        flood = scheme.outcome.floods[0]
+        assert not levee.line.intersects(stream) or levee.outlet.line.intersects(levee.line)
+        assert levee.line.is_closed or water_along(levee, flood)[2][[0, -1]].min() <= 0.1
+        assert flood.max_depth[entry] <= run.baseline.max_depth[entry] + 0.3
+    assert any(isinstance(levee, Storage) for _, levee in levees(run))
 
 
 def test_an_old_bank_is_used():

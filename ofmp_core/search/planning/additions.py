@@ -105,4 +105,4 @@ class Additions:
         beside = ndimage.binary_dilation(np.isfinite(self._level).reshape(land.grid.shape), around)
         shore = (ndimage.binary_dilation(beside, around) & ~beside).ravel()
         cells = np.flatnonzero(shore & np.isfinite(land.ground))
-        return centres(land.grid, cells) @ (1, 1j), land.ground[cells]
+        return np.asarray(centres(land.grid, cells) @ (1, 1j), complex), land.ground[cells]

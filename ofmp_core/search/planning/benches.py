@@ -1,6 +1,7 @@
 """Simulated schemes made ready for guessing what other lines would do."""
 
 import random
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,10 +9,10 @@ import numpy as np
 
 from ofmp_core.search.planning.doors import Offers
 from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.guesses import Guess, Guesser
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.ledger import Hope, Ledger
 from ofmp_core.search.planning.lines import Line, Tracer, corners_of
-from ofmp_core.search.planning.polish import Guess, Polisher
 from ofmp_core.search.planning.spread import Spread, lifted
 from ofmp_core.search.planning.water import levels
 
@@ -26,7 +27,7 @@ class Bench(NamedTuple):
     cost: float
     merit: float
     harm: Values
-    polisher: Polisher
+    guesser: Guesser
     guess: Guess
 
     def hope(self, guess: Guess, offers: Offers, shields: Values) -> Hope:
@@ -55,11 +56,20 @@ class Benches:
             if len(self._ready) >= READY:
                 del self._ready[next(iter(self._ready))]
             lines = self.lines_of(built)
-            polisher = self._polisher(built, lines, expected)
+            guesser = self._guesser(built, lines, expected)
             draft = replace(built.draft, polders=())
             figures = built.cost, built.merit, built.harm
-            self._ready[built] = Bench(draft, *figures, polisher, polisher.guess(lines))
+            self._ready[built] = Bench(draft, *figures, guesser, guesser.guess(lines))
         return self._ready[built]
+
+    def at_hand(self) -> list[Built]:
+        return [*self._ready, *self._ledger.kept]
+
+    def add_base(self, built: Built, wanted: Iterable[Built]) -> None:
+        """Keep a scheme with no lines, and let go of those whose banks nothing `wanted` has."""
+        banks = {scheme.draft.banks for scheme in (built, *wanted, *self._ledger.kept)}
+        self.bases = {key: base for key, base in self.bases.items() if key.banks in banks}
+        self.bases[built.draft] = built
 
     def lines_of(self, built: Built) -> list[Line]:
         known, trace = (
@@ -72,7 +82,7 @@ class Benches:
         self._lines = {built: self.lines_of(built) for built in self._ledger.kept}
         return [line for lines in self._lines.values() for line in lines]
 
-    def _polisher(self, built: Built, lines: list[Line], carried: Values | None) -> Polisher:
+    def _guesser(self, built: Built, lines: list[Line], carried: Values | None) -> Guesser:
         land, draft, kept = self._tracer.land, built.draft, self._tracer.kept
         scenario, exposure = land.scenario, land.scenario.exposure
         base = self.bases.get(Draft(banks=draft.banks), self._ledger.nothing)
@@ -89,9 +99,9 @@ class Benches:
         usual = harm.sum() / max(volume.sum(), 1e-30)
         little = WETTED * np.bincount(exposure.owner, exposure.area, exposure.count) + 1e-30
         severity = (harm + usual * little) / (volume + little)
-        polisher = Polisher(self._tracer, spread, severity, self._rng)
+        guesser = Guesser(self._tracer, spread, severity, self._rng)
         if carried is not None:
-            return polisher
-        return polisher.calibrated(
-            lines, polisher.unprotected - draft.harm_held(scenario, built.outcome)
+            return guesser
+        return guesser.calibrated(
+            lines, guesser.unprotected - draft.harm_held(scenario, built.outcome)
         )

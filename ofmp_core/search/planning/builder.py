@@ -16,9 +16,9 @@ from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning import crests
 from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft, harm_by_asset
+from ofmp_core.search.planning.guesses import GRAZING
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.lines import Tracer, corners_of, shape_of
-from ofmp_core.search.planning.polish import GRAZING
 from ofmp_core.search.planning.tails import docked
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
@@ -91,7 +91,7 @@ class Builder:
             tried.outcome,
             self._scenario,
         )
-        if outcome is None:
+        if outcome is None or (draft.banks and self._drowns_an_inflow(outcome)):
             return None
         lasting, score = tried.lasting or outcome, tried.trial.objective
         level = levels(scenario, draft.holding(lasting.floods))
@@ -145,7 +145,6 @@ class Builder:
         merit -= GRAZING * change[grazed].clip(max=0).sum()
         unfit = any(self._tracer.unfit(line, level) for line in lines)
         unfit |= any(self._tracer.unfit(bank, level, outlet=True) for bank in banks)
-        unfit |= bool(banks) and self._drowns_an_inflow(outcome)
         cost = outcome.design.cost(self._scenario)
         return Built(replace(draft, bound=math.inf), outcome, cost, merit, sketch=unfit)
 

@@ -64,10 +64,9 @@ class Designer:
         self._on_top: dict[Author, Built] = {}
         self._asked, self._ended = 0, count()
         self._surveying = 0.0  # the first thought of all, which drew the polders
-        self._gambles = gambles = Gambles(
-            tracer, ledger, reshaper, kinds, random.Random(int(study.rng.integers(2**63)))
-        )
-        self._gambler = Author(gambles, GAMBLING)
+        rng = random.Random(int(study.rng.integers(2**63)))
+        self._gambles = Gambles(tracer, ledger, reshaper.benches, kinds, rng)
+        self._gambler = Author(self._gambles, GAMBLING)
         if "levee" in kinds:
             self._hire(Levees(study, land, ledger, ledger.nothing), LEVEES)
             for held in self._lower_standards():
@@ -103,7 +102,7 @@ class Designer:
             author, source = self._running.pop(draft, (None, None))
             gain, improved = 0.0, False
             if built is not None and built.merit < ledger.nothing.merit:
-                self._reshaper.take_apart(built)
+                self._reshaper.recombiner.take_apart(built)
             if built is not None and built.sketch:
                 promise = ledger.promises(self._once_polished(built)).max()
                 improved = bool(built.design and promise > WORTH_A_RUN)
@@ -150,9 +149,10 @@ class Designer:
         while self._sketches:
             author, sketch = self._sketches[0]
             with self._thinking(author):
-                draft = self._gambles.mended(sketch) if sketch.draft.banks else None
-                if draft is None and sketch.lines:
-                    draft = self._reshaper.finished(sketch, swaps=True)
+                if sketch.draft.banks and not sketch.draft.polders:
+                    draft = self._gambles.mended(sketch)
+                else:
+                    draft = self._reshaper.finished(sketch, swaps=True) if sketch.lines else None
             del self._sketches[0]
             if draft is not None:
                 self._running[draft] = author, self._reshaper
@@ -216,7 +216,7 @@ class Designer:
     def _consider_topping(self, built: Built, given: bool) -> None:
         """Levees are drawn afresh against the flood that a storage or a given design leaves."""
         if not built.draft.fixed:
-            self._reshaper.benches.bases[built.draft] = built
+            self._reshaper.benches.add_base(built, self._on_top.values())
         useful = built.draft.banks and built.merit < (1 - WORTH_TOPPING) * self.ledger.nothing.merit
         if "levee" not in self._kinds or not (given or useful):
             return

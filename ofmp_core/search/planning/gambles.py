@@ -9,22 +9,21 @@ import random
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ofmp_core.measures import Storage
-from ofmp_core.search.planning.benches import Bench
+from ofmp_core.search.planning.aims import Aims
+from ofmp_core.search.planning.benches import Bench, Benches
 from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.guesses import Guess
 from ofmp_core.search.planning.ledger import Ledger
 from ofmp_core.search.planning.lines import Corners, Line, Tracer, corners_of, shape_of
 from ofmp_core.search.planning.moves import Moves, between
 from ofmp_core.search.planning.outlets import Outlets
-from ofmp_core.search.planning.polish import Guess
-from ofmp_core.search.planning.reshaping import Reshaper
 
 STRIDES = (0.6, 8.0)  # cells: a smaller move seldom closes other faces
 NEW, TIE, BORE, DROP = 0.3, 0.08, 0.12, 0.04  # the chances of the larger changes
 SHIELD, WING, RING = 0.6, 0.3, 0.1  # those of each kind of new line
-RESIZE = 0.3  # the spread of the logarithm by which an outlet's bore is changed
+RESIZE = (0.1, 0.3)  # the spread of the logarithm of a bore: when its bank moves, and alone
 TRIES = 40  # at a change that keeps the rules and the limit
 CUTS = 4  # at an end, to bring a scheme within the limit
 OF_THE_BEST = 0.85  # the chance of starting from the best within a sum, and not a dearer scheme
@@ -40,53 +39,44 @@ class Gambles:
         self,
         tracer: Tracer,
         ledger: Ledger,
-        reshaper: Reshaper,
+        benches: Benches,
         kinds: tuple[str, ...],
         rng: random.Random,
     ) -> None:
-        self._tracer, self._ledger, self._reshaper, self._kinds = tracer, ledger, reshaper, kinds
+        self._tracer, self._ledger, self._benches, self._kinds = tracer, ledger, benches, kinds
+        self._aims = Aims(ledger, rng)
         self._rng, self._moves = rng, Moves(rng, tracer.land.grid.spacing, STRIDES)
         self._outlets = Outlets(tracer, ledger.nothing)
         self._tried: set[Draft] = set()
 
     def propose(self) -> Draft | None:
         for _ in range(TRIES):
-            if draft := self._changed(*self._reshaper.target(OF_THE_BEST)):
+            if draft := self._changed(*self._aims.target(OF_THE_BEST)):
                 return draft
         return None
 
     def mended(self, sketch: Built) -> Draft | None:
-        """A scheme with a bank that is tied to nothing, put right."""
-        budget, money = self._ledger.budget, MENDING * sketch.cost
-        for _ in range(CUTS):
-            if draft := self._changed(
-                sketch, money if sketch.cost > (budget or 0) else min(money, budget or 0), False
-            ):
-                return draft
-        return None
+        """A scheme with banks, and a line that is tied to nothing, put right."""
+        money, budget = MENDING * sketch.cost, self._ledger.budget or math.inf
+        money = min(money, budget) if sketch.cost <= budget else money
+        return next(filter(None, (self._changed(sketch, money, False) for _ in range(CUTS))), None)
 
     def learn(self, draft: Draft, built: Built | None, improved: bool) -> None:
         """There is nothing to learn: a good scheme is in the ledger."""
 
     def _changed(self, parent: Built, money: float, blindly: bool = True) -> Draft | None:
-        bench, rng = self._reshaper.benches.of(parent), self._rng
+        bench, rng = self._benches.of(parent), self._rng
         banks = {self._tracer.line(corners_of(bank.line)): bank for bank in parent.draft.banks}
-        now = bench.polisher.guess([*banks, *bench.guess.lines]) if banks else bench.guess
+        now = bench.guesser.guess([*banks, *bench.guess.lines]) if banks else bench.guess
         lines, resized = list(now.lines), blindly and bool(banks) and rng.random() < BORE
         for _ in range(1 + int(rng.expovariate(1.5)) if blindly and not resized else 0):
             lines = self._change(lines, bench, parent)
-        limit = self._reshaper.limit(bench, money) + now.cost - bench.guess.cost
+        limit = self._aims.limit(bench, money) + now.cost - bench.guess.cost
         guess = self._within(lines, bench, limit, len(banks))
         if guess is None or not guess.lines:
             return None
         dams = [line for line in guess.lines if self._tracer.dams(line)]
-        stores = []
-        for line in dams:
-            like = min(banks.values(), key=lambda b: _away(b, line), default=None)
-            scale = math.exp(rng.gauss(0, RESIZE)) if resized or line not in banks else 1
-            same = banks.get(line) if scale == 1 else None
-            bore = like.outlet.area * scale ** (1 if resized else 0.3) if like else 0
-            stores.append(same or self._outlets.bank(line, bore, guess.level))
+        stores = [self._bank(line, banks, guess, resized) for line in dams]
         levees = [self._tracer.joined(line.corners) for line in guess.lines if line not in dams]
         draft = replace(bench.draft, banks=tuple(stores), lines=tuple(map(shape_of, levees)))
         if draft in self._tried or (draft.banks, guess.lines) == (parent.draft.banks, now.lines):
@@ -94,11 +84,21 @@ class Gambles:
         self._tried.add(draft)
         cost = bench.cost + guess.cost - now.cost
         new = len(guess.lines) > sum(any(map(line.overlaps, now.lines)) for line in guess.lines)
-        return replace(draft, bound=self._reshaper.bound(draft, 0.95 * cost, HOPELESS[new]))
+        return replace(draft, bound=self._aims.bound(draft, 0.95 * cost, HOPELESS[new]))
+
+    def _bank(self, line: Line, old: dict[Line, Storage], guess: Guess, resized: bool) -> Storage:
+        """With about the bore of the nearest old bank, or else the least."""
+        if line in old and not resized:
+            return old[line]
+        shape = shape_of(line.corners)
+        outlets = [bank.outlet for bank in old.values()]
+        like = min(outlets, key=lambda outlet: outlet.line.distance(shape), default=None)
+        bore = like.area * math.exp(self._rng.gauss(0, RESIZE[resized])) if like else 0
+        return self._outlets.bank(line, bore, guess.level)
 
     def _change(self, lines: list[Line], bench: Bench, parent: Built) -> list[Line]:
         """The lines after one change; as they were if it breaks a rule."""
-        rng, additions = self._rng, bench.polisher.additions
+        rng, additions = self._rng, bench.guesser.additions
         for _ in range(TRIES):
             chance, others = rng.random() * (1 if lines else NEW), lines
             if chance < NEW:
@@ -131,16 +131,16 @@ class Gambles:
 
     def _within(self, lines: list[Line], bench: Bench, limit: float, banks: int) -> Guess | None:
         """The lines, each tied to something, and cut back until they cost at most `limit`."""
-        polisher, outlet = bench.polisher, self._tracer.land.scenario.costs.outlet_each
+        guesser, outlet = bench.guesser, self._tracer.land.scenario.costs.outlet_each
         for _ in range(CUTS + 1):
             if not lines or not all(map(self._allowed, lines)):
                 return None
-            guess = polisher.guess(lines)
+            guess = guesser.guess(lines)
             added = sum(map(bool, map(self._tracer.dams, lines))) - banks
             excess = guess.cost + added * outlet - limit
             old = next((one for one in lines if len(one.outflanked(guess.level)) > 1), None)
             if old is not None:
-                corners = polisher.additions.tied(_lower_end_first(old, guess)[::-1])
+                corners = guesser.additions.tied(_lower_end_first(old, guess)[::-1])
             elif excess > 0:
                 old = self._rng.choice(lines)
                 cut = 1.1 * excess / guess.cost * sum(line.length for line in lines)
@@ -161,7 +161,3 @@ def _lower_end_first(line: Line, guess: Guess) -> Corners:
     water = guess.level[line.sides].max(axis=1)[np.argsort(line.spans[:, 1])]
     water = water[np.isfinite(water)]
     return line.corners[:: 1 if not len(water) or water[0] < water[-1] else -1]
-
-
-def _away(bank: Storage, line: Line) -> float:
-    return float(shapely.distance(bank.outlet.line, shape_of(line.corners)))

@@ -77,6 +77,11 @@ class Ledger:
         self.expected: dict[Draft, Hope] = {}
         self._mixed: dict[tuple[Built, bytes], Outcome] = {}
 
+    @property
+    def protects(self) -> bool:
+        """Whether any single building is worth protecting."""
+        return bool(len(self.kept[self.nothing].offers.order))
+
     def hope(self, built: Built) -> Hope:
         return Hope(built.cost, built.merit, self.doors.offers(built.outcome))
 

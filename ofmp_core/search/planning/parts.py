@@ -10,7 +10,7 @@ import shapely
 from scipy.sparse.csgraph import connected_components
 
 from ofmp_core.search.planning.benches import Bench
-from ofmp_core.search.planning.drafts import WORSE_OFF, Built
+from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft
 from ofmp_core.search.planning.land import Cells, Land, Values, centres
 from ofmp_core.search.planning.lines import Line
 from ofmp_core.search.planning.packing import packed
@@ -23,12 +23,12 @@ SHARED = 0.3  # of the lesser gain: two lines that both save so much are rivals
 
 
 class Part(NamedTuple):
-    """A line, or several that need each other, from the scheme `source`.
+    """A line, or several that need each other, from the scheme drafted as `source`.
 
     `saves` is by asset, and `gain` their sum with more weight on those made worse.
     """
 
-    source: Built
+    source: Draft
     lines: list[Line]
     cost: float
     saves: Values
@@ -77,7 +77,7 @@ class Parts:
             )
             gain = float(saves.sum() + WORSE_OFF * saves.clip(max=0).sum())
             if gain > 0:
-                new.append(Part(built, lines, float(costs[members].sum()), saves, gain))
+                new.append(Part(built.draft, lines, float(costs[members].sum()), saves, gain))
         known = [old for old in self._parts if not any(part.corrects(old) for part in new)] + new
         known = [part for part in known if not any(other.beats(part) for other in known)]
         self._parts, self._sets = known[-MOST_PARTS:], None
@@ -88,7 +88,7 @@ class Parts:
         A claim is what the line is guessed to save, alone and with the rest. What the guess does
         not see goes to the nearest.
         """
-        lines, guess, harm = bench.guess.lines, bench.polisher.guess, self.base.harm
+        lines, guess, harm = bench.guess.lines, bench.guesser.guess, self.base.harm
         shapes = np.array([levee.line for levee in built.lines])
         nearest = shapely.distance(shapes[:, None], self._homes).argmin(axis=0)
         claims = (NEAREST * harm + 1e-9) * (nearest == np.arange(len(lines))[:, None])

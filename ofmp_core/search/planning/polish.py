@@ -1,41 +1,34 @@
-"""Better lines for a sum of money, by annealing against a guess of where the water would go."""
+"""Better lines for a sum of money, by annealing against a guess of what they would do."""
 
 import math
 import random
 from collections.abc import Callable, Sequence
-from copy import copy
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from ofmp_core.jit import brief_kernel
 from ofmp_core.scoring.problem import evaluate
-from ofmp_core.search.planning.additions import Additions
+from ofmp_core.search.planning.guesses import ADRIFT, Guess, Guesser
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.lines import Corners, Line, Tracer
-from ofmp_core.search.planning.moves import Moves, between
-from ofmp_core.search.planning.shadows import Shadows
+from ofmp_core.search.planning.moves import Moves
 from ofmp_core.search.planning.spread import Spread
 from ofmp_core.site.assets import Asset
 from ofmp_core.site.scenario import Scenario
 
-GRAZING = 0.25  # of the harm spared an asset, that is in doubt when a line shares its cell
 CORNER = 0.25  # cells of levee that a corner must save
-FAULT = 40.0  # cells of levee that an offence against the building rules is charged as
-TRAILING = 1.5  # the same, for one end that the water gets round
-ADRIFT = 25.0  # the same, for two: such a line is tied to nothing
-TOO_TALL = 10.0  # times its price, for height beyond max_height
 HEAT = 0.25  # cells of levee by which a change may be for the worse, at first
 OVERSPENDING = (1.0, 3.0, 30.0)  # how much dearer money beyond the limit is, stage by stage
-OVERLAP = 1.5  # cells by which a line is left to run on past the last water
 SWAP = (0.25, 0.08, 0.02)  # the chance that a change is to swap other lines in, stage by stage
 REACH = 0.08  # the chance that it is to reach round an asset
 TIE = 0.06  # the same, to tie a loose end to the shore
 RING = 0.02  # the same, to ring some assets
 MERGE = 0.04  # the same, to make several rings one
+DROP = 0.02  # the same, to drop a whole line
 MENDS = 40  # changes that are tried on a line that breaks a rule
-DROP = 0.02  # the chance that a change is to drop a whole line
+BY_TYING = 0.4  # the share of those that tie an end to the shore
 
 
 class Terms(NamedTuple):
@@ -54,77 +47,13 @@ class Terms(NamedTuple):
     prices: Values
 
 
-class Guess(NamedTuple):
-    """Lines, with their expected cost, harm by asset and levels. `fines` are in money."""
-
-    lines: tuple[Line, ...]
-    cost: float
-    harm: Values
-    fines: float
-    level: Values
-
-    def offends(self, line: Line) -> bool:
-        """Whether a line breaks a rule, or is tied to nothing."""
-        return bool(line.faults) or len(line.outflanked(self.level)) > 1
-
-
 class Polisher:
-    """Judges lines by `spread`. A cubic metre on each asset does the harm `severity`."""
+    """Changes lines at random, and keeps the changes that `guesser` thinks well of."""
 
-    def __init__(
-        self, tracer: Tracer, spread: Spread, severity: Values, rng: random.Random
-    ) -> None:
-        self._tracer, self._spread, self._rng = tracer, spread, rng
-        self._land = land = tracer.land
-        self._moves, exposure = Moves(rng, land.grid.spacing), land.scenario.exposure
-        self._floors, self._weights = (
-            land.ground[exposure.cell],
-            exposure.area * severity[exposure.owner],
-        )
-        costs, rules = land.scenario.costs, land.scenario.levee
-        self._cell = land.grid.spacing
-        self._cell_price = land.grid.spacing * (
-            costs.levee_per_metre + costs.levee_per_square_metre * (rules.freeboard + 0.5)
-        )
-        level = spread.behind(())
-        self.unprotected, self.additions = self._harm(level), Additions(tracer, level, rng)
-        self._shadows = Shadows(land, (), level, self.unprotected)
-
-    def calibrated(self, lines: Sequence[Line], saved: Values) -> Self:
-        """A polisher that knows how much harm these lines have `saved` each asset."""
-        twin, level, exposure = copy(self), self._spread.behind(lines), self._land.scenario.exposure
-        twin._floors = self._land.ground[exposure.cell]
-        excess = twin._harm(level) - np.maximum(self.unprotected - saved, 0)
-        twin._shadows = Shadows(self._land, lines, level, excess.clip(0))
-        # Where the water stood higher than guessed, the asset is taken to lie lower.
-        wet = self._weights * (level[exposure.cell] > twin._floors)
-        weights = np.bincount(exposure.owner, wet, exposure.count)
-        lower = np.divide(excess.clip(max=0), weights, np.zeros(len(saved)), where=weights > 0)
-        twin._floors += lower[exposure.owner]
-        return twin
-
-    def guess(self, lines: Sequence[Line]) -> Guess:
-        land, level = self._land, self._spread.behind(lines)
-        costs, rules = land.scenario.costs, land.scenario.levee
-        harm, cost, fines = self._shadows.cast(lines, self._harm(level)), 0.0, 0.0
-        for line in lines:
-            face, excess = _face(
-                line.sides, line.spans, level, land.footing, rules.max_height - rules.freeboard
-            )
-            cost += costs.levee_per_metre * line.length
-            cost += costs.levee_per_square_metre * (face + rules.freeboard * line.length)
-            fines += FAULT * line.faults + TOO_TALL * excess / self._cell
-            if depths := line.outflanked(level):
-                fines += (TRAILING + ADRIFT * (len(depths) - 1)) * (1 + min(depths.values()))
-            if len(grazed := line.grazed):
-                harm[grazed] += GRAZING * (self.unprotected[grazed] - harm[grazed])
-        return Guess(tuple(lines), cost, harm, fines * self._cell_price, level)
-
-    def _harm(self, level: Values) -> Values:
-        exposure = self._land.scenario.exposure
-        depth = np.maximum(level[exposure.cell] - self._floors, 0)
-        harm = np.bincount(exposure.owner, self._weights * depth, exposure.count)
-        return np.asarray(harm, np.float64)
+    def __init__(self, tracer: Tracer, guesser: Guesser, rng: random.Random) -> None:
+        self._tracer, self._guesser, self._rng = tracer, guesser, rng
+        self._guess, self._additions = guesser.guess, guesser.additions
+        self._moves, self._cell_price = Moves(rng, tracer.land.grid.spacing), guesser.cell_price
 
     def anneal(
         self,
@@ -153,12 +82,14 @@ class Polisher:
         record = loss(best, OVERSPENDING[-1])
         for stage, dearer in enumerate(OVERSPENDING):
             heat = HEAT * self._cell_price * terms.rate * (1 - stage / (len(OVERSPENDING) - 1))
-            now = min(now, best, self.guess(self.trimmed(now)), key=lambda g: loss(g, dearer))
+            now = min(
+                now, best, self._guess(self._guesser.trimmed(now)), key=lambda g: loss(g, dearer)
+            )
             least = loss(now, dearer)
             for _ in range(steps // len(OVERSPENDING)):
                 check()
                 if lines := self._tried(now, spares, SWAP[stage]):
-                    new = self.guess(lines)
+                    new = self._guess(lines)
                     if (found := loss(new, dearer)) < least + heat * self._rng.expovariate(1):
                         now, least = new, found
                         final = found + overspent(new) * (OVERSPENDING[-1] - dearer)
@@ -175,11 +106,11 @@ class Polisher:
             others, mends = [line for line in guess.lines if line is not old], []
             for _ in range(MENDS):
                 check()
-                ties = not old.closed and self._rng.random() < 0.4
+                ties = not old.closed and self._rng.random() < BY_TYING
                 ends = old.corners[:: self._rng.choice((1, -1))]
-                shapes = [self.additions.tied(ends)] if ties else self._moves.change(old.corners)
+                shapes = [self._additions.tied(ends)] if ties else self._moves.change(old.corners)
                 if shapes and (lines := self._replaced(old, shapes, others)):
-                    mends.append(self.guess(lines))
+                    mends.append(self._guess(lines))
             mends = [
                 new for new in mends if new.fines < guess.fines - ADRIFT * self._cell_price / 2
             ]
@@ -191,7 +122,7 @@ class Polisher:
     def _tried(self, now: Guess, spares: Sequence[list[Line]], swap: float) -> list[Line]:
         """The lines after one change; none if that would break a rule."""
         if spares and self._rng.random() < swap:
-            lines = self.with_lines(now.lines, self._rng.choice(spares))
+            lines = with_lines(now.lines, self._rng.choice(spares))
             if len(lines) > 1 and self._rng.random() < 0.5:
                 del lines[self._rng.randrange(len(lines))]
             return lines
@@ -210,7 +141,7 @@ class Polisher:
     def _merged(self, guess: Guess) -> list[Line]:
         """The lines, with a few rings made one."""
         rings = [line.corners for line in guess.lines if line.closed]
-        return self._with_ring(guess.lines, self.additions.merged(rings)) if rings[1:] else []
+        return self._with_ring(guess.lines, self._additions.merged(rings)) if rings[1:] else []
 
     def _changed(self, lines: Sequence[Line]) -> list[Line]:
         if not lines:
@@ -225,7 +156,7 @@ class Polisher:
         """The lines, with the nearest drawn out round an asset that is still wet."""
         if not guess.lines or not guess.harm.any():
             return []
-        home = complex(self.additions.homes[self.additions.wet_asset(guess.harm)])
+        home = complex(self._additions.homes[self._additions.wet_asset(guess.harm)])
         old = min(guess.lines, key=lambda line: np.abs(line.array - home).min())
         others = [line for line in guess.lines if line is not old]
         return self._replaced(old, [self._moves.round(old.corners, home)], others)
@@ -237,13 +168,13 @@ class Polisher:
             return []
         old, way = self._rng.choice(loose)
         others = [line for line in guess.lines if line is not old]
-        return self._replaced(old, [self.additions.tied(old.corners[::way])], others)
+        return self._replaced(old, [self._additions.tied(old.corners[::way])], others)
 
     def _ringed(self, guess: Guess) -> list[Line]:
         """The lines, and a ring round assets that are still wet."""
         if not guess.harm.any():
             return []
-        return self._with_ring(guess.lines, self.additions.ring(guess.harm))
+        return self._with_ring(guess.lines, self._additions.ring(guess.harm))
 
     def _with_ring(self, lines: Sequence[Line], corners: Corners) -> list[Line]:
         ring = self._tracer.on_the_map(corners)
@@ -258,44 +189,10 @@ class Polisher:
             return []
         return others + new
 
-    @staticmethod
-    def with_lines(lines: Sequence[Line], new: list[Line]) -> list[Line]:
-        """With `new` in place of those that lie about the same land."""
-        return [line for line in lines if not any(map(line.overlaps, new))] + new
 
-    def trimmed(self, guess: Guess) -> list[Line]:
-        """The lines without their dry stretches."""
-        overlap, lines = OVERLAP * self._land.grid.spacing, []
-        for line in guess.lines:
-            wet = np.sort(line.spans[np.isfinite(guess.level[line.sides]).any(axis=1), 1])
-            if not len(wet):
-                continue
-            corners = line.corners
-            if line.closed:  # go round from a dry stretch, if there is one
-                gaps = np.diff(wet, append=wet[0] + line.length)
-                if gaps.max() <= 3 * overlap:
-                    lines.append(line)
-                    continue
-                first = int(np.argmax(gaps)) + 1
-                wet = np.r_[wet[first:], wet[:first] + line.length]
-                corners = corners + 2 * corners[1:]
-                wet += line.length * (wet[0] < overlap)
-            for part in np.split(wet, np.flatnonzero(np.diff(wet) > 3 * overlap) + 1):
-                piece = between(corners, float(part[0]) - overlap, float(part[-1]) + overlap)
-                lines.append(self._tracer.tidied(piece))
-        return lines
-
-
-@brief_kernel
-def _face(sides: Any, spans: Any, level: Any, ground: Any, most: float) -> tuple[float, float]:
-    """The area of a line that lies under water, and the part of it that is more than `most` up."""
-    face = excess = 0.0
-    for k in range(len(sides)):
-        a, b = sides[k, 0], sides[k, 1]
-        depth = max(level[a], level[b]) - (ground[a] + ground[b]) / 2
-        face += max(depth, 0) * spans[k, 0]
-        excess += max(depth - most, 0) * spans[k, 0]
-    return face, excess
+def with_lines(lines: Sequence[Line], new: list[Line]) -> list[Line]:
+    """With `new` in place of those that lie about the same land."""
+    return [line for line in lines if not any(map(line.overlaps, new))] + new
 
 
 @brief_kernel
@@ -313,6 +210,6 @@ def compile_kernels() -> None:
     tracer, everywhere = Tracer(pond, evaluate(pond, workers=1)), np.ones(pond.grid.size)
     spread = Spread(tracer.land, everywhere, tracer.kept)
     line = tracer.line([1 + 1j, 1 + 4j])
-    guess = Polisher(tracer, spread, np.ones(1), random.Random(0)).guess([line])
+    guess = Guesser(tracer, spread, np.ones(1), random.Random(0)).guess([line])
     line.crosses(line)
     _taken(everywhere, guess.level)

@@ -10,14 +10,16 @@ import numpy as np
 import shapely
 
 from ofmp_core.measures import Design
+from ofmp_core.search.planning.aims import Aims, drawn_between
 from ofmp_core.search.planning.benches import Bench, Benches
 from ofmp_core.search.planning.drafts import Built, Draft
+from ofmp_core.search.planning.guesses import Guess
 from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.lines import Line, Tracer, corners_of, shape_of
-from ofmp_core.search.planning.parts import Parts
 from ofmp_core.search.planning.polders import Polder
-from ofmp_core.search.planning.polish import Guess, Terms
+from ofmp_core.search.planning.polish import Polisher, Terms, with_lines
+from ofmp_core.search.planning.recombining import Recombiner
 from ofmp_core.search.planning.tails import tailed
 from ofmp_core.search.planning.water import rains
 from ofmp_core.search.study import Study
@@ -28,15 +30,11 @@ EFFORT = 0.7  # time spent guessing, against that of the simulation that follows
 STEPS = (150, 6000)  # the least and the most guesses in one annealing
 RIVALS = 3  # annealings, of which the best is simulated, while simulations are few
 RUNNERS_UP = 30  # annealed drafts that lost to a rival, and are weighed again later
-AT_GAPS = 0.8  # with no budget, the chance of aiming at a gap in the frontier, and not anywhere
-SAME_SUM = 0.03  # of the range of sums: a gap is aimed at less for each earlier try this near
 FEW = 60  # simulations left
 RATES = (0.03, 0.6)  # what money must buy within the limit, against what it does on average
-LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
-THRIFT = 0.1  # the same, below which a dearer scheme is the worse one to start from
 KEEN = 0.06  # the same, for a new scheme that is fitted to the budget
+LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
-RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
 MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, and if not
 TAIL = 3.0  # cells by which a tied end is simulated longer
 UNSEEN = 1.06  # what lines are taken to cost, against the guess, before their first simulation
@@ -44,12 +42,9 @@ NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to 
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
 GRAFT = (0.1, 0.4)
 RECOMBINE = 0.5  # the chance of starting from the lines of several schemes
-TRADE = (0.1, 0.7)  # what money buys in annealing such lines, against what it does on average
-DEARER_TO_CUT = 2.0  # times as much is lost by each sum that they must be rid of
-DOUBT = 0.01  # of the harm: sets of lines that gain this much less are tried too
 OF_THE_BEST = 0.7  # the chance of starting from the best within a sum, and not a dearer scheme
 ROUNDS = 3  # of annealing with nothing to show, before it rests
-REAL_GAIN = 1e-3  # of the harm, in promise
+REAL_GAIN = 1e-3  # of the harm: a promise that ends those rounds when simulations are few
 HOPELESS = 0.08  # of the harm: a simulation that is this far behind the frontier is cut short
 FEWEST_SPARES = 10  # polders that an annealing may swap in
 
@@ -75,11 +70,11 @@ class Reshaper:
         self._tail = 0 if rains(study.scenario) else TAIL * coarsening * tracer.land.grid.spacing
         self._rng = random.Random(int(study.rng.integers(2**63)))
         self.benches = Benches(tracer, ledger, self._rng)
-        self._parts: dict[Draft, Parts] = {}
+        self.aims = Aims(ledger, self._rng)
+        self.recombiner = Recombiner(tracer.land, ledger, self.benches, self._rng)
         self._rings: dict[Polder, list[Line]] = {}
         self._tried: set[Draft] = set()
         self._options: deque[tuple[Draft, Hope]] = deque(maxlen=RUNNERS_UP)
-        self._aimed: deque[float] = deque(maxlen=RIVALS * FEW)
         nothing, flow = ledger.nothing, tracer.flow
         self._offers = ledger.kept[nothing].offers
         self._shields = self._offers.gains / np.maximum(nothing.harm, 1e-30)
@@ -95,7 +90,9 @@ class Reshaper:
             # Where simulations are counted and time is not, look longer for a real gain.
             least = REAL_GAIN if few and self._study.repeatable and turn < ROUNDS else WORTH_A_RUN
             for _ in range(rivals):
-                self._options += filter(None, self._annealed(*self.target(OF_THE_BEST), rivals))
+                self._options += filter(
+                    None, self._annealed(*self.aims.target(OF_THE_BEST), rivals)
+                )
             untried = [option for option in self._options if option[0] not in self._tried]
             if draft := self._best(untried, least):
                 return draft
@@ -123,44 +120,11 @@ class Reshaper:
         draft = self._best([self._draft(bench, guess)])
         return draft and replace(draft, bound=math.inf)
 
-    def take_apart(self, built: Built) -> None:
-        """Keep the lines of a simulated scheme, however good, for use in others."""
-        basis = replace(built.draft, polders=(), lines=())
-        if built.lines and (base := self.benches.bases.get(replace(basis, held=None))):
-            parts = self._parts.setdefault(basis, Parts(self._land, base))
-            parts.add(built, self.benches.of(built))
-
-    def bound(self, draft: Draft, cost: float, slack: float) -> float:
-        """The harm from which a draft of this cost is hopeless; `slack` is a share of it all."""
-        if len(self._offers.order) or draft.held is not None:
-            return math.inf
-        return self._ledger.buys(cost) + slack * self._ledger.nothing.merit
-
-    def target(self, of_the_best: float) -> tuple[Built, float]:
-        """A scheme, and a sum near its cost to aim at."""
-        ledger, rng, money = self._ledger, self._rng, self._sum()
-        rate = THRIFT * ledger.nothing.merit / money
-        best = min(ledger.kept, key=lambda b: ledger.kept[b].buys(np.array(money)) + rate * b.cost)
-        dearer = sorted((b for b in ledger.kept if b.cost > money), key=lambda built: built.cost)
-        if dearer and rng.random() > of_the_best * (1 if best.design else 0.4):
-            return dearer[int(len(dearer) * rng.random() ** 4)], money
-        return best, money
-
-    def _sum(self) -> float:
-        sums, weights = self._ledger.aim()
-        if self._ledger.budget is None and self._rng.random() < AT_GAPS:
-            sums, gains = self._ledger.gaps()
-            tries = np.abs(sums[:, None] - np.array(self._aimed)) < SAME_SUM * sums[-1]
-            weights = gains / (1 + tries.sum(axis=1)) if gains.any() else weights
-        (money,) = self._rng.choices(sums.tolist(), weights.tolist())
-        self._aimed.append(money)
-        return float(money)
-
     def _annealed(
         self, parent: Built, money: float, rivals: int
     ) -> list[tuple[Draft, Hope] | None]:
-        bench, rng, options = self._recombined(money), self._rng, []
-        if bench is not None:
+        rng, options = self._rng, []
+        if rng.random() < RECOMBINE and (bench := self.recombiner.bench(money)):
             start = bench.guess
             if not any(map(start.offends, start.lines)):
                 options.append(self._draft(bench, start))
@@ -168,37 +132,9 @@ class Reshaper:
             bench = self.benches.of(parent)
             start = bench.guess
             if not start.lines or rng.random() < GRAFT[parent.cost < money]:
-                start = bench.polisher.guess(self._grafted(bench, money))
+                start = bench.guesser.guess(self._grafted(bench, money))
         steps = self._steps // rivals
         return [*options, self._draft(bench, self._anneal(bench, start, money, steps, swaps=True))]
-
-    def _recombined(self, money: float) -> Bench | None:
-        """Now and then, a bench with the known lines that do most for a sum, and their figures."""
-        rng, whole = self._rng, self._ledger.nothing.merit
-        if rng.random() > RECOMBINE:
-            return None
-        if len(self._offers.order):  # the rest goes on buildings
-            money *= rng.random()
-        sets = [
-            (parts.base, chosen, cost, parts.base.merit - sum(part.gain for part in chosen))
-            for parts in self._parts.values()
-            for chosen in parts.sets(self._ledger.budget)
-            if (cost := parts.base.cost + sum(part.cost for part in chosen)) < NEAR_BUDGET * money
-        ]
-        if not sets:
-            return None
-        costs, merits = np.array([row[2:] for row in sets]).T
-        # Annealing trades money for harm, at a rate that is not known beforehand.
-        rate = self._between(TRADE) * (whole - merits.min()) / money
-        fitted = merits + rate * (costs - money) * np.where(costs > money, DEARER_TO_CUT, 1)
-        base, chosen, cost, merit = sets[np.argmin([rng.gauss(m, DOUBT * whole) for m in fitted])]
-        lines = [line for part in chosen for line in part.lines]
-        harm = np.maximum(base.harm - sum(part.saves for part in chosen), 0)
-        bench = self.benches.of(max(chosen, key=lambda part: part.gain).source)
-        polisher = bench.polisher.calibrated(lines, base.harm - harm)
-        return Bench(
-            bench.draft, cost, max(merit, harm.sum()), harm, polisher, polisher.guess(lines)
-        )
 
     def _grafted(self, bench: Bench, money: float) -> list[Line]:
         """With a polder round assets that are still wet."""
@@ -207,14 +143,14 @@ class Reshaper:
         if not stock:
             return list(lines)
         (polder,) = self._rng.choices(stock, [(p.saves(harm) / p.cost) ** 2 for p in stock])
-        return bench.polisher.with_lines(lines, self._stretches(polder))
+        return with_lines(lines, self._stretches(polder))
 
     def _stretches(self, polder: Polder) -> list[Line]:
         """The parts of its ring that the flood with no measures reaches."""
         if polder not in self._rings:
-            polisher = self.benches.of(self._ledger.nothing).polisher
+            guesser = self.benches.of(self._ledger.nothing).guesser
             ring = self._tracer.line(corners_of(shapely.LineString(polder.ring.exterior)))
-            self._rings[polder] = polisher.trimmed(polisher.guess([ring]))
+            self._rings[polder] = guesser.trimmed(guesser.guess([ring]))
         return self._rings[polder]
 
     def _spares(self) -> list[list[Line]]:
@@ -222,10 +158,6 @@ class Reshaper:
         spares, stock = [[line] for line in self.benches.on_the_frontier()], self._stock()
         chosen = self._rng.sample(stock, min(max(len(spares), FEWEST_SPARES), len(stock)))
         return spares + [lines for lines in map(self._stretches, chosen) if lines]
-
-    def limit(self, bench: Bench, money: float) -> float:
-        """What the lines may be guessed to cost, for the scheme to come to `money`."""
-        return money * (1 - self._between(RESERVE)) - bench.cost + bench.guess.cost
 
     def _anneal(
         self, bench: Bench, start: Guess, money: float, steps: int, swaps: bool, keen: bool = False
@@ -237,25 +169,22 @@ class Reshaper:
         average = max(
             average, (whole - bench.merit) / max(bench.cost, money), LEAST_RATE * whole / money
         )
-        if len(self._offers.order):  # the money that lines leave is spent on buildings
+        if ledger.protects:  # the money that lines leave is spent on buildings
             marginal = (ledger.buys(0.8 * money) - ledger.buys(1.2 * money)) / (0.4 * money)
-            rate = max(marginal, RATES[0] * average) * self._between((0.5, 1.5))
+            rate = max(marginal, RATES[0] * average) * drawn_between(self._rng, (0.5, 1.5))
         else:
-            rate = average * (KEEN if keen else self._between(RATES))
+            rate = average * (KEEN if keen else drawn_between(self._rng, RATES))
         terms = Terms(
             rate,
-            self.limit(bench, money),
+            self.aims.limit(bench, money),
             average,
-            self._room * self._between(ROOM),
+            self._room * drawn_between(self._rng, ROOM),
             self._shields,
             self._offers.prices,
         )
-        return bench.polisher.anneal(
+        return Polisher(self._tracer, bench.guesser, self._rng).anneal(
             start, terms, steps, self._spares() if swaps else [], self._study.check
         )
-
-    def _between(self, limits: tuple[float, float]) -> float:
-        return math.exp(self._rng.uniform(*map(math.log, limits)))
 
     def _draft(self, bench: Bench, guess: Guess) -> tuple[Draft, Hope] | None:
         tracer = self._tracer
@@ -279,6 +208,6 @@ class Reshaper:
             return None
         draft, hope = found[int(np.argmax(promises))]
         self._tried.add(draft)
-        draft = replace(draft, bound=self.bound(draft, 0.9 * hope.cost, HOPELESS))
+        draft = replace(draft, bound=self.aims.bound(draft, 0.9 * hope.cost, HOPELESS))
         ledger.expected[draft] = hope
         return draft
