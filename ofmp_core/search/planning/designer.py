@@ -157,6 +157,8 @@ class Designer:
             if draft is not None:
                 self._running[draft] = author, self._reshaper
                 return draft
+        # With time for few schemes, a blind change is not worth its simulation.
+        self._gambler.resting |= self.ledger.narrow and bool(self.ledger.affordable())
         while awake := [author for author in self._authors if not author.resting]:
             author = awake[0] if self._asked < OPENING else self._drawn_by_lot(awake)
             self._asked += 1

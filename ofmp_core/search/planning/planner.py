@@ -28,7 +28,8 @@ MOST_EXPLORED = 16  # drafts on coarse cells, between two on the scenario's own
 EXPLORING = 1.5  # work on coarse cells, against that of one trial on the scenario's own
 # Floods of time that are left when the best scheme so far must be built, and when none can be.
 LAST_CALL, TOO_LATE = 2.3, 1.3
-LAST_SIMULATIONS = 4  # the first of these, for a budget in simulations
+MEANWHILE = 0.3  # floods of time that the first exploring gets, even so
+LAST_SIMULATIONS = 4  # the last call, for a budget in simulations
 NARROW = 12.0  # floods of time, under which the first scheme is sought for the budget alone
 ALIKE = 2.0  # the factor within which coarse cells must give the same harm
 
@@ -121,11 +122,15 @@ class Planner(Strategy):
         """Work on the coarse cells for a while. Returns whether there is more to do there."""
         coarse, study = designer.study, self.study
         until = coarse.cell_steps + EXPLORING * study.work
+        # The first scheme must wait for the longer run of the flood with no measures in any case.
+        last_call = (
+            LAST_CALL if again else max(min(LAST_CALL, study.floods_left - MEANWHILE), TOO_LATE)
+        )
 
         def hurried() -> bool:
             if study.repeatable:
                 return study.trials_left <= LAST_SIMULATIONS
-            return study.floods_left < LAST_CALL
+            return study.floods_left < last_call
 
         if again and hurried():
             return False

@@ -15,7 +15,7 @@ from ofmp_core.search.planning.spread import carried
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Study
 
-EFFORT = 0.12  # time spent on redrawing lines, against that of their simulation
+EFFORT = 0.08  # time spent on redrawing lines, against that of their simulation
 SECOND_CHANCE = 3.0  # floods of time in which a scheme that comes out too dear can be mended
 SIDE_BY_SIDE = 8.0  # floods of time from which each worker builds a scheme of its own
 SHORT_OF_PROMISE = 0.05  # of the harm: a scheme that leaves so much more than hoped is mended

@@ -37,7 +37,7 @@ LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, and if not
 TAIL = 3.0  # cells by which a tied end is simulated longer
-UNSEEN = 1.06  # what lines are taken to cost, against the guess, before their first simulation
+UNSEEN = 1.04  # what lines are taken to cost, against the guess, before their first simulation
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
 GRAFT = (0.1, 0.4)
