@@ -1,4 +1,4 @@
-"""Levees and storage against `guided` with walls of the same cost, in the same time."""
+"""Plans against `guided` with walls of the same cost, in the same time."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from ofmp_core import Scenario, optimize, plan, simulate
 
 SEEDS = (101, 102)  # the planner was developed on seeds below 100
 SECONDS = 6
+KINDS = (None, ["levee", "storage"])
 WALLS = (2, 4, 8)
 SHARE = 0.6  # of the price of a ring round all the flooded houses
 
@@ -31,25 +32,23 @@ def contest(scenario: Scenario) -> tuple[float, list[Scenario]]:
 
 
 def table() -> None:
-    lefts: list[tuple[float, float]] = []
+    lefts: list[list[float]] = []
 
     def rows() -> Iterator[list[object]]:
         for kind in LANDSCAPES:
             for seed in SEEDS:
                 scenario = town(kind, seed)
                 money, sized = contest(scenario)
-                ours = plan(scenario, money, kinds=["levee", "storage"], seconds=SECONDS)
-                theirs = [
-                    1 - share_stated(optimize(site, count, seconds=SECONDS))
-                    for site, count in zip(sized, WALLS, strict=True)
-                ]
-                lefts.append((1 - share_stated(ours), min(theirs)))
-                yield [
-                    scenario.name,
-                    f"{money:,.0f}",
-                    *(f"{x:.0%}" for x in (lefts[-1][0], *theirs)),
-                ]
+                runs = [plan(scenario, money, kinds=kinds, seconds=SECONDS) for kinds in KINDS]
+                runs += [optimize(s, n, seconds=SECONDS) for s, n in zip(sized, WALLS, strict=True)]
+                left = [1 - share_stated(run) for run in runs]
+                lefts.append([*left[: len(KINDS)], min(left[len(KINDS) :])])
+                yield [scenario.name, f"{money:,.0f}", *(f"{share:.0%}" for share in left)]
 
-    print_table(["site", "money", "plan leaves", *(f"{n} walls leave" for n in WALLS)], rows())
-    ours, theirs = np.mean(lefts, axis=0)
-    print(f"On average the plan leaves {ours:.0%}, and the best walls {theirs:.0%}.\n")
+    plans = ["any measure", "levees and storage"]
+    print_table(["site", "money", *plans, *(f"{count} walls" for count in WALLS)], rows())
+    print(
+        "On average they leave {:.0%} and {:.0%}, and the best walls {:.0%}.\n".format(
+            *np.mean(lefts, axis=0)
+        )
+    )

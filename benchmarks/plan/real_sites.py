@@ -37,11 +37,13 @@ def river_town_by_budget() -> None:
 
     def rows() -> Iterator[list[str]]:
         for money, left in PROTOTYPE.items():
-            run = plan(scenario, money, kinds=["levee"], simulations=40, seed=SEEDS[0])
-            figures = f"{1 - run.share_removed:.1%}", f"{run.cost:,.0f}", verdict_of(run)
-            yield [f"{money / 1e6:.1f} M", f"{left:.0%}", *figures]
+            runs = (plan(scenario, money, kinds=["levee"], simulations=40, seed=s) for s in SEEDS)
+            found = (f"{1 - r.share_removed:.1%}, {r.cost:,.0f}, {verdict_of(r)}" for r in runs)
+            yield [f"{money / 1e6:.1f} M", f"{left:.0%}", *found]
 
-    print_table(["budget", "prototype left", "the plan leaves", "cost", "check"], rows())
+    print_table(
+        ["budget", "prototype left", *(f"seed {s}: left, cost, check" for s in SEEDS)], rows()
+    )
 
 
 def pickering() -> None:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from benchmarks.plan.figures import verdict_of
 from benchmarks.reporting import DATA, print_table
-from ofmp_core import Inflow, Progress, Scenario, Series, load_scenario, plan, simulate
+from ofmp_core import Inflow, Progress, Scenario, Series, evaluate, load_scenario, plan, simulate
+from ofmp_core.search.closing import OVERRUN
+from ofmp_core.search.planning.crests import fit_crests
 from ofmp_core.site.resample import refined
 
 BUDGET = 3.3e6
@@ -52,13 +54,16 @@ def dear_floods() -> None:
         ("10 m, 24 hours", town.replace(duration=DAY, inflows=inflows), 10),
     ]
 
+    designs = []
+
     def rows() -> Iterator[list[str]]:
         for name, scenario, floods in cases:
             started = time.perf_counter()
             simulate(scenario)
             each = time.perf_counter() - started
-            run = plan(scenario, BUDGET, kinds=["levee"], seconds=floods * each)
+            run = plan(scenario, BUDGET, kinds=["levee"], seconds=floods * each / (1 + OVERRUN))
             taken = (time.perf_counter() - started) / each - 1
+            designs.append(run.design)
             yield [
                 name,
                 f"{each:.1f} s",
@@ -68,3 +73,10 @@ def dear_floods() -> None:
             ]
 
     print_table(["cells", "one flood", "floods taken", "removed", "check"], rows())
+    day = cases[-1][1]
+    refitted = fit_crests(day, designs[0])
+    removed = 1 - evaluate(day, refitted).objective / evaluate(day).objective
+    print(
+        f"With crests for the day-long flood, the first row's lines remove {removed:.0%} of its "
+        f"harm, and cost {refitted.cost(day):,.0f}.\n"
+    )
