@@ -9,7 +9,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ofmp_core import Levee, evaluate
+from ofmp_core import Levee, evaluate, simulate
 from ofmp_core.flood.faces import cells_beside, faces_along
 from ofmp_core.scoring.problem import Problem
 from ofmp_core.search.planning.benches import Benches
@@ -165,11 +165,12 @@ def test_a_saving_that_the_guess_missed_goes_with_its_line(tracer, baseline):
     assert np.all((shorter > 0.5) & (shorter < 1))
 
 
-def test_a_tail_is_kept_only_as_far_as_the_water_came(tracer, baseline):
-    level = levels(SITE, baseline.floods)
-    wet = np.isfinite(level)
-    shore = SITE.grid.y(np.flatnonzero(wet.reshape(SITE.grid.shape)[:, 24:26].any(axis=1))[0])
-    tip, whole = 250 + 160j, [250 + 160j, 250 + 258j]
-    clear, short = [tip, complex(250, shore + 30)], [tip, complex(250, shore - 30)]
-    assert docked(tracer, clear, whole, level, wet) == pytest.approx(clear)
-    assert shore < docked(tracer, short, whole, level, wet)[-1].imag < 258
+def test_a_dry_end_is_cut_back_to_the_shore_and_the_flood_stays_the_same(tracer):
+    long = Levee([(250, 160, 9), (250, 250, 9), (150, 255, 9)])
+    flood = simulate(SITE, [long], workers=1)
+    short = docked(tracer, long.line, levels(SITE, [flood]), flood.max_depth.ravel() > 0)
+    shore = SITE.grid.y(np.flatnonzero(flood.max_depth[:, 24:26].any(axis=1))[0])
+    assert short.coords[0] == (250, 160) and len(short.coords) == 2
+    assert shore < short.coords[-1][1] < shore + 30
+    again = simulate(SITE, [Levee(shapely.force_3d(short, 9))], workers=1)
+    np.testing.assert_array_equal(again.max_depth, flood.max_depth)

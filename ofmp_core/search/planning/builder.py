@@ -17,13 +17,14 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning import crests
 from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft, harm_by_asset
 from ofmp_core.search.planning.guesses import GRAZING
-from ofmp_core.search.planning.land import Values
-from ofmp_core.search.planning.lines import Tracer, corners_of, shape_of
+from ofmp_core.search.planning.land import Mask, Values
+from ofmp_core.search.planning.lines import Tracer, corners_of
 from ofmp_core.search.planning.tails import docked
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Proposal, Study, Tried
 
 REMEMBERED = 200  # lines at full height
+NEEDLESS = 3.0  # cells: a shorter dry end stays on a bank, which other schemes share
 BACKWATER = 0.3  # m by which a scheme with storage may lift the water at an inflow
 LOST_FREEBOARD = 0.02  # m that the water may stand higher than the crests were made for
 
@@ -98,11 +99,8 @@ class Builder:
         drawn = [m for m in outcome.design[len(draft.fixed) :] if isinstance(m, Levee)]
         if not drawn or (fittings and (fittings > 1 or not self._too_low(drawn, level))):
             return self._scheme(draft, outcome, score, level)
-        if draft.tailed:
-            touched = lasting.max_depth.ravel() > 0
-            pairs = zip(map(corners_of, draft.lines), map(corners_of, draft.tailed), strict=True)
-            lines = tuple(shape_of(docked(self._tracer, *pair, level, touched)) for pair in pairs)
-            draft = replace(draft, lines=lines, tailed=())
+        if not fittings:
+            draft = self._docked(draft, level, lasting.max_depth.ravel() > 0)
         groups = [
             crests.levees_on(scenario, polder.ring, level, self._tracer.land.ground)
             for polder in draft.polders
@@ -122,6 +120,15 @@ class Builder:
             return built
         costs = tuple(sum(levee.cost(scenario) for levee in group) for group in groups)
         return replace(built, polder_costs=costs, sketch=True)
+
+    def _docked(self, draft: Draft, level: Values, touched: Mask) -> Draft:
+        dock = partial(docked, self._tracer, level=level, touched=touched)
+        banks = (
+            replace(bank, line=shapely.force_3d(dock(bank.line, least=NEEDLESS)))
+            for bank in draft.banks
+        )
+        lines = map(dock, draft.tailed or draft.lines)
+        return replace(draft, banks=tuple(banks), lines=tuple(lines), tailed=())
 
     def _too_low(self, levees: Sequence[Levee], level: Values) -> bool:
         """Whether the water stands higher than it did, where a crest could still be raised."""

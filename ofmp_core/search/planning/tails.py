@@ -1,17 +1,19 @@
 """Lines are simulated a little longer than drawn, in case the water rises round a tied end.
 
-A tail that stays dry changes nothing, and is cut off again.
+A tail that stays dry changes nothing, and is cut off again, as is any other needless end.
 """
 
 import math
 
 import numpy as np
+import shapely
 
+from ofmp_core.search.planning.guesses import OVERLAP
 from ofmp_core.search.planning.land import Mask, Values
-from ofmp_core.search.planning.lines import Corners, Line, Tracer, length_of
+from ofmp_core.search.planning.lines import Corners, Line, Tracer, corners_of, shape_of
 from ofmp_core.search.planning.moves import between
 
-STUMPS = 5  # lengths of a tail that are tried, from none of it to all
+STUMPS = 12  # places at which a dry end is tried without the rest, at most
 
 
 def tailed(tracer: Tracer, line: Line, others: list[Line], level: Values, length: float) -> Corners:
@@ -28,21 +30,20 @@ def tailed(tracer: Tracer, line: Line, others: list[Line], level: Values, length
 
 
 def docked(
-    tracer: Tracer, drawn: Corners, simulated: Corners, level: Values, touched: Mask
-) -> Corners:
-    """The line as `simulated`, with as little of each tail as the water at `level` needed.
+    tracer: Tracer, line: shapely.LineString, level: Values, touched: Mask, least: float = 0
+) -> shapely.LineString:
+    """A simulated line without the dry ends that it does not need, if `least` cells or longer.
 
     It keeps every face beside a cell that even a film `touched`, so that the flood is the same.
     """
-    corners = simulated
-    for way in (1, -1):
-        corners, tail = corners[::way], abs(drawn[::way][0] - simulated[::way][0])
-        whole = tracer.line(corners)
-        wet = whole.spans[touched[whole.sides].any(axis=1), 1].min(initial=math.inf)
-        for cut in np.linspace(tail, 0, STUMPS)[:-1] if 0 < tail < length_of(corners) else ():
-            shorter = between(corners, float(cut), math.inf)
-            if cut < wet and 1 not in tracer.line(shorter).outflanked(level):
-                corners = shorter
+    corners, cell, cut_short = corners_of(line), tracer.land.grid.spacing, False
+    for way in () if line.is_closed else (1, -1):
+        whole = tracer.line(corners[::way])
+        wet = whole.spans[touched[whole.sides].any(axis=1), 1]
+        dry = wet.min() - OVERLAP * cell if len(wet) else 0
+        for cut in np.arange(dry, least * cell, -max(cell / 2, dry / STUMPS)):
+            shorter = tracer.line(between(whole.corners, float(cut), math.inf))
+            if shorter.faults <= whole.faults and 1 not in shorter.outflanked(level):
+                corners, cut_short = shorter.corners[::way], True
                 break
-        corners = corners[::way]
-    return corners
+    return shape_of(corners) if cut_short else line
