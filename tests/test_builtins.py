@@ -8,7 +8,6 @@ import pytest
 from assets import make_scenarios
 from ofmp_core import evaluate, load_scenario, optimize
 from ofmp_core.files.scenario.builtin import builtin_scenarios
-from ofmp_core.views.facts import check_scenario
 
 ASSETS = Path(__file__).parents[1] / "assets"
 NAMES = list(builtin_scenarios())
@@ -24,7 +23,7 @@ def test_the_index_lists_every_folder():
 def test_it_says_that_it_is_made_up_and_draws_no_warning(name):
     scenario = load_scenario(name)
     assert "made-up" in scenario.description
-    assert check_scenario(scenario).warnings == []
+    assert not (scenario.notes or scenario.warnings)
 
 
 @pytest.mark.parametrize("name", FOR_WALLS)

@@ -12,5 +12,6 @@ def check(source: Source) -> None:
     for label, text in found.facts:
         say(f"{label:<{width}}  {text}")
     say()
-    for line in [f"Warning: {warning}" for warning in found.warnings] or ["Nothing looks wrong."]:
+    doubts = [f"Warning: {text}" for text in (*found.notes, *found.warnings)]
+    for line in doubts or ["Nothing looks wrong."]:
         say(line)

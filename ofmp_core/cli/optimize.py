@@ -9,7 +9,6 @@ from ofmp_core.cli.finish import finish
 from ofmp_core.cli.watch import search_in_view
 from ofmp_core.errors import InputError
 from ofmp_core.files.results.folder import check_writable
-from ofmp_core.measures import ALL_KINDS, KINDS
 from ofmp_core.search.optimize import counts_to_place
 from ofmp_core.search.settings import DEFAULT_WALLS, Settings
 from ofmp_core.search.strategies import solver_names
@@ -54,9 +53,6 @@ def optimize(
         measures[kind] = numbers[0]
     scenario = options.open_scenario(source)
     first = None if start is None else options.open_design(start, scenario)
-    for kind in (*measures, *(each.kind for each in first or ())):
-        if kind in ALL_KINDS and kind not in KINDS:
-            raise InputError(f"optimize places only fixed sizes, so no {kind}. Use `ofmp plan`.")
     counts = counts_to_place(walls, revegetation, measures, first)
     settings = Settings(counts, solver, alpha, seconds, simulations, seed, workers, coarsen, stack)
     check_writable(out)

@@ -46,9 +46,9 @@ def counts_to_place(
     walls: int | None, revegetation: int, measures: Mapping[str, int] | None, start: Design | None
 ) -> dict[str, int]:
     counts = {"wall": walls or 0, "revegetation": revegetation, **checked_counts(measures or {})}
+    started = checked_counts(Counter(measure.kind for measure in Design(start or ())))
     if walls is None and not any(counts.values()):
-        kinds = Counter(measure.kind for measure in Design(start or ()))
-        return dict(kinds) or {"wall": DEFAULT_WALLS}
+        return started or {"wall": DEFAULT_WALLS}
     return counts
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ofmp_core.errors import InputError, number, unknown, whole_number
 from ofmp_core.limits import MAX_MEASURES
-from ofmp_core.measures import KINDS
+from ofmp_core.measures import ALL_KINDS, KINDS
 from ofmp_core.search.strategies import solver_names
 
 DEFAULT_WALLS = 4
@@ -83,5 +83,7 @@ def checked_counts(measures: object) -> dict[str, int]:
     if not isinstance(measures, Mapping):
         raise InputError('measures must give a number for each kind, as in {"wall": 4}.')
     for kind in measures.keys() - KINDS.keys():
+        if kind in ALL_KINDS:
+            raise InputError(f"optimize places only fixed sizes, so no {kind}. Use `ofmp plan`.")
         raise unknown("kind of measure", kind, KINDS)
     return {k: whole_number(f"The number of {k} measures", n, 0) for k, n in measures.items()}

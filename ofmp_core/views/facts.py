@@ -28,15 +28,20 @@ _BUILDINGS = {
 
 @dataclass(frozen=True)
 class Check:
-    """`facts` pairs a label with its text. All of it is plain text, and may hold users' names."""
+    """`facts` pairs a label with its text, and `notes` say what was converted or assumed.
+
+    All of it is plain text, and may hold users' names.
+    """
 
     facts: list[tuple[str, str]]
     warnings: list[str]
+    notes: list[str]
 
 
 def check_scenario(scenario: Scenario) -> Check:
-    """Describes a scenario without simulating it. What was converted counts as a warning."""
-    return Check(scenario_facts(scenario), [*scenario.notes, *scenario.warnings])
+    """Describes a scenario without simulating it."""
+    notes = [note for note in scenario.notes if note not in scenario.warnings]
+    return Check(scenario_facts(scenario), list(scenario.warnings), notes)
 
 
 def scenario_facts(scenario: Scenario) -> list[tuple[str, str]]:

@@ -29,7 +29,7 @@ def test_facts():
     assert facts["Rain"] == "10 mm (1,200 m³), peak 10 mm/h"
     assert facts["Initial water"] == "50 m³, up to 0.5 m deep"
     assert facts["Asset Mill"] == "1,200 m², weight 2"
-    assert check.warnings == []
+    assert check.warnings == check.notes == []
 
 
 def test_each_flood_is_described():
@@ -38,9 +38,9 @@ def test_each_flood_is_described():
     assert chosen == ["weight 75%", "60,000 m³", "weight 25%", "120,000 m³"]
 
 
-def test_warnings_follow_what_was_converted():
-    found = check_scenario(SITE.replace(notes=["Converted."], inflows=[])).warnings
-    assert [text[:10] for text in found] == ["Converted.", "No water e"]
+def test_what_was_converted_is_told_apart_from_warnings():
+    found = check_scenario(SITE.replace(notes=["Converted."], inflows=[]))
+    assert [text[:10] for (text,) in (found.notes, found.warnings)] == ["Converted.", "No water e"]
 
 
 def test_structures_soil_and_money_are_described():

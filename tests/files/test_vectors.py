@@ -67,7 +67,7 @@ def test_pickering_needs_the_datum_shift(data):
     assert bounds["Riverside"] == pytest.approx((479150, 483200, 479400, 483450), abs=2)
     assert bounds["South school"] == pytest.approx((479400, 481350, 479700, 481650), abs=2)
     assert scenario.inflows[0].hydrograph.total(scenario.duration) == 1_080_000
-    assert check_scenario(scenario).warnings == []
+    assert not (scenario.notes or scenario.warnings)
 
 
 def test_a_missing_datum_shift_is_pointed_out(tmp_path):
@@ -123,7 +123,8 @@ def test_multipolygons_holes_heights_and_crossed_rings(tmp_path, form):
     assert scenario.exposure.harm(np.ones(scenario.grid.shape)) == pytest.approx(
         [2000, 1000, 800, 200]
     )
-    warnings = " ".join(check_scenario(scenario).warnings)
+    check = check_scenario(scenario)
+    warnings = " ".join([*check.notes, *check.warnings])
     assert "The first is feature 4" in warnings
     assert "counts for each: assets 'a', 'b', 'c'." in warnings
 

@@ -1,33 +1,17 @@
 """The scenario on screen, and what it does with no new measures."""
 
-from typing import NamedTuple
-
 import param
 
 from ofmp_core import Outcome, Scenario
 from ofmp_core.frontend.files import builtin_scenarios
 from ofmp_core.frontend.model import Pathlines, restrict
-from ofmp_core.frontend.views import scenario_facts
-from ofmp_dashboard.advice import plain
+from ofmp_core.frontend.views import check_scenario
 from ofmp_dashboard.state.controls import Controls
 from ofmp_dashboard.state.identity import fingerprint
 from ofmp_dashboard.state.survey import baseline_of, builtin, pathlines_of
 from ofmp_dashboard.state.tasks import Tasks
 
 _OPENING = "river-town"
-
-
-class Check(NamedTuple):
-    """What `ofmp check` prints. `notes` say what was converted or assumed."""
-
-    facts: list[tuple[str, str]]
-    warnings: list[str]
-    notes: list[str]
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Check":
-        notes = [plain(note) for note in scenario.notes if note not in scenario.warnings]
-        return cls(scenario_facts(scenario), [*map(plain, scenario.warnings)], notes)
 
 
 def first_builtin() -> str:
@@ -70,7 +54,9 @@ class Site(param.Parameterized):
             title=title, scenario=scenario, check=None, baseline=None, restriction=None
         )
         tasks.submit("baseline", lambda stop: baseline_of(scenario, stop), self._simulated)
-        tasks.submit("check", lambda _: Check.of(scenario), lambda c: self.param.update(check=c))
+        tasks.submit(
+            "check", lambda _: check_scenario(scenario), lambda c: self.param.update(check=c)
+        )
 
     def add(self, scenario: Scenario) -> None:
         """List a scenario under a title of its own, and show it."""
