@@ -3,12 +3,15 @@
 import time
 from contextlib import closing
 
+import numpy as np
 import pytest
+import shapely
 from distributed import Client
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ofmp_core import (
+    Asset,
     Costs,
     InputError,
     Levee,
@@ -142,3 +145,21 @@ def test_buildings_may_be_free_to_protect_but_levees_need_a_price():
     assert run.cost == 0 and run.share_removed > 0.9
     with pytest.raises(InputError, match="levee_per_metre"):
         plan(valley(costs=Costs(levee_per_metre=0, levee_per_square_metre=0)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_sum_buys_less_than_sealing_whole_houses_best_value_first(seed):
+    rng = np.random.default_rng(seed)
+    corners = [(x, y) for x in range(100, 400, 30) for y in (62, 92, 162, 192)]
+    boxes = [shapely.box(x, y, *(np.add((x, y), rng.uniform(4, 20, 2)))) for x, y in corners]
+    site = valley(assets=[Asset(f"House {k}", box) for k, box in enumerate(boxes)])
+    run = plan(site, kinds=["property"], workers=1)
+    whole = [Protection.of(asset, site.protection_depth) for asset in site.assets]
+    after = evaluate(site, whole, workers=1).asset_objectives
+    offers = [
+        (m.cost(site), run.baseline.asset_objectives[m.asset] - after[m.asset]) for m in whole
+    ]
+    ranked = sorted((o for o in offers if o[1] > 0.1), key=lambda o: o[0] / o[1])
+    assert len(ranked) > 10
+    for cost, gain in np.cumsum(ranked, axis=0):
+        assert run.within(cost + 0.01).objective <= run.baseline_objective - gain + 1e-3

@@ -62,6 +62,10 @@ class Doors:
         prices = self._prices[np.arange(len(harm)), self._needed(outcome)]
         return Offers(prices, np.where(gains > least, gains, 0))
 
+    def in_full(self, offers: Offers) -> Cells:
+        """The order in which to protect the assets, were each sealed to the full depth."""
+        return Offers(self._prices[:, -1], offers.gains).order if self._measures else offers.order
+
     def fitted(self, outcome: Outcome, assets: Cells) -> Outcome:
         """The outcome with these assets protected too."""
         if not len(assets):

@@ -147,6 +147,9 @@ class Ledger:
             for k, money in zip(winners, sums, strict=True)
         ]
         mixes += [(0, hopes[0].offers.bought(money + CENT)) for money in alone]
+        # Neither order is the better at every sum, because a sum leaves change.
+        usual = self.doors.in_full(hopes[0].offers)[:EVERY_BUILDING]
+        mixes += [(0, usual[: count + 1]) for count in range(len(usual))]
         if self.budget is not None:
             mixes.append(self._best_within(self.budget, hopes))
         points, mixed = [], {}

@@ -7,6 +7,7 @@ from contextlib import closing, nullcontext, suppress
 import numpy as np
 
 from ofmp_core.errors import InputError, OfmpError
+from ofmp_core.flood.bands import CELLS_PER_BAND
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.choice import choose
 from ofmp_core.search.planning.designer import Designer
@@ -18,17 +19,18 @@ from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import Study
 
 ENOUGH_TRIALS = 25  # that the time must hold, for the scenario's own cells to be searched
+FEWEST_TRIALS = 7  # the same, where merged cells would be larger than the assets
 DEAR = 6e8  # cell-steps of a trial from which, with a budget in simulations, cells are merged
 MOST_WET_CELLS = 40_000  # on which cuts are still quick
 FEWEST_CELLS = 30  # along the shorter side of a coarse grid
-LARGEST_CELL = 1.5  # times the side of the usual asset: lines must still find a way among them
+LARGEST_CELL = 1.0  # times the side of the usual asset: lines must still find a way among them
 COARSE_WORK = 80  # coarse floods that the time for exploring should hold
 LEAST_EXPLORING = 0.5  # floods of time
 MOST_EXPLORED = 16  # drafts on coarse cells, between two on the scenario's own
 EXPLORING = 1.5  # work on coarse cells, against that of one trial on the scenario's own
 # Floods of time that are left when the best scheme so far must be built, and when none can be.
 LAST_CALL, TOO_LATE = 2.3, 1.3
-MEANWHILE = 0.3  # floods of time that the first exploring gets, even so
+MEANWHILE = 0.5  # floods of time that the first exploring gets, even so
 LAST_SIMULATIONS = 4  # the last call, for a budget in simulations
 NARROW = 12.0  # floods of time, under which the first scheme is sought for the budget alone
 ALIKE = 2.0  # the factor within which coarse cells must give the same harm
@@ -65,6 +67,11 @@ class Planner(Strategy):
         self._designer = designer = self._designer or self._new_designer()
         designer.wake()
         if designer.study is self.study:
+            if not self.study.repeatable and self._trials_left < NARROW:
+                self._ledger.narrow = True
+                self._follow(designer.schemes())
+            self._ledger.narrow = False
+            designer.wake()
             self._follow(designer.schemes())
             return
         self._promoter = self._promoter or Promoter(self.study, self._ledger, self._rules, designer)
@@ -116,7 +123,17 @@ class Planner(Strategy):
         factor = max(math.ceil(saving ** (1 / 3)), math.ceil(math.sqrt(wet / MOST_WET_CELLS)))
         grid, areas = study.scenario.grid, [asset.geometry.area for asset in study.scenario.assets]
         most = round(LARGEST_CELL * math.sqrt(np.median(areas)) / grid.spacing)
+        enough = not study.repeatable and self._trials_left >= FEWEST_TRIALS
+        if most < 2 and wet <= MOST_WET_CELLS and enough:
+            return 1
         return max(min(factor, max(most, 2), min(grid.shape) // FEWEST_CELLS), 1)
+
+    @property
+    def _trials_left(self) -> float:
+        """By the time that the first flood took. A large one had all the cores to itself."""
+        study = self.study
+        banded = np.count_nonzero(study.baseline.max_depth) >= 2 * CELLS_PER_BAND
+        return study.floods_left * (1 if banded else study.workers)
 
     def _explore(self, designer: Designer, again: bool) -> bool:
         """Work on the coarse cells for a while. Returns whether there is more to do there."""
