@@ -16,6 +16,7 @@ REMEMBERED = 180  # such tries
 THRIFT = 0.1  # of the harm, for the whole sum: a scheme that buys less with its extra is no better
 FROM_NOTHING = 0.4  # how much less often a try starts from the best, if that builds nothing
 RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
+WARY = (0.035, 0.055)  # the same, when there is hardly time to put an overrun right
 
 
 def drawn_between(rng: random.Random, limits: tuple[float, float]) -> float:
@@ -55,7 +56,8 @@ class Aims:
 
     def limit(self, bench: Bench, money: float) -> float:
         """What the lines may be guessed to cost, for the scheme to come to `money`."""
-        return money * (1 - drawn_between(self._rng, RESERVE)) - bench.cost + bench.guess.cost
+        reserve = drawn_between(self._rng, WARY if self._ledger.narrow else RESERVE)
+        return money * (1 - reserve) - bench.cost + bench.guess.cost
 
     def bound(self, draft: Draft, cost: float, slack: float) -> float:
         """The harm from which a draft of this cost is hopeless; `slack` is a share of it all."""

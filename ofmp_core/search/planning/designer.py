@@ -113,6 +113,8 @@ class Designer:
             elif built is not None:
                 gain = ledger.promises([ledger.hope(built)], known_only=True)[0]
                 improved = ledger.add(built)
+                if ledger.narrow and improved and built.lines and ledger.just_over(built):
+                    self._sketches.append((author or self._gambler, built))
                 if not draft.lines:
                     self._consider_topping(built, given=author is None)
             if author and source:
@@ -158,7 +160,7 @@ class Designer:
                 self._running[draft] = author, self._reshaper
                 return draft
         # With time for few schemes, a blind change is not worth its simulation.
-        self._gambler.resting |= self.ledger.narrow and bool(self.ledger.affordable())
+        self._gambler.resting |= self.ledger.narrow
         while awake := [author for author in self._authors if not author.resting]:
             author = awake[0] if self._asked < OPENING else self._drawn_by_lot(awake)
             self._asked += 1
@@ -189,7 +191,7 @@ class Designer:
         usual = max(gained.sum() / max(effort.sum(), 1), 1e-12)
         trust = np.ones(len(authors))
         if self._gambler in authors:  # unless it has shown otherwise, it pays only in numbers
-            plenty = 0 if self.ledger.narrow else min(max(self.study.trials_left, 0) / FEW, 1)
+            plenty = min(max(self.study.trials_left, 0) / FEW, 1)
             trust[authors.index(self._gambler)] = plenty ** (3 if self.study.repeatable else 1)
         odds = claim * np.maximum(
             (gained / usual + TRUST * trust) / (effort + TRUST), LEAST_CLAIM * trust

@@ -94,6 +94,9 @@ class Ledger:
         most = SLIGHTLY_OVER * (self.budget or np.inf)
         return [built for built in self.kept if built.design and built.cost <= most]
 
+    def just_over(self, built: Built) -> bool:
+        return self.budget is not None and 1 < built.cost / self.budget < SLIGHTLY_OVER**2
+
     def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
         if self.narrow and self.budget:
             return Aim(np.array([self.budget]), np.ones(1))

@@ -75,9 +75,9 @@ class Planner(Strategy):
             self._follow(designer.schemes())
             return
         self._promoter = self._promoter or Promoter(self.study, self._ledger, self._rules, designer)
-        while (empty := len(self._ledger.kept) == 1) or self.study.floods_left > TOO_LATE:
+        while (owes := self._promoter.owes) or self.study.floods_left > TOO_LATE:
             exploring = self._explore(designer, self._promoter.begun)
-            with self.study.overtime() if empty else nullcontext():
+            with self.study.overtime() if owes else nullcontext():
                 if not self._follow(self._promoter.schemes()) and not exploring:
                     return
 

@@ -48,12 +48,12 @@ class Terms(NamedTuple):
 
 
 class Polisher:
-    """Changes lines at random, and keeps the changes that `guesser` thinks well of."""
+    """Changes lines at random, by steps of about `cell` m, and keeps what `guesser` likes."""
 
-    def __init__(self, tracer: Tracer, guesser: Guesser, rng: random.Random) -> None:
+    def __init__(self, tracer: Tracer, guesser: Guesser, rng: random.Random, cell: float) -> None:
         self._tracer, self._guesser, self._rng = tracer, guesser, rng
         self._guess, self._additions = guesser.guess, guesser.additions
-        self._moves, self._cell_price = Moves(rng, tracer.land.grid.spacing), guesser.cell_price
+        self._moves, self._cell_price = Moves(rng, cell), guesser.cell_price
 
     def anneal(
         self,

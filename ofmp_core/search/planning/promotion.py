@@ -15,7 +15,7 @@ from ofmp_core.search.planning.spread import carried
 from ofmp_core.search.planning.water import levels
 from ofmp_core.search.study import Study
 
-EFFORT = 0.08  # time spent on redrawing lines, against that of their simulation
+EFFORT = 0.12  # time spent on redrawing lines, against that of their simulation
 SECOND_CHANCE = 3.0  # floods of time in which a scheme that comes out too dear can be mended
 SIDE_BY_SIDE = 8.0  # floods of time from which each worker builds a scheme of its own
 SHORT_OF_PROMISE = 0.05  # of the harm: a scheme that leaves so much more than hoped is mended
@@ -42,10 +42,18 @@ class Promoter:
     def begun(self) -> bool:
         return bool(self._promoted)
 
+    @property
+    def owes(self) -> bool:
+        """Whether nothing has been built yet, or nothing within the budget but one is near it."""
+        built = [scheme for scheme in self._ledger.kept if scheme.design]
+        within = any(scheme.cost <= (self._ledger.budget or np.inf) for scheme in built)
+        return not built or (not within and bool(self._faulty))
+
     def schemes(self) -> Iterator[bool]:
         """Build a few. After each, yield whether the ledger changed."""
         study, ledger = self._study, self._ledger
         # Each takes all the workers, unless there is time for many.
+        ledger.narrow = not study.repeatable and study.floods_left < SECOND_CHANCE
         count = 1 if study.repeatable or study.floods_left < SIDE_BY_SIDE else study.workers
         while len(self._drafts) < count and self._prepare():
             pass

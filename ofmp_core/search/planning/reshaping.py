@@ -27,7 +27,7 @@ from ofmp_core.search.study import Study
 # A guess takes as long as this many cell-steps of the solver, and this many more for a wet cell.
 GUESS_WORK, GUESS_WORK_PER_CELL = 10_000, 1.2
 EFFORT = 0.7  # time spent guessing, against that of the simulation that follows
-STEPS = (150, 6000)  # the least and the most guesses in one annealing
+STEPS = (150, 3000)  # the least and the most guesses in one annealing
 RIVALS = 3  # annealings, of which the best is simulated, while simulations are few
 RUNNERS_UP = 30  # annealed drafts that lost to a rival, and are weighed again later
 FEW = 60  # simulations left
@@ -65,9 +65,9 @@ class Reshaper:
         coarsening: int = 1,
     ) -> None:
         self._study, self._tracer, self._ledger, self._stock = study, tracer, ledger, stock
-        self._land = tracer.land
+        self._land, self._cell = tracer.land, coarsening * tracer.land.grid.spacing
         # Under rain no tail stays dry.
-        self._tail = 0 if rains(study.scenario) else TAIL * coarsening * tracer.land.grid.spacing
+        self._tail = 0 if rains(study.scenario) else TAIL * self._cell
         self._rng = random.Random(int(study.rng.integers(2**63)))
         self.benches = Benches(tracer, ledger, self._rng)
         self.aims = Aims(ledger, self._rng)
@@ -86,7 +86,7 @@ class Reshaper:
     def propose(self) -> Draft | None:
         few = self._study.trials_left < FEW
         rivals = min(RIVALS, self._steps // STEPS[0]) if few else 1
-        for turn in range(1, ROUNDS + 1):
+        for turn in range(ROUNDS if self._ledger.narrow else 1, ROUNDS + 1):
             # Where simulations are counted and time is not, look longer for a real gain.
             least = REAL_GAIN if few and self._study.repeatable and turn < ROUNDS else WORTH_A_RUN
             for _ in range(rivals):
@@ -182,7 +182,7 @@ class Reshaper:
             self._shields,
             self._offers.prices,
         )
-        return Polisher(self._tracer, bench.guesser, self._rng).anneal(
+        return Polisher(self._tracer, bench.guesser, self._rng, self._cell).anneal(
             start, terms, steps, self._spares() if swaps else [], self._study.check
         )
 
