@@ -37,7 +37,7 @@ LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, and if not
 TAIL = 3.0  # cells by which a tied end is simulated longer
-UNSEEN = 1.04  # what lines are taken to cost, against the guess, before their first simulation
+UNSEEN = 1.04  # what lines from other cells may cost, against the guess or their cost there
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
 GRAFT = (0.1, 0.4)
@@ -111,8 +111,8 @@ class Reshaper:
         """
         bench, budget = self.benches.of(sketch, expected), self._ledger.budget
         if expected is not None:  # its crests were for the water on those cells
-            others = sketch.cost - Design(sketch.lines).cost(self._land.scenario)
-            bench = bench._replace(cost=others + UNSEEN * bench.guess.cost)
+            there = Design(sketch.lines).cost(self._land.scenario)
+            bench = bench._replace(cost=sketch.cost - there + UNSEEN * max(bench.guess.cost, there))
         faulty = expected is not None or any(map(bench.guess.offends, bench.guess.lines))
         keen = budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET
         money = budget if budget and keen else MENDING[faulty] * bench.cost
