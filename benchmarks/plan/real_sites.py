@@ -47,13 +47,13 @@ def river_town_by_budget() -> None:
 
 
 def pickering() -> None:
-    """Nine million, with no freeboard, in 60 simulations."""
+    """Nine million, with no freeboard, in the default minute."""
     scenario = load_scenario(DATA / "pickering" / "scenario.toml")
     scenario = scenario.replace(levee=LeveeRules(freeboard=0))
 
     def rows() -> Iterator[list[object]]:
         for seed in SEEDS:
-            run = plan(scenario, 9e6, kinds=["levee", "storage"], simulations=60, seed=seed)
+            run = plan(scenario, 9e6, kinds=["levee", "storage"], seed=seed)
             before, after = (o.floods[0].max_depth > 0.01 for o in (run.baseline, run.outcome))
             sides = [outflow.side for outflow in new_outflows(run.baseline, run.outcome)]
             yield [

@@ -14,7 +14,7 @@ AT_GAPS = 0.8  # with no budget, the chance of aiming at a gap in the frontier, 
 SAME_SUM = 0.03  # of the range of sums: a gap is aimed at less for each earlier try this near
 REMEMBERED = 180  # such tries
 THRIFT = 0.1  # of the harm, for the whole sum: a scheme that buys less with its extra is no better
-FROM_NOTHING = 0.4  # how much less often a try starts from the best, if that builds nothing
+PARING = 0.4  # how much less often a try starts from the best, if that is nothing or dear to add to
 RESERVE = (0.002, 0.03)  # of a sum, that is left for the water to stand higher than guessed
 WARY = (0.035, 0.055)  # the same, when there is hardly time to put an overrun right
 
@@ -40,7 +40,8 @@ class Aims:
         rate = THRIFT * ledger.nothing.merit / money
         best = min(ledger.kept, key=lambda b: ledger.kept[b].buys(np.array(money)) + rate * b.cost)
         dearer = sorted((b for b in ledger.kept if b.cost > money), key=lambda built: built.cost)
-        if dearer and rng.random() > of_the_best * (1 if best.design else FROM_NOTHING):
+        grows = best.design and not ledger.overrunning
+        if dearer and rng.random() > of_the_best * (1 if grows else PARING):
             return dearer[int(len(dearer) * rng.random() ** 4)], money
         return best, money
 

@@ -98,7 +98,7 @@ class Designer:
         study, ledger = self.study, self.ledger
         ahead = STEADY_AHEAD if study.repeatable else study.workers + 1
         for draft, built in self._builder.build(self._next_draft, ahead):
-            ledger.expected.pop(draft, None)
+            ledger.settle(draft, built)
             author, source = self._running.pop(draft, (None, None))
             gain, improved = 0.0, False
             if built is not None and built.merit < ledger.nothing.merit:
@@ -113,7 +113,8 @@ class Designer:
             elif built is not None:
                 gain = ledger.promises([ledger.hope(built)], known_only=True)[0]
                 improved = ledger.add(built)
-                if ledger.narrow and improved and built.lines and ledger.just_over(built):
+                wary = ledger.narrow or ledger.overrunning
+                if wary and improved and built.lines and ledger.just_over(built):
                     self._sketches.append((author or self._gambler, built))
                 if not draft.lines:
                     self._consider_topping(built, given=author is None)

@@ -1,6 +1,8 @@
 """The schemes simulated so far on one grid, and what each sum of money buys with them."""
 
+from collections import deque
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,8 @@ EVERY_BUILDING = 64  # up to this many, the frontier has a scheme for each one p
 WORTH_A_RUN = 2e-5  # the least promise, as a share of the harm with no measures
 STEP = 0.003  # of the harm, that a scheme with works must gain on a cheaper one to be shown
 SLIGHTLY_OVER = 1.06  # times the budget, that polishing on finer cells can save
+OVERRUN, FEWEST_OVERRUNS = 1.1, 5  # times the guess, over at least so many schemes
+JUST_OVER = 1.25  # times the budget, from which small changes may still bring a scheme within it
 CENT = 0.005  # so that no rounding takes a scheme over its budget
 
 
@@ -75,6 +79,7 @@ class Ledger:
         self.nothing = Built(Draft(), baseline, 0.0, baseline.objective)
         self.kept = {self.nothing: self.hope(self.nothing)}
         self.expected: dict[Draft, Hope] = {}
+        self._overruns: deque[float] = deque(maxlen=3 * FEWEST_OVERRUNS)
         self._mixed: dict[tuple[Built, bytes], Outcome] = {}
 
     @property
@@ -94,8 +99,18 @@ class Ledger:
         most = SLIGHTLY_OVER * (self.budget or np.inf)
         return [built for built in self.kept if built.design and built.cost <= most]
 
+    def settle(self, draft: Draft, built: Built | None) -> None:
+        """A draft is no longer expected. Note how its lines' cost compared with the hope."""
+        if (hope := self.expected.pop(draft, None)) and built and draft.lines:
+            self._overruns.append(built.cost / hope.cost)
+
+    @property
+    def overrunning(self) -> bool:
+        """Whether lines lift the water so much that they mostly cost far more than guessed."""
+        return len(self._overruns) >= FEWEST_OVERRUNS and median(self._overruns) > OVERRUN
+
     def just_over(self, built: Built) -> bool:
-        return self.budget is not None and 1 < built.cost / self.budget < SLIGHTLY_OVER**2
+        return self.budget is not None and 1 < built.cost / self.budget < JUST_OVER
 
     def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
         if self.narrow and self.budget:

@@ -36,6 +36,7 @@ KEEN = 0.06  # the same, for a new scheme that is fitted to the budget
 LEAST_RATE = 0.1  # of the harm, that any sum is expected to remove
 ROOM = (0.003, 0.3)  # of the harm, that is feared from taking all the room from the flood
 MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, and if not
+TIMID = (0.05, 0.4)  # of its steps, that an annealing takes where the guess keeps failing
 TAIL = 3.0  # cells by which a tied end is simulated longer
 UNSEEN = 1.04  # what lines from other cells may cost, against the guess or their cost there
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
@@ -124,7 +125,8 @@ class Reshaper:
         self, parent: Built, money: float, rivals: int
     ) -> list[tuple[Draft, Hope] | None]:
         rng, options = self._rng, []
-        if rng.random() < RECOMBINE and (bench := self.recombiner.bench(money)):
+        recombines = rng.random() < RECOMBINE and not self._ledger.overrunning
+        if recombines and (bench := self.recombiner.bench(money)):
             start = bench.guess
             if not any(map(start.offends, start.lines)):
                 options.append(self._draft(bench, start))
@@ -174,6 +176,8 @@ class Reshaper:
             rate = max(marginal, RATES[0] * average) * drawn_between(self._rng, (0.5, 1.5))
         else:
             rate = average * (KEEN if keen else drawn_between(self._rng, RATES))
+        if ledger.overrunning:  # the guess holds only near the lines that were simulated
+            steps, swaps = int(steps * drawn_between(self._rng, TIMID)), False
         terms = Terms(
             rate,
             self.aims.limit(bench, money),
