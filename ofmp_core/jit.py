@@ -19,6 +19,7 @@ _config: Any = numba.config
 
 # Of the processor that numba compiles for, which its settings can make another than this one.
 _FEATURES = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
+AVX = "+avx" in _FEATURES
 LANES = 16 if "+avx512f" in _FEATURES else 8  # float32 values in a vector
 
 # Without its runtime, numba cannot allocate and does not count references to arrays.

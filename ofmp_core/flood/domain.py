@@ -208,7 +208,7 @@ class Domain:
             edge=aligned(4 * self.width),
             sides=aligned(2 * blocks * layout.SIDES),
             lists=np.zeros((layout.RING, 3 * (blocks + 1)), np.uint32),
-            marks=np.zeros((layout.PACES, blocks + -blocks % 64), np.uint16),
+            marks=np.zeros((layout.PACES, blocks + -blocks % 64), f"uint{LANES}"),
             halo=aligned(2 * layout.HALO if shared else 0, FIELDS, self.width),
         )
 

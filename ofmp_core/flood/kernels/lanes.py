@@ -14,6 +14,7 @@ from numba import extending
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from ofmp_core.jit import AVX
 from ofmp_core.jit import LANES as LANES
 
 # In signatures: a vector of floats, and the address of a number.
@@ -54,6 +55,10 @@ def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[A
             single = context.cast(builder, value, kind, types.float32)
             vector = builder.insert_element(ir.Constant(_FLOATS, None), single, _I32(0))
             value = _shuffle(builder, vector, vector, [0] * LANES)
+            # numba reaches a constant by a 64-bit address, at every use. Behind a fence it is
+            # fetched once, before the loop. Integers stay in sight, so that zeros fold away.
+            if kind == types.float64 and AVX:
+                value = _call(builder, "arithmetic.fence", value)
         vectors.append(value)
     return vectors
 
@@ -258,17 +263,17 @@ def ahead(_: Any, pointer: Any, count: Any) -> Any:
 
 @intrinsic
 def having(_: Any, masks: Any, lanes: Any) -> Any:
-    """One bit for each of the 64 masks of 16 bits at an address: whether it has any of `lanes`."""
+    """One bit for each of the 64 masks at an address: whether it has any of `lanes`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.VectorType(ir.IntType(16), 64)
-        found = builder.load(builder.bitcast(values[0], kind.as_pointer()), align=2, typ=kind)
+        kind = ir.VectorType(ir.IntType(LANES), 64)
+        found = builder.load(builder.bitcast(values[0], kind.as_pointer()), align=1, typ=kind)
         empty, first = ir.Constant(kind, None), ir.Constant(ir.VectorType(_I32, 64), None)
         wanted = builder.insert_element(empty, builder.trunc(values[1], kind.element), _I32(0))
         shared = builder.and_(found, builder.shuffle_vector(wanted, wanted, first))
         return builder.bitcast(builder.icmp_unsigned("!=", shared, empty), ir.IntType(64))
 
-    return types.int64(types.CPointer(types.uint16), types.int64), generate
+    return types.int64(masks, types.int64), generate
 
 
 @intrinsic

@@ -38,9 +38,11 @@ SLOWEST = PACES - 1
 CYCLE = 2**SLOWEST
 DUE, VISITED, WAITING = range(3)  # sets of a row's blocks
 
-# Fields of a span, the time since a block's or face's last step. KX is that over dx. DUE_X is the
-# same, or zero while it waits. MOST_U is the speed that no cell may pass.
-SECONDS, RAIN, PER_SECOND, KX, KY, DUE_X, DUE_Y, MOST_U, MOST_V = range(9)
+# Fields of a span, the time since a block's or face's last step. HALF is half of it, and HALF_X
+# that over dx. DUE_X is all of it over dx, or zero while it waits. Speeds stay within LEAST_U
+# and MOST_U. They are worked out once a step, so that a block only has to load them.
+SECONDS, RAIN, PER_SECOND, HALF, HALF_X, HALF_Y, DUE_X, DUE_Y = range(8)
+LEAST_U, MOST_U, LEAST_V, MOST_V = range(8, 12)
 SPAN = 16  # floats from one to the next
 
 SIDES = 7 * LANES  # floats in which `flux.meet` keeps the water on both sides of a block's faces
@@ -272,5 +274,5 @@ class Workspace(NamedTuple):
     edge: NDArray[np.float32]  # the southern edge values of the row above
     sides: NDArray[np.float32]  # the water on both sides of a row's faces
     lists: NDArray[np.uint32]  # a ring of rows: the three sets' counts, then their blocks in turn
-    marks: NDArray[np.uint16]  # (pace, block): the lanes that have that pace
+    marks: NDArray[Any]  # (pace, block): a bit for each lane that has that pace
     halo: NDArray[np.float32]  # copies of the rows that neighbouring threads change

@@ -13,8 +13,11 @@ from ofmp_core.flood.kernels.lanes import lowest_bit
 from ofmp_core.flood.kernels.layout import (
     DUE_X,
     DUE_Y,
-    KX,
-    KY,
+    HALF,
+    HALF_X,
+    HALF_Y,
+    LEAST_U,
+    LEAST_V,
     MOST_U,
     MOST_V,
     PER_SECOND,
@@ -44,12 +47,14 @@ def set_pace(model: Model, state: State, closing: bool) -> None:
         for due in range(2):
             span = spans[history + (due << phase)]
             span[SECONDS], span[RAIN] = seconds, since[start, RAIN]
-            span[KX], span[KY] = seconds / model.dx, seconds / model.dy
+            span[HALF] = half = seconds / 2
+            span[HALF_X], span[HALF_Y] = half / model.dx, half / model.dy
             span[PER_SECOND] = 1 / seconds
             # A film that starts down a cliff during a long step is held to two cells a step.
             span[MOST_U], span[MOST_V] = 2 * model.dx / seconds, 2 * model.dy / seconds
-            counts = due or clock.pace == SLOWEST
-            span[DUE_X], span[DUE_Y] = counts * span[KX], counts * span[KY]
+            span[LEAST_U], span[LEAST_V] = -span[MOST_U], -span[MOST_V]
+            counted = seconds if due or clock.pace == SLOWEST else 0.0
+            span[DUE_X], span[DUE_Y] = counted / model.dx, counted / model.dy
 
 
 @routine

@@ -67,16 +67,15 @@ def beside_crests(sx: Four, sy: Four, walled: int) -> tuple[Four, Four]:
 
 
 @formula
-def drag(row: Pointer, width: int, i: int, dt: Lanes) -> Lanes:
+def drag(row: Pointer, width: int, i: int, half_dt: Lanes) -> Lanes:
     """The factor by which friction slows the flow in half a step."""
-    return 1 / (1 + (0.5 * dt) * load(row, DRAG * width + i))
+    return 1.0 / (1.0 + half_dt * load(row, DRAG * width + i))
 
 
 @formula
-def half_step(cell: Four, sx: Four, sy: Four, kx: Lanes, ky: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Depth and velocities after dt / 2, without friction. `kx` is dt / dx."""
+def half_step(cell: Four, sx: Four, sy: Four, ax: Lanes, ay: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Depth and velocities after dt / 2, without friction. `ax` is dt / 2 dx."""
     h, _, u, v = cell
-    ax, ay = 0.5 * kx, 0.5 * ky
     return (
         h - (ax * (u * sx[0] + h * sx[2]) + ay * (v * sy[0] + h * sy[3])),
         u - (ax * (u * sx[2] + GRAVITY * sx[1]) + ay * (v * sy[2])),

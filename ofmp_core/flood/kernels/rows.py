@@ -34,14 +34,14 @@ from ofmp_core.flood.kernels.layout import (
     FIELDS,
     FRICTION,
     GRAVITY,
-    KX,
-    KY,
+    HALF,
+    HALF_X,
+    HALF_Y,
     MASS,
     NORTH,
     OWED_X,
     OWED_Y,
     RESIDUE,
-    SECONDS,
     SIDES,
     SOAK,
     SPAN,
@@ -141,13 +141,13 @@ def reconstruct(
     for k in range(count(row, VISITED)):
         block = listed(row, VISITED, k)
         i, span = block * LANES, span_of(step, row.history[block])
-        kept = drag(cells, width, i, broadcast(span[SECONDS]))  # exactly 1 without friction
         cell, west = primitives(cells, width, i), primitives(cells, width, i - 1)
         north = primitives(above, width, i)
         along = slopes(west, cell, primitives(cells, width, i + 1))
         down = slopes(north, cell, primitives(below, width, i))
         sx, sy = beside_crests(along, down, walled[block])
-        h, u, v = half_step(cell, sx, sy, broadcast(span[KX]), broadcast(span[KY]))
+        kept = drag(cells, width, i, broadcast(span[HALF]))  # exactly 1 without friction
+        h, u, v = half_step(cell, sx, sy, broadcast(span[HALF_X]), broadcast(span[HALF_Y]))
         u, v = u * kept, v * kept
         weight = -GRAVITY * larger(h, 0)
 

@@ -34,6 +34,8 @@ from ofmp_core.flood.kernels.layout import (
     FRICTION,
     GRAVITY,
     HAZARD,
+    LEAST_U,
+    LEAST_V,
     MASS,
     MAX_DEPTH,
     MOST_U,
@@ -104,7 +106,7 @@ def apply_gains(step: Step, row: Row, surface: Pointer, peaks: Pointer) -> float
             prefetch(peaks, HAZARD * width + i)
         friction, before = load(cells, FRICTION * width + i), load(cells, H * width + i)
         inside = friction > OUTSIDE
-        caught = load(surface, CATCH * width + i) if step.varied else where(inside, 1, 0)
+        caught = load(surface, CATCH * width + i) if step.varied else where(inside, 1.0, 0)
         gain, qx, qy = gains(step, row, block)
 
         # A compensated sum: float32 alone would lose drizzle on a deep lake.
@@ -123,7 +125,7 @@ def apply_gains(step: Step, row: Row, surface: Pointer, peaks: Pointer) -> float
         # What stays in a cell that nearly empties must not inherit the whole imbalance.
         # Water that soaks away takes its momentum along.
         depth = larger(held, DRY)
-        per_depth = 1 / larger(depth, 0.25 * before)
+        per_depth = 1.0 / larger(depth, 0.25 * before)
         qx = before * load(cells, U * width + i) + qx
         qy = before * load(cells, V * width + i) + qy
         store(cells, U * width + i, qx * per_depth)
@@ -135,8 +137,8 @@ def apply_gains(step: Step, row: Row, surface: Pointer, peaks: Pointer) -> float
 
 
 @formula
-def bounded(speed: Lanes, flowing: Any, most: float) -> Lanes:
-    return where(flowing & (magnitude(speed) > STILL), smaller(larger(speed, -most), most), 0)
+def bounded(speed: Lanes, flowing: Any, least: float, most: float) -> Lanes:
+    return where(flowing & (magnitude(speed) > STILL), smaller(larger(speed, least), most), 0)
 
 
 @formula
@@ -151,10 +153,11 @@ def finish_cells(step: Step, row: Row, peaks: Pointer, marks: Pointer, fastest: 
         flowing = h > DRY
         if step.rough:
             divisor = slowing(load(cells, DRAG * width + i))
-            store(cells, DRAG * width + i, where(flowing, (divisor - 1) * span[PER_SECOND], 0))
-            kept = 1 / divisor
+            store(cells, DRAG * width + i, where(flowing, (divisor - 1.0) * span[PER_SECOND], 0))
+            kept = 1.0 / divisor
             u, v = u * kept, v * kept
-        u, v = bounded(u, flowing, span[MOST_U]), bounded(v, flowing, span[MOST_V])
+        u = bounded(u, flowing, span[LEAST_U], span[MOST_U])
+        v = bounded(v, flowing, span[LEAST_V], span[MOST_V])
         store(cells, U * width + i, u)
         store(cells, V * width + i, v)
 
