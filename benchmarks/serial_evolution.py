@@ -1,4 +1,4 @@
-"""What differential evolution loses by updating once a generation, where the paper's is serial."""
+"""What differential evolution loses by having several trials under way, and not one."""
 
 import argparse
 from contextlib import nullcontext
@@ -9,40 +9,16 @@ import numpy as np
 
 from benchmarks.reporting import print_table
 from ofmp_core import load_scenario, optimize
-from ofmp_core.search.strategies.differential_evolution import MUTATION, RECOMBINATION, Population
-from ofmp_core.search.study import Proposal
+from ofmp_core.search.strategies import differential_evolution
 
 SITES = ("two-houses", "three-houses", "gaps")
 SOLVERS = ("de-d", "de-pl", "de-pl-s")
-
-
-def serial_generation(population):
-    """Best/1/bin, in which each trial is bred from the winners of all the trials before it."""
-    study, variables = population._study, population._variables
-    members, scores, rng = population._members, population._scores, study.rng
-    scale = rng.uniform(*MUTATION)
-    for k in range(len(members)):
-        vector = members[k].copy()
-        if np.isfinite(scores[k]):  # else it is a first member, still to be tried
-            one, other = rng.choice(np.delete(np.arange(len(members)), k), 2, replace=False)
-            mutant = members[scores.argmin()] + scale * (members[one] - members[other])
-            crossed = rng.random(len(vector)) < RECOMBINATION
-            crossed[rng.integers(len(vector))] = True
-            vector[crossed] = mutant[crossed]
-            astray = (vector < variables.lower) | (vector > variables.upper)
-            vector[astray] = rng.uniform(variables.lower, variables.upper)[astray]
-        outside = variables.outside(vector, population.region)
-        trial = study.try_one(Proposal(population._design(vector), scores[k], outside))
-        if trial.status != "cut short" and trial.objective <= scores[k]:
-            members[k], scores[k] = vector, trial.objective
-        yield trial
+SERIAL = {"REPEATABLE_AHEAD": 1, "UNDER_WAY": 0, "BROOD": 1}  # as in the paper
 
 
 def shares_left(solver, serial, options):
     how = {"solver": solver, "simulations": options.simulations, "stack": True, "coarsen": 1}
-    with (
-        mock.patch.object(Population, "generation", serial_generation) if serial else nullcontext()
-    ):
+    with mock.patch.multiple(differential_evolution, **SERIAL) if serial else nullcontext():
         return np.array(
             [
                 1 - optimize(load_scenario(name), options.walls, seed=seed, **how).share_removed
@@ -65,7 +41,7 @@ def main():
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
     print_table(
-        ("Water left", "Once a generation", "Serial", "Gain of serial, points"),
+        ("Water left", "Ours", "Serial", "Gain of serial, points"),
         (row(solver, options) for solver in SOLVERS),
     )
 

@@ -114,7 +114,7 @@ class Examiner:
                 left = self._problem.rescored(outcome, rest)
                 loss = left.objective - outcome.objective
                 return Weight(loss, loss <= 0 and not self._lasts_longer, Candidate(left, {}))
-            found = self._guards.attempt(rest, math.inf, Bar(bearable), **how)
+            found = self._guards.attempt(rest, math.inf, partial(Bar, bearable), **how)
             assert found.outcome is not None
             loss, (score, checks, _) = found.objective - outcome.objective, found.steps[-1]
             useless = loss <= trifle and score <= bearable

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -134,13 +134,13 @@ class Guards:
         self,
         design: Design,
         bound: float = math.inf,
-        bar: Bar = Bar(),  # noqa: B008
+        bar: Callable[[], Bar] = Bar,
         *,
         detailed: bool = False,
         workers: int = 1,
         should_stop: ShouldStop | None = None,
     ) -> Vetted:
-        """Simulate a design, and vet it as far as `bar` asks."""
+        """Simulate a design, and vet it as far as `bar` asks. That may change meanwhile."""
         found = self.problem.attempt(
             design, bound, detailed=detailed, workers=workers, should_stop=should_stop
         )
@@ -148,7 +148,7 @@ class Guards:
         if found.outcome is not None:
             for step, lasting in self._steps(found, workers, should_stop):  # noqa: B007
                 steps.append(step)
-                if bar.ends_at(step):
+                if bar().ends_at(step):
                     break
         return Vetted(found.objective, found.outcome, found.cell_steps, tuple(steps), lasting)
 

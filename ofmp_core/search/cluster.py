@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from ofmp_core.assessment.guards import Guards, Vetted
+from ofmp_core.assessment.guards import Bar, Guards, Vetted
 from ofmp_core.errors import InputError, OfmpError
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.search.workers import Job, Workers
@@ -76,7 +76,8 @@ class Cluster:
                 name = f"ofmp-{uuid.uuid4().hex}"
                 self._client.register_plugin(Resident(guards), name=name)
                 self._names[guards] = name
-            remote = self._client.submit(attempt, self._names[guards], job, pure=False)
+            sent = job._replace(bar=partial(Bar, *job.bar()))  # as it stands now
+            remote = self._client.submit(attempt, self._names[guards], sent, pure=False)
         except Exception:
             if self._client.status == "running":
                 raise

@@ -23,10 +23,10 @@ class Trial(NamedTuple):
     """One design tried.
 
     `objective` is exact when "simulated", a lower bound when "cut short", and the unmitigated
-    objective plus the penalties of equation 21 when "infeasible". When "marked down" it is the
-    worse score that the guards gave. A trial that "failed" was unstable, and is given twice the
-    unmitigated objective. `coarsening` above 1 marks a trial on larger cells, which cannot be
-    the answer. `best`, `simulations` and `seconds` are the search's totals after this trial.
+    objective plus enough of the penalties of equation 21 to lose when "infeasible". When "marked
+    down" it is the worse score that the guards gave. A trial that "failed" was unstable, and is
+    given twice the unmitigated objective. `coarsening` above 1 marks a trial on larger cells, which
+    cannot be the answer. `best`, `simulations` and `seconds` are the search's totals after it.
     """
 
     design: Design

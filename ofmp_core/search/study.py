@@ -30,6 +30,7 @@ from ofmp_core.site.resample import coarsened
 
 T = TypeVar("T")
 
+REPEATABLE_AHEAD = 8  # trials under way, where their number may not depend on the workers
 MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
 MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
 AMPLE_TRIALS = 100  # with which a search can afford to trim each new leader as well
@@ -220,6 +221,15 @@ class Study:
             self._penalties[measure] = 0 if given else sum(r.penalty(measure) for r in self._rules)
         return self._penalties[measure]
 
+    def _offence(self, proposal: Proposal) -> float:
+        """The penalties of a design, added up until it has passed its bound."""
+        total = proposal.outside
+        for measure in () if self.settings.plans else proposal.design:  # a plan also probes
+            if total and self.baseline.objective + total > proposal.bound:
+                break
+            total += self.penalty(measure)
+        return total
+
     def try_one(self, proposal: Proposal) -> Trial:
         """Try one design, with all of this machine's workers if its flood is large."""
         return next(self.try_all([proposal], ahead=1))[1]
@@ -258,8 +268,7 @@ class Study:
                 while running < min(ahead, self._room()) and len(queue) < 20 * ahead:
                     if (proposal := next(source, None)) is None:
                         break
-                    judged = () if self.settings.plans else proposal.design  # a plan also probes
-                    if penalty := proposal.outside + sum(map(self.penalty, judged)):
+                    if penalty := self._offence(proposal):
                         queue.append((proposal, penalty))
                     else:
                         queue.append((proposal, self._submit(proposal, should_stop, ahead == 1)))
@@ -290,7 +299,7 @@ class Study:
             guards, threads = self.guards(self._out_of_time), self._shared.threads
         except Interrupted:
             raise Finished from None
-        job = Job(proposal.design, proposal.bound, self._bar(proposal), proposal.detailed)
+        job = Job(proposal.design, proposal.bound, partial(self._bar, proposal), proposal.detailed)
         if alone and self._shared.workers is threads:
             return threads.submit(guards, job, should_stop, workers=threads.size)
         return self._shared.workers.submit(guards, job, should_stop)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,9 +42,11 @@ class Variables:
             [[m.x, m.y, m.properties()["angle"] % 180] if m.turns else [m.x, m.y] for m in design]
         )
 
-    def outside(self, vector: Vectors, region: Restriction | None) -> float:
-        """The distances of the centres from the region, summed (equation 21b)."""
-        return 0.0 if region is None else float(region.distance(vector[self._centres]).sum())
+    def outside(self, vectors: Vectors, region: Restriction | None) -> NDArray[np.float64]:
+        """For each vector, the distances of its centres from the region, summed (equation 21b)."""
+        if region is None:
+            return np.zeros(vectors.shape[:-1])
+        return np.asarray(region.distance(vectors[..., self._centres]).sum(axis=-1))
 
     def sample(self, study: Study, count: int, region: Restriction | None) -> Vectors:
         """Random designs whose measures stand where they may, as far as such places are found.
@@ -70,7 +73,8 @@ def _places(study: Study, template: Measure, count: int, region: Restriction | N
         drawn = variables.lower + unit * (variables.upper - variables.lower)
         if region is not None:
             drawn[:, :2] = region.sample(rng, count)
-        allowed += [place for place in drawn if not study.penalty(template.placed(*place.tolist()))]
+        free = (place for place in drawn if not study.penalty(template.placed(*place.tolist())))
+        allowed += islice(free, count - len(allowed))
         if len(allowed) >= count:
             break
     return np.array([*allowed, *drawn][:count])

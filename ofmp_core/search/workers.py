@@ -23,7 +23,7 @@ class Job(NamedTuple):
 
     design: Design
     bound: float
-    bar: Bar
+    bar: Callable[[], Bar]
     detailed: bool
 
     def do(self, guards: Guards, workers: int = 1, stop: ShouldStop | None = None) -> Vetted:

@@ -1,28 +1,34 @@
 """DE-D, DE-PL and their sequential forms: sections 3.2 and 4.2 of Tasseff et al. (2019)."""
 
 import math
-from collections.abc import Callable, Iterator
-from importlib import import_module
-from typing import Any, ClassVar
+from collections.abc import Iterator
+from itertools import count
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ofmp_core.measures import Design
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
 from ofmp_core.search.strategies.strategy import Strategy
-from ofmp_core.search.study import Proposal, Study
+from ofmp_core.search.study import REPEATABLE_AHEAD, Proposal, Study
 from ofmp_core.search.variables import Variables, Vectors
 
 MEMBERS_PER_VARIABLE = 15
 MUTATION, RECOMBINATION = (0.5, 1), 0.9
+BROOD = 8  # trials bred together: on arrays, that costs little more than one
+UNDER_WAY = 1 / 8  # of a large population, where that may not depend on the workers
+
+Members = NDArray[np.intp]
 
 
 class Population:
     """Evolves the measures `free` of a design, between those fixed `before` and `after` them.
 
-    SciPy breeds each generation. Selection is done here, so that a trial's simulation can stop
-    once it has lost to its parent, and so that a search can pause at any trial.
+    The scheme is best/1/bin (Storn and Price 1997). Trials are bred from the population as it
+    stands, while a few earlier ones are still under way, so that no worker waits for the end of a
+    generation. SciPy's either waits for that, or runs one trial at a time.
     """
 
     def __init__(
@@ -35,65 +41,64 @@ class Population:
         self._study, self.region = study, region
         self._before, free, self._after = parts
         self._variables = Variables(free, study.scenario.grid)
-        size = MEMBERS_PER_VARIABLE * len(self._variables)
-        self._members = self._variables.sample(study, size, region)
+        self._size = MEMBERS_PER_VARIABLE * len(self._variables)
+        self._members = self._variables.sample(study, self._size, region)
         if keep_free:
             self._members[0] = self._variables.vector(free)
-        self._scores = np.full(size, math.inf)
-        self._trials, self._next = self._members.copy(), 0
+        self._scores = np.full(self._size, math.inf)
+        self._tried = 0
 
-    def generation(self) -> Iterator[Trial]:
-        """Try the rest of this generation, or all of the next."""
-        if self._next == len(self._trials):
-            self._trials, self._next = self._breed(), 0
-        proposals = (
-            Proposal(self._design(vector), score, self._variables.outside(vector, self.region))
-            for vector, score in zip(
-                self._trials[self._next :], self._scores[self._next :], strict=True
-            )
-        )
-        for _, trial in self._study.try_all(proposals):
-            k, self._next = self._next, self._next + 1
+    @property
+    def between_generations(self) -> bool:
+        return self._tried % self._size == 0
+
+    def trials(self) -> Iterator[Trial]:
+        """Evolve for as long as the caller goes on, from the last trial that it was given."""
+        study = self._study
+        ahead = max(REPEATABLE_AHEAD, int(UNDER_WAY * self._size)) if study.repeatable else None
+        for proposal, trial in study.try_all(self._proposals(), ahead):
+            k, vector = proposal.tag
             if trial.status != "cut short" and trial.objective <= self._scores[k]:
-                self._members[k], self._scores[k] = self._trials[k], trial.objective
+                self._members[k], self._scores[k] = vector, trial.objective
+            self._tried += 1
             yield trial
 
-    def _design(self, vector: Vectors) -> Design:
-        return Design(self._before + self._variables.design(vector) + self._after)
+    def _proposals(self) -> Iterator[Proposal]:
+        """A rival for each member in turn, whose simulation stops once it has lost."""
+        variables = self._variables
+        for parents, vectors in self._broods():
+            distances = variables.outside(vectors, self.region).tolist()
+            for k, vector, outside in zip(parents, vectors, distances, strict=True):
+                design = Design(self._before + variables.design(vector) + self._after)
+                yield Proposal(design, self._scores[k], outside, tag=(k, vector))
 
-    def _breed(self) -> Vectors:
-        from scipy.optimize import differential_evolution
+    def _broods(self) -> Iterator[tuple[Members, Vectors]]:
+        """A few members at a time, and their rivals. In the first generation, they themselves."""
+        begun, first = divmod(self._tried, self._size)
+        for generation in count(begun):
+            scale = self._study.rng.uniform(*MUTATION)
+            for start in range(first, self._size, BROOD):
+                parents = np.arange(start, min(start + BROOD, self._size))
+                yield parents, self._bred(parents, scale) if generation else self._members[parents]
+            first = 0
 
-        # SciPy moves the best member to the front; sorting keeps trials beside their parents.
-        order = np.argsort(self._scores, kind="stable")
-        self._members, self._scores = self._members[order], self._scores[order]
-        asked: list[Vectors] = []
-
-        def answer(_: Callable[..., Any], vectors: Vectors) -> Vectors:
-            asked.append(np.array(vectors))
-            return self._scores
-
-        differential_evolution(
-            sum,
-            list(zip(self._variables.lower, self._variables.upper, strict=True)),
-            strategy="best1bin",
-            mutation=MUTATION,
-            recombination=RECOMBINATION,
-            init=self._members,
-            maxiter=1,
-            polish=False,
-            updating="deferred",
-            workers=answer,
-            rng=self._study.rng,
-        )
-        return asked[-1]
+    def _bred(self, parents: Members, scale: float) -> Vectors:
+        rng, members, size = self._study.rng, self._members, self._size
+        lower, upper = self._variables.lower, self._variables.upper
+        # Two members that are neither each other nor the parent, and a variable that must change.
+        one, other, sure = rng.integers([size - 1, size - 2, len(lower)], size=(len(parents), 3)).T
+        other += other >= one
+        spread = members[(parents + 1 + one) % size] - members[(parents + 1 + other) % size]
+        mutants = members[self._scores.argmin()] + scale * spread
+        chance, place = rng.random((2, *mutants.shape))
+        chance[np.arange(len(parents)), sure] = 0
+        vectors = np.where(chance < RECOMBINATION, mutants, members[parents])
+        astray = (vectors < lower) | (vectors > upper)
+        return np.where(astray, lower + place * (upper - lower), vectors)
 
 
 class Evolution(Strategy):
     pathlines: ClassVar[bool]
-
-    def prepare(self) -> None:
-        import_module("scipy.optimize")
 
 
 class Joint(Evolution):
@@ -109,10 +114,9 @@ class Joint(Evolution):
             parts = Design(), study.templates, Design()
             self._population = Population(study, parts, region, study.start == study.templates)
         population = self._population
-        while True:
-            for _ in population.generation():
-                pass
-            if self.pathlines and study.best.design != self._traced:
+        for _ in population.trials():
+            moved = study.best.design != self._traced
+            if self.pathlines and moved and population.between_generations:
                 population.region = study.restriction(study.best.design, population.region)
                 self._traced = study.best.design
 
@@ -131,20 +135,19 @@ class Sequential(Evolution):
         self._winner: Trial | None = None
 
     def run(self) -> None:
-        study, count = self.study, len(self.study.templates)
-        if self._winner is not None and self._turn == count - 1:
+        study, turns = self.study, len(self.study.templates)
+        if self._winner is not None and self._turn == turns - 1:
             self._close_turn()
         while True:
             population = self._population = self._population or self._open_turn()
-            ends = study.spent + (1 - study.spent) / (count - self._turn)
-            while study.spent < ends or self._winner is None:
-                for trial in population.generation():
-                    if trial.complete and (
-                        self._winner is None or trial.objective < self._winner.objective
-                    ):
-                        self._winner = trial
-                    if study.spent >= ends and self._winner is not None:
-                        break
+            ends = study.spent + (1 - study.spent) / (turns - self._turn)
+            for trial in population.trials():
+                if trial.complete and (
+                    self._winner is None or trial.objective < self._winner.objective
+                ):
+                    self._winner = trial
+                if study.spent >= ends and self._winner is not None:
+                    break
             study.check()
             self._close_turn()
 

@@ -9,10 +9,9 @@ from ofmp_core.search.strategies.guided.climb import Climb, Territory, survey
 from ofmp_core.search.strategies.guided.moves import Change, Slots, centre
 from ofmp_core.search.strategies.guided.traffic import Traffic
 from ofmp_core.search.strategies.strategy import Strategy
-from ofmp_core.search.study import Proposal, Study
+from ofmp_core.search.study import REPEATABLE_AHEAD, Proposal, Study
 
-REPEATABLE_AHEAD = 5  # trials under way, where their number may not depend on the workers
-SURVEY_TRIALS = 2  # more of them, for as long as a look at the flow takes
+SURVEY_TRIALS = 2  # beyond those under way, for as long as a look at the flow takes
 FIRST_BUILD = 0.12  # the share of the budget, at most
 MOST_PLACES, REBUILD_PLACES = 16, 8  # tried for each measure
 STALE = 0.08  # the fall in the objective after which the flow is looked at again
