@@ -31,6 +31,7 @@ def run_on(
     assert attempt.outcome is not None and problem.baseline is not None
     cases, floods = list(problem.scenario.cases.values()), list(attempt.outcome.floods)
     rising, since = set(range(len(cases))), 1.0
+    on_assets = list(map(_on_assets, cases, problem.baseline.floods))
     for leg in LEGS:
         for k in sorted(rising):
             case, simulation, before = cases[k], attempt.simulations[k], floods[k]
@@ -38,7 +39,7 @@ def run_on(
             floods[k] = simulation.flood()
             ahead = (LONGER - leg) / (leg - since)
             rise, spread = _rise(case, before, floods[k])
-            depth, volume = _on_assets(case, problem.baseline.floods[k])
+            depth, volume = on_assets[k]
             calm = ahead * rise <= SETTLED * depth or ahead * spread <= SETTLED * volume
             if calm and not _more_to_come(case, leg * case.duration):
                 rising.remove(k)

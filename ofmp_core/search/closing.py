@@ -38,8 +38,8 @@ class Closing:
         self.abandoned = False
         # A large flood was timed on all the cores, and a small one on one.
         banded = study.scenario.grid.size >= 2 * CELLS_PER_BAND
-        self._flood_seconds = MARGIN * sum(flood.seconds for flood in study.baseline.floods)
-        self._seconds_each = self._flood_seconds / (1 if banded else min(resources.threads.size, 2))
+        side_by_side = 1 if banded else min(resources.threads.size, 2)
+        self._seconds_each = MARGIN * study.seconds / side_by_side
 
     def reserve(self) -> None:
         """End the search early enough. Called before each spell of work."""

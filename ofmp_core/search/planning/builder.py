@@ -87,11 +87,8 @@ class Builder:
 
     def _advance(self, tried: Tried) -> Proposal | Built | None:
         """The next simulation that a draft needs, or else its scheme."""
-        (asked, draft, fittings), outcome, scenario = (
-            tried.proposal.tag,
-            tried.outcome,
-            self._scenario,
-        )
+        asked, draft, fittings = tried.proposal.tag
+        outcome, scenario = tried.outcome, self._scenario
         if outcome is None or (draft.banks and self._drowns_an_inflow(outcome)):
             return None
         lasting, score = tried.lasting or outcome, tried.trial.objective

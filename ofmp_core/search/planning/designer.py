@@ -180,8 +180,7 @@ class Designer:
         study, started = self.study, time.perf_counter()
         yield
         if not study.repeatable:
-            each = sum(flood.seconds for flood in study.baseline.floods)
-            thought = (time.perf_counter() - started) * study.workers / max(each, 1e-6)
+            thought = (time.perf_counter() - started) * study.workers / max(study.seconds, 1e-6)
             author.thought += thought
             self._surveying = self._surveying or thought
 

@@ -71,6 +71,11 @@ class Land:
         corners = shapely.get_coordinates(shapely.segmentize([*plots, *zones], 2 * grid.spacing))
         self.pegs = np.vstack([corners, centres(grid, np.unique(exposure.cell))])
         """Points that a line may not be pulled across."""
+        self._homes = shapely.points(centres(grid, self.home))
+
+    def nearest(self, lines: Sequence[BaseGeometry]) -> Cells:
+        """For each asset, which of the lines is nearest to it."""
+        return np.asarray(shapely.distance(np.array(lines)[:, None], self._homes).argmin(axis=0))
 
 
 def centres(grid: Grid, cells: Cells) -> Values:

@@ -8,9 +8,10 @@ import shapely
 from ofmp_core.flood.results import Flood
 from ofmp_core.measures import Storage
 from ofmp_core.search.planning.drafts import Built
-from ofmp_core.search.planning.land import Land, Values, cells_at
+from ofmp_core.search.planning.land import Land, Values
 from ofmp_core.search.planning.lines import Line, Tracer, shape_of
 from ofmp_core.search.planning.moves import between
+from ofmp_core.search.planning.water import flow_at
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.site.structures import WIDEST_CULVERT, Culvert
 
@@ -41,8 +42,7 @@ def flow_across(land: Land, flood: Flood, bank: shapely.LineString) -> tuple[Val
     film = flood.snapshots
     assert film is not None
     corners = shapely.get_coordinates(bank.segmentize(land.grid.spacing / 2))
-    cells = cells_at(film.grid, (corners[1:] + corners[:-1]) / 2)
-    depth, u, v = film.flow.reshape(len(film.times), 3, -1)[:, :, cells].transpose(1, 0, 2)
+    depth, u, v = flow_at(film, (corners[1:] + corners[:-1]) / 2)
     east, north = np.diff(corners, axis=0).T
     return film.times, (depth * (v * east - u * north)).sum(axis=1)
 

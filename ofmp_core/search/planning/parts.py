@@ -6,12 +6,11 @@ Levees that lie apart hardly change each other's water, so their figures nearly 
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy.sparse.csgraph import connected_components
 
 from ofmp_core.search.planning.benches import Bench
 from ofmp_core.search.planning.drafts import WORSE_OFF, Built, Draft
-from ofmp_core.search.planning.land import Cells, Land, Values, centres
+from ofmp_core.search.planning.land import Cells, Land, Values
 from ofmp_core.search.planning.lines import Line
 from ofmp_core.search.planning.packing import packed
 
@@ -59,22 +58,19 @@ class Parts:
     """Lines that were added to the scheme `base`."""
 
     def __init__(self, land: Land, base: Built) -> None:
-        self._scenario, self.base = land.scenario, base
-        self._homes = shapely.points(centres(land.grid, land.home))
+        self._land, self.base = land, base
         self._parts: list[Part] = []
         self._sets: list[list[Part]] | None = None
 
     def add(self, built: Built, bench: Bench) -> None:
         """Share out the change at each asset among a scheme's lines."""
         claims, groups = self._claims(built, bench)
-        costs = np.array([levee.cost(self._scenario) for levee in built.lines])
+        costs = np.array([levee.cost(self._land.scenario) for levee in built.lines])
         new, change = [], (self.base.harm - built.harm) / claims.sum(axis=0)
         for group in np.unique(groups):
             members = np.flatnonzero(groups == group)
-            saves, lines = (
-                claims[members].sum(axis=0) * change,
-                [bench.guess.lines[k] for k in members],
-            )
+            saves = claims[members].sum(axis=0) * change
+            lines = [bench.guess.lines[k] for k in members]
             gain = float(saves.sum() + WORSE_OFF * saves.clip(max=0).sum())
             if gain > 0:
                 new.append(Part(built.draft, lines, float(costs[members].sum()), saves, gain))
@@ -89,8 +85,7 @@ class Parts:
         not see goes to the nearest.
         """
         lines, guess, harm = bench.guess.lines, bench.guesser.guess, self.base.harm
-        shapes = np.array([levee.line for levee in built.lines])
-        nearest = shapely.distance(shapes[:, None], self._homes).argmin(axis=0)
+        nearest = self._land.nearest([levee.line for levee in built.lines])
         claims = (NEAREST * harm + 1e-9) * (nearest == np.arange(len(lines))[:, None])
         if len(lines) == 1:
             return claims, np.zeros(1, np.intp)

@@ -95,9 +95,8 @@ class Surveyor:
         for _ in range(HAMLETS):
             if not left.any():
                 break
-            group = np.argsort(np.where(harm > 0, np.abs(homes - homes[left.argmax()]), np.inf))[
-                :count
-            ]
+            from_worst = np.where(harm > 0, np.abs(homes - homes[left.argmax()]), np.inf)
+            group = np.argsort(from_worst)[:count]
             away = np.abs(places - np.average(homes[group], weights=harm[group]))
             dry = away <= away[land.home[group]].max() + GARDEN * land.grid.spacing
             left[dry[land.home]] = 0

@@ -6,9 +6,8 @@ It is taken to last as far as new lines still run where those did.
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
-from ofmp_core.search.planning.land import Land, Values, centres
+from ofmp_core.search.planning.land import Land, Values
 from ofmp_core.search.planning.lines import Line, shape_of
 
 STATIONS = 62  # along all the lines: each has a bit in a word
@@ -20,18 +19,14 @@ class Shadows:
     """`unseen` is the harm by asset that `lines` saved unguessed, in water at `level`."""
 
     def __init__(self, land: Land, lines: Sequence[Line], level: Values, unseen: Values) -> None:
-        grid = land.grid
-        near = np.zeros(grid.shape, np.int64)
-        self._near, self._shadows = near.ravel(), []
+        self._shadows: list[tuple[int, Values]] = []
         lines = sorted(lines, key=lambda line: -line.length)[: STATIONS // 4]
         if not lines or not unseen.any():
             return
-        shapes = np.array([shape_of(line.corners) for line in lines])
-        homes = shapely.points(centres(grid, land.home))
-        nearest, each = (
-            shapely.distance(shapes[:, None], homes).argmin(axis=0),
-            STATIONS // len(lines),
-        )
+        grid, each = land.grid, STATIONS // len(lines)
+        nearest = land.nearest([shape_of(line.corners) for line in lines])
+        near = np.zeros(grid.shape, np.int64)
+        self._near = near.ravel()
         for k, line in enumerate(lines):
             sides = line.sides[np.argsort(line.spans[:, 1])]
             wet, bits = sides[np.isfinite(level[sides]).any(axis=1), 0], 0

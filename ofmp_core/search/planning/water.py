@@ -9,7 +9,7 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ofmp_core.flood.results import Flood
+from ofmp_core.flood.results import Flood, Map, Snapshots
 from ofmp_core.search.planning.land import Cells, Land, Mask, Values, cells_at, centres
 from ofmp_core.site.scenario import Scenario
 
@@ -74,12 +74,17 @@ def discharges(land: Land, floods: Sequence[Flood]) -> Values:
     return np.maximum.reduce(found)
 
 
+def flow_at(film: Snapshots, points: Values) -> Map:
+    """Depth, u and v, each by time and point."""
+    rows, columns = film.grid.locate(*points.T)
+    return film.flow[:, :, rows, columns].transpose(1, 0, 2)
+
+
 def drift(land: Land, floods: Sequence[Flood]) -> NDArray[np.complex128]:
     """The way that the water goes past each asset, weighted by its discharge."""
     total = np.zeros(len(land.home), complex)
     for film in filter(None, (flood.snapshots for flood in floods)):
-        cells = cells_at(film.grid, centres(land.grid, land.home))
-        depth, u, v = film.flow.reshape(len(film.times), 3, -1)[:, :, cells].transpose(1, 0, 2)
+        depth, u, v = flow_at(film, centres(land.grid, land.home))
         total += (depth * (u + 1j * v)).mean(axis=0)
     return total
 

@@ -11,6 +11,8 @@ from ofmp_core.search.strategies.guided.traffic import Traffic
 from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import REPEATABLE_AHEAD, Proposal, Study
 
+# A short repeatable search has fewer trials under way, because each is drawn without the others.
+FEWEST_AHEAD, SHARE_AHEAD = 5, 0.04
 SURVEY_TRIALS = 2  # beyond those under way, for as long as a look at the flow takes
 FIRST_BUILD = 0.12  # the share of the budget, at most
 MOST_PLACES, REBUILD_PLACES = 16, 8  # tried for each measure
@@ -35,7 +37,7 @@ class Guided(Strategy):
         super().__init__(study)
         self._territory = Territory(study)
         self._best: Climb | None = None
-        self._stuck = float(STUCK)
+        self._stuck, self._ahead = float(STUCK), 1
 
     def run(self) -> None:
         study = self.study
@@ -44,8 +46,11 @@ class Guided(Strategy):
             slots = (*start, *[None] * (len(study.templates) - len(start)))
             self._best = Climb(study, self._territory, slots, study.result(survey(study, slots)))
         # One stream of proposals serves all phases, so that no worker waits between two.
-        ahead = REPEATABLE_AHEAD if study.repeatable else math.ceil(1.5 * study.workers)
-        for proposal, trial in study.try_all(self._plan(self._best), ahead, study.repeatable):
+        self._ahead = math.ceil(1.5 * study.workers)
+        if study.repeatable:
+            few = max(int(SHARE_AHEAD * study.trials_left), FEWEST_AHEAD)
+            self._ahead = min(few, REPEATABLE_AHEAD)
+        for proposal, trial in study.try_all(self._plan(self._best), self._ahead, study.repeatable):
             climb = proposal.tag[0]
             climb.learn(proposal, trial)
             if climb.objective < self._best.objective:
@@ -78,7 +83,7 @@ class Guided(Strategy):
         """The traffic past these measures. Other designs keep the workers busy until then."""
         study, pending = self.study, survey(self.study, slots)
         for turn in count():
-            ready = turn >= REPEATABLE_AHEAD + SURVEY_TRIALS if study.repeatable else pending.done()
+            ready = turn >= self._ahead + SURVEY_TRIALS if study.repeatable else pending.done()
             if ready or (proposal := next(meanwhile, None)) is None:
                 break
             yield proposal
