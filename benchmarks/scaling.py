@@ -24,6 +24,12 @@ from ofmp_core.files.scenario.builtin import builtin_scenarios
 Rows = Iterator[tuple[str, str]]
 """What was measured, and the figure."""
 
+SEARCHES = (
+    ("village", 600, ("guided", "de-pl-s", "de-pl")),
+    ("jacksboro", 100, ("guided", "de-pl-s")),
+)
+PAIRS = 5  # of searches: on a shared machine, one pair says little
+
 
 def quickest(*runs: tuple[Scenario, int | None], repeats: int = 3) -> list[Flood]:
     """The quickest of a few simulations of each (scenario, workers), taken in turns."""
@@ -32,19 +38,20 @@ def quickest(*runs: tuple[Scenario, int | None], repeats: int = 3) -> list[Flood
 
 
 def search_threads() -> Rows:
-    for name, simulations in (("village", 600), ("jacksboro", 100)):
+    for name, simulations, solvers in SEARCHES:
         scenario = load_scenario(name)
-        for solver in ("guided", "de-pl-s"):
+        for solver in solvers:
             # A seed gives the same search on any number of threads, so the work is equal.
             options = {"solver": solver, "simulations": simulations}
-            runs = [optimize(scenario, workers=workers, **options) for workers in (1, 2) * 2]
+            runs = [optimize(scenario, workers=workers, **options) for workers in (1, 2) * PAIRS]
             # Up to the last trial: confirming the winner scores no further designs.
             ends = [run.history[-1] for run in runs]
-            rates = [max(end.simulations / end.seconds for end in ends[k::2]) for k in (0, 1)]
-            gain = rates[1] / rates[0]
+            one, two = np.reshape([end.simulations / end.seconds for end in ends], (PAIRS, 2)).T
+            gains = two / one
             yield (
                 f"Designs a second, one thread and two: `{solver}` on `{name}`",
-                f"{rates[0]:.3g} and {rates[1]:.3g}: {gain:.2f}×",
+                f"{np.median(one):.3g} and {np.median(two):.3g}: {np.median(gains):.2f}× "
+                f"({gains.min():.2f} to {gains.max():.2f})",
             )
 
 

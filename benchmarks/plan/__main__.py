@@ -13,7 +13,12 @@ ON_FIELD_DATA = {
     "merewether": real_sites.merewether,
     "dear": waiting.dear_floods,
 }
-TABLES = {"tiny": tiny.table, "walls": against_walls.table, "visitor": waiting.visitor}
+TABLES = {
+    "tiny": tiny.table,
+    "walls": against_walls.table,
+    "visitor": waiting.visitor,
+    "fine": waiting.fine_towns,
+}
 TABLES |= ON_FIELD_DATA
 
 

@@ -3,14 +3,27 @@
 import time
 from collections.abc import Iterator
 
+from benchmarks.plan.against_walls import SECONDS, SEEDS, contest
 from benchmarks.plan.figures import verdict_of
-from benchmarks.reporting import DATA, print_table
-from ofmp_core import Inflow, Progress, Scenario, Series, evaluate, load_scenario, plan, simulate
+from benchmarks.reporting import DATA, print_table, share_stated
+from benchmarks.towns import LANDSCAPES, town
+from ofmp_core import (
+    Inflow,
+    Progress,
+    Run,
+    Scenario,
+    Series,
+    evaluate,
+    load_scenario,
+    plan,
+    simulate,
+)
 from ofmp_core.search.closing import OVERRUN
 from ofmp_core.search.planning.crests import fit_crests
 from ofmp_core.site.resample import refined
 
 BUDGET = 3.3e6
+FINER = 6  # times as many cells each way
 DAY = 86_400  # s
 
 
@@ -40,29 +53,50 @@ def visitor() -> None:
     )
 
 
+def levees_within(floods: int, scenario: Scenario, money: float) -> tuple[Run, float, float]:
+    """A plan in the time of so many floods, the seconds of one, and the floods that it took."""
+    started = time.perf_counter()
+    simulate(scenario)
+    each = time.perf_counter() - started
+    run = plan(scenario, money, kinds=["levee"], seconds=floods * each / (1 + OVERRUN))
+    return run, each, (time.perf_counter() - started) / each - 1
+
+
+def fine_towns() -> None:
+    """Generated towns on much finer cells in the time of six floods, against their own cells."""
+
+    def rows() -> Iterator[list[str]]:
+        for kind in LANDSCAPES:
+            scenario = town(kind, SEEDS[0])
+            money = contest(scenario)[0]
+            own = plan(scenario, money, kinds=["levee"], seconds=SECONDS)
+            run, each, taken = levees_within(6, refined(scenario, FINER), money)
+            removed = [f"{share_stated(one):.0%}" for one in (own, run)]
+            yield [scenario.name, f"{each:.1f} s", f"{taken:.1f}", *removed, verdict_of(run)]
+
+    header = ["site", "one flood", "floods taken", "removed, own cells", "fine cells", "check"]
+    print_table(header, rows())
+
+
 def dear_floods() -> None:
     """Levees for the shared river town, in the time of so many floods on all cores."""
-    town = load_scenario(DATA / "river-town" / "scenario.toml")
-    stretch = DAY / town.duration
+    site = load_scenario(DATA / "river-town" / "scenario.toml")
+    stretch = DAY / site.duration
     inflows = [
         Inflow(inflow.where, Series(inflow.hydrograph.times * stretch, inflow.hydrograph.values))
-        for inflow in town.inflows
+        for inflow in site.inflows
     ]
     cases: list[tuple[str, Scenario, int]] = [
-        ("10 m", town, 40),
-        ("2.5 m", refined(town, 4), 6),
-        ("10 m, 24 hours", town.replace(duration=DAY, inflows=inflows), 10),
+        ("10 m", site, 40),
+        ("2.5 m", refined(site, 4), 6),
+        ("10 m, 24 hours", site.replace(duration=DAY, inflows=inflows), 10),
     ]
 
     designs = []
 
     def rows() -> Iterator[list[str]]:
         for name, scenario, floods in cases:
-            started = time.perf_counter()
-            simulate(scenario)
-            each = time.perf_counter() - started
-            run = plan(scenario, BUDGET, kinds=["levee"], seconds=floods * each / (1 + OVERRUN))
-            taken = (time.perf_counter() - started) / each - 1
+            run, each, taken = levees_within(floods, scenario, BUDGET)
             designs.append(run.design)
             yield [
                 name,

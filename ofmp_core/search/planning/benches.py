@@ -20,6 +20,14 @@ WETTED = 0.05  # m on an asset, from which its own harm tells what more water wo
 READY = 12  # schemes that are kept on their benches
 
 
+class Carried(NamedTuple):
+    """What is expected of a scheme that was simulated on cells `coarsening` times as large."""
+
+    level: Values
+    shaded: Values
+    coarsening: int
+
+
 class Bench(NamedTuple):
     """A scheme's figures, and what is guessed of its lines as they stand."""
 
@@ -48,15 +56,14 @@ class Benches:
         self._ready: dict[Built, Bench] = {}
         self._lines: dict[Built, list[Line]] = {}
 
-    def of(self, built: Built, expected: Values | None = None) -> Bench:
-        """`expected` are its levels, if it was simulated on other cells."""
+    def of(self, built: Built, carried: Carried | None = None) -> Bench:
         if built in self._ready:
             self._ready[built] = self._ready.pop(built)  # the oldest goes first
         else:
             if len(self._ready) >= READY:
                 del self._ready[next(iter(self._ready))]
             lines = self.lines_of(built)
-            guesser = self._guesser(built, lines, expected)
+            guesser = self._guesser(built, lines, carried)
             draft = replace(built.draft, polders=())
             figures = built.cost, built.merit, built.harm
             self._ready[built] = Bench(draft, *figures, guesser, guesser.guess(lines))
@@ -72,24 +79,19 @@ class Benches:
         self.bases[built.draft] = built
 
     def lines_of(self, built: Built) -> list[Line]:
-        known, trace = (
-            self._lines.get(built),
-            self._tracer.tidied if built.sketch else self._tracer.line,
-        )
-        return known or [trace(corners_of(levee.line)) for levee in built.lines]
+        trace = self._tracer.tidied if built.sketch else self._tracer.line
+        return self._lines.get(built) or [trace(corners_of(levee.line)) for levee in built.lines]
 
     def on_the_frontier(self) -> list[Line]:
         self._lines = {built: self.lines_of(built) for built in self._ledger.kept}
         return [line for lines in self._lines.values() for line in lines]
 
-    def _guesser(self, built: Built, lines: list[Line], carried: Values | None) -> Guesser:
+    def _guesser(self, built: Built, lines: list[Line], carried: Carried | None) -> Guesser:
         land, draft, kept = self._tracer.land, built.draft, self._tracer.kept
         scenario, exposure = land.scenario, land.scenario.exposure
         base = self.bases.get(Draft(banks=draft.banks), self._ledger.nothing)
         without = levels(scenario, draft.holding(base.outcome.floods))
-        level = (
-            levels(scenario, draft.holding(built.outcome.floods)) if carried is None else carried
-        )
+        level = carried.level if carried else levels(scenario, draft.holding(built.outcome.floods))
         spread = Spread(land, np.where(kept, level, lifted(land, without, level)), kept)
         if carried is None:
             spread.calibrate(lines, np.isfinite(level))
@@ -101,7 +103,7 @@ class Benches:
         severity = (harm + usual * little) / (volume + little)
         guesser = Guesser(self._tracer, spread, severity, self._rng)
         if carried is not None:
-            return guesser
+            return guesser.shading(lines, carried.shaded, carried.coarsening)
         return guesser.calibrated(
             lines, guesser.unprotected - draft.harm_held(scenario, built.outcome)
         )

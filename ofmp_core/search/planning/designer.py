@@ -53,10 +53,11 @@ class Designer:
 
     def __init__(self, study: Study, ledger: Ledger, rules: Rules, kinds: tuple[str, ...]) -> None:
         self.study, self.ledger, self._kinds = study, ledger, kinds
-        tracer = Tracer(study.scenario, study.baseline)
-        self.land = land = tracer.land
+        self.tracer = tracer = Tracer(study.scenario, study.baseline)
+        land = tracer.land
         self._builder = Builder(study, tracer, rules)
         self._reshaper = reshaper = Reshaper(study, tracer, ledger, self.stock)
+        self.benches = reshaper.benches
         self._authors: list[Author] = []
         self._running: dict[Draft, tuple[Author, Source]] = {}
         self._given: list[Draft] = []
@@ -65,7 +66,7 @@ class Designer:
         self._asked, self._ended = 0, count()
         self._surveying = 0.0  # the first thought of all, which drew the polders
         rng = random.Random(int(study.rng.integers(2**63)))
-        self._gambles = Gambles(tracer, ledger, reshaper.benches, kinds, rng)
+        self._gambles = Gambles(tracer, ledger, self.benches, kinds, rng)
         self._gambler = Author(self._gambles, GAMBLING)
         if "levee" in kinds:
             self._hire(Levees(study, land, ledger, ledger.nothing), LEVEES)
@@ -220,7 +221,7 @@ class Designer:
     def _consider_topping(self, built: Built, given: bool) -> None:
         """Levees are drawn afresh against the flood that a storage or a given design leaves."""
         if not built.draft.fixed:
-            self._reshaper.benches.add_base(built, self._on_top.values())
+            self.benches.add_base(built, self._on_top.values())
         useful = built.draft.banks and built.merit < (1 - WORTH_TOPPING) * self.ledger.nothing.merit
         if "levee" not in self._kinds or not (given or useful):
             return
@@ -230,7 +231,7 @@ class Designer:
                 return
             del self._on_top[worst]
             self._authors.remove(worst)
-        levees = Levees(self.study, self.land, self.ledger, built)
+        levees = Levees(self.study, self.tracer.land, self.ledger, built)
         author = self._hire(levees, LEVEES_ON_TOP)
         self._on_top[author], author.thought = built, self._surveying
 

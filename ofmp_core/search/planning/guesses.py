@@ -55,7 +55,7 @@ class Guesser:
         )
         level = spread.behind(())
         self.unprotected, self.additions = self._harm(level), Additions(tracer, level, rng)
-        self._shadows = Shadows(land, (), level, self.unprotected)
+        self._shadows = Shadows(land, (), level, np.zeros(exposure.count))
 
     def calibrated(self, lines: Sequence[Line], saved: Values) -> Self:
         """One that knows how much harm these lines have `saved` each asset."""
@@ -68,6 +68,17 @@ class Guesser:
         weights = np.bincount(exposure.owner, wet, exposure.count)
         lower = np.divide(excess.clip(max=0), weights, np.zeros(len(saved)), where=weights > 0)
         twin._floors += lower[exposure.owner]
+        return twin
+
+    @property
+    def shaded(self) -> Values:
+        """The share of each asset's harm that the lines it knows saved beyond the guess."""
+        return self._shadows.unseen / np.maximum(self.unprotected, 1e-30)
+
+    def shading(self, lines: Sequence[Line], shaded: Values, coarsening: int) -> Self:
+        """One that expects of these lines the shadows that they cast on larger cells."""
+        twin, level = copy(self), self._spread.behind(lines)
+        twin._shadows = Shadows(self._land, lines, level, shaded * self.unprotected, coarsening)
         return twin
 
     def guess(self, lines: Sequence[Line]) -> Guess:

@@ -88,6 +88,11 @@ def cells_at(grid: Grid, points: Values) -> Cells:
     return rows * grid.columns + columns
 
 
+def cells_under(grid: Grid, other: Grid) -> Cells:
+    """For each cell of `grid`, the one of `other` that holds its centre."""
+    return cells_at(other, centres(grid, np.arange(grid.size)))
+
+
 def crest_near(defences: Sequence[BaseGeometry], points: Values, reach: float) -> Values:
     """The highest crest within `reach` of each point, or minus infinity."""
     crest = np.full(len(points), -np.inf)

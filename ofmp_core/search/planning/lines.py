@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.search.planning.land import HAIR, SETBACK, Cells, Land, Mask, Values, centres
 from ofmp_core.search.planning.tracing import Paths, cross, crossed, nearest, trace
 from ofmp_core.search.planning.water import EDGES, corridor, discharges, drift, levels, rains
+from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
 Corners = list[complex]
@@ -22,6 +23,7 @@ SHORTEST_END = 1.9  # cells, of the first and last pieces
 CLEARANCE = 0.8 * SETBACK  # cells from an asset: a little less than cuts are drawn with
 ANCHOR = 0.5  # cells from a defence or a closed edge, within which an end is tied to it
 BESIDE = 9  # the cells of an end that touch it, which come first
+FAVOUR = 3  # the power of its nearness to a coarse current, by which a discharge counts
 TIE_IN = 0.1  # m above the water beside it, for ground to count as high
 
 
@@ -77,14 +79,19 @@ class Line:
 
 
 class Tracer:
-    """Makes `Line`s on one grid. None may pass between two of the cells `kept` for the water."""
+    """Makes `Line`s on one grid. None may pass between two of the cells `kept` for the water.
 
-    def __init__(self, scenario: Scenario, baseline: Outcome) -> None:
+    Those follow the ones of a `coarse` tracer. Between houses, or under rain, other cells can
+    make another path the main current, and lines that were drawn there would all cross it.
+    """
+
+    def __init__(self, scenario: Scenario, baseline: Outcome, coarse: Self | None = None) -> None:
         self.land = land = Land(scenario, baseline.floods[0].ground)
         self.flow = discharges(land, baseline.floods)
         self.drift = drift(land, baseline.floods)
-        self.kept = corridor(land, baseline.floods, self.flow)
         grid, exposure = scenario.grid, scenario.exposure
+        favour = coarse.nearness(grid) ** FAVOUR if coarse else 1.0
+        self.kept: Mask = corridor(land, baseline.floods, self.flow * favour)
         self._grid = (
             float(grid.west),
             float(grid.north),
@@ -112,6 +119,11 @@ class Tracer:
         self._brink = _brink(scenario, baseline)
         # A building is no high ground.
         self._clear = np.where(land.solid, land.footing, land.ground) - TIE_IN
+
+    def nearness(self, grid: Grid) -> Values:
+        """For the cells of a finer grid: one at the centres of those kept, and none a cell off."""
+        own, points = self.land.grid, centres(grid, np.arange(grid.size))
+        return own.interpolate(self.kept.reshape(own.shape).astype(float), *points.T)
 
     def line(self, corners: Corners) -> Line:
         array, (_, _, dx, dy, _, _) = np.array(corners, complex), self._grid

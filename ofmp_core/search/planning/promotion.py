@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ofmp_core.scoring.feasibility import Rules
+from ofmp_core.search.planning.benches import Carried
 from ofmp_core.search.planning.builder import Builder
 from ofmp_core.search.planning.designer import Designer
 from ofmp_core.search.planning.drafts import Built, Draft
@@ -26,7 +27,7 @@ class Promoter:
 
     def __init__(self, study: Study, ledger: Ledger, rules: Rules, designer: Designer) -> None:
         self._study, self._ledger, self._designer = study, ledger, designer
-        self._tracer = Tracer(study.scenario, study.baseline)
+        self._tracer = Tracer(study.scenario, study.baseline, designer.tracer)
         # In detail, so that confirming the winner need not simulate it again.
         self._builder = Builder(study, self._tracer, rules, detailed=True)
         self._reshaper = Reshaper(
@@ -107,7 +108,9 @@ class Promoter:
             levels(scenario, rough.draft.holding(outcome.floods))
             for outcome in (self._study.baseline, designer.study.baseline, rough.outcome)
         )
-        expected = carried(self._tracer.land, without, designer.land, before, after)
+        level = carried(self._tracer.land, without, designer.tracer.land, before, after)
+        shaded = designer.benches.of(rough).guesser.shaded
+        expected = Carried(level, shaded, designer.study.coarsening)
         study = self._study
         spare = study.trials_left if study.repeatable else study.floods_left
         return self._reshaper.finished(rough, expected, swaps=spare > SECOND_CHANCE)

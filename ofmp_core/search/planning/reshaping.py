@@ -11,10 +11,9 @@ import shapely
 
 from ofmp_core.measures import Design
 from ofmp_core.search.planning.aims import Aims, drawn_between
-from ofmp_core.search.planning.benches import Bench, Benches
+from ofmp_core.search.planning.benches import Bench, Benches, Carried
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.guesses import Guess
-from ofmp_core.search.planning.land import Values
 from ofmp_core.search.planning.ledger import WORTH_A_RUN, Hope, Ledger
 from ofmp_core.search.planning.lines import Line, Tracer, corners_of, shape_of
 from ofmp_core.search.planning.polders import Polder
@@ -39,6 +38,8 @@ MENDING = (1.03, 1.1)  # times its cost, that a new scheme may take: if sound, a
 TIMID = (0.05, 0.4)  # of its steps, that an annealing takes where the guess keeps failing
 TAIL = 3.0  # cells by which a tied end is simulated longer
 UNSEEN = 1.04  # what lines from other cells may cost, against the guess or their cost there
+# Where a flood is dear, annealing is repeated if it leaves a fault, or less than this of the lines.
+TRIES, COLLAPSED = 4, 0.6
 NEAR_BUDGET = 1.3  # a new scheme within this factor of the budget is fitted to it
 # The chance of starting with a line added, to a scheme that is too dear and to one that is not.
 GRAFT = (0.1, 0.4)
@@ -67,6 +68,7 @@ class Reshaper:
     ) -> None:
         self._study, self._tracer, self._ledger, self._stock = study, tracer, ledger, stock
         self._land, self._cell = tracer.land, coarsening * tracer.land.grid.spacing
+        self._tries = TRIES if coarsening > 1 else 1
         # Under rain no tail stays dry.
         self._tail = 0 if rains(study.scenario) else TAIL * self._cell
         self._rng = random.Random(int(study.rng.integers(2**63)))
@@ -103,21 +105,25 @@ class Reshaper:
         """There is nothing to learn: a good scheme is in the ledger."""
 
     def finished(
-        self, sketch: Built, expected: Values | None = None, swaps: bool = False
+        self, sketch: Built, carried: Carried | None = None, swaps: bool = False
     ) -> Draft | None:
         """A scheme whose lines are only roughly right, with them polished.
 
-        `expected` are its levels, if it was simulated on other cells. With `swaps`, whole lines
-        may be exchanged too.
+        It is `carried` if it was simulated on other cells. With `swaps`, whole lines may be
+        exchanged too.
         """
-        bench, budget = self.benches.of(sketch, expected), self._ledger.budget
-        if expected is not None:  # its crests were for the water on those cells
+        bench, budget = self.benches.of(sketch, carried), self._ledger.budget
+        if carried is not None:  # its crests were for the water on those cells
             there = Design(sketch.lines).cost(self._land.scenario)
             bench = bench._replace(cost=sketch.cost - there + UNSEEN * max(bench.guess.cost, there))
-        faulty = expected is not None or any(map(bench.guess.offends, bench.guess.lines))
+        faulty = carried is not None or any(map(bench.guess.offends, bench.guess.lines))
         keen = budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET
         money = budget if budget and keen else MENDING[faulty] * bench.cost
-        guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen)
+        for _ in range(self._tries):
+            guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen)
+            sound = not any(line.faults for line in guess.lines)
+            if sound and guess.cost > COLLAPSED * bench.guess.cost:
+                break
         draft = self._best([self._draft(bench, guess)])
         return draft and replace(draft, bound=math.inf)
 

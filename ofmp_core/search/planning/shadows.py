@@ -16,14 +16,20 @@ FADING = 2  # the power of the share of its stations passed, by which a line's s
 
 
 class Shadows:
-    """`unseen` is the harm by asset that `lines` saved unguessed, in water at `level`."""
+    """`unseen` is the harm by asset that `lines` saved unguessed, in water at `level`.
 
-    def __init__(self, land: Land, lines: Sequence[Line], level: Values, unseen: Values) -> None:
+    With a `coarsening`, that was on cells so many times as large.
+    """
+
+    def __init__(
+        self, land: Land, lines: Sequence[Line], level: Values, unseen: Values, coarsening: int = 1
+    ) -> None:
+        self.unseen = unseen
         self._shadows: list[tuple[int, Values]] = []
         lines = sorted(lines, key=lambda line: -line.length)[: STATIONS // 4]
         if not lines or not unseen.any():
             return
-        grid, each = land.grid, STATIONS // len(lines)
+        grid, each, reach = land.grid, STATIONS // len(lines), REACH * coarsening
         nearest = land.nearest([shape_of(line.corners) for line in lines])
         near = np.zeros(grid.shape, np.int64)
         self._near = near.ravel()
@@ -32,8 +38,8 @@ class Shadows:
             wet, bits = sides[np.isfinite(level[sides]).any(axis=1), 0], 0
             for station in range(each if len(wet) else 0):
                 row, column = divmod(int(wet[station * len(wet) // each]), grid.columns)
-                top, left = max(row - REACH, 0), max(column - REACH, 0)
-                near[top : row + REACH + 1, left : column + REACH + 1] |= 1 << k * each + station
+                top, left = max(row - reach, 0), max(column - reach, 0)
+                near[top : row + reach + 1, left : column + reach + 1] |= 1 << k * each + station
                 bits |= 1 << k * each + station
             if bits and (saves := np.where(nearest == k, unseen, 0)).any():
                 self._shadows.append((bits, saves))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from ofmp_core.jit import kernel
-from ofmp_core.search.planning.land import Land, Mask, Values, cells_at, centres
+from ofmp_core.search.planning.land import Land, Mask, Values, cells_under
 from ofmp_core.search.planning.lines import Line
 from ofmp_core.search.planning.water import rains
 
@@ -42,7 +42,7 @@ def carried(land: Land, without: Values, coarse: Land, before: Values, after: Va
     both = np.isfinite(before) & np.isfinite(after)
     rise = np.subtract(after, before, where=both, out=np.zeros(len(both)))
     rise = rise[_nearest(coarse, both)[1]] if both.any() else rise
-    under = cells_at(coarse.grid, centres(land.grid, np.arange(land.grid.size)))
+    under = cells_under(land.grid, coarse.grid)
     level = np.where(np.isfinite(without), without + rise[under], after[under])
     fresh = np.isfinite(without) | np.isneginf(before[under])
     return np.where(fresh & np.isfinite(after[under]) & (level > land.ground), level, -np.inf)

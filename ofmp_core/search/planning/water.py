@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ofmp_core.flood.results import Flood, Map, Snapshots
-from ofmp_core.search.planning.land import Cells, Land, Mask, Values, cells_at, centres
+from ofmp_core.search.planning.land import Cells, Land, Mask, Values, cells_under, centres
 from ofmp_core.site.scenario import Scenario
 
 DAMP = 0.001  # m: shallower water needs no levee
@@ -68,9 +68,7 @@ def discharges(land: Land, floods: Sequence[Flood]) -> Values:
             continue
         speed = (film.depth * np.hypot(film.u, film.v)).max(axis=0)
         speed /= np.maximum(film.depth.max(axis=0), DAMP)
-        found.append(
-            depth * speed.ravel()[cells_at(film.grid, centres(grid, np.arange(grid.size)))]
-        )
+        found.append(depth * speed.ravel()[cells_under(grid, film.grid)])
     return np.maximum.reduce(found)
 
 
