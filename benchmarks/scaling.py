@@ -47,11 +47,12 @@ def search_threads() -> Rows:
             # Up to the last trial: confirming the winner scores no further designs.
             ends = [run.history[-1] for run in runs]
             one, two = np.reshape([end.simulations / end.seconds for end in ends], (PAIRS, 2)).T
-            gains = two / one
+            # Other work on the machine only ever slows a run, so the quickest is the truest.
+            gain, pairs = two.max() / one.max(), two / one
             yield (
                 f"Designs a second, one thread and two: `{solver}` on `{name}`",
-                f"{np.median(one):.3g} and {np.median(two):.3g}: {np.median(gains):.2f}× "
-                f"({gains.min():.2f} to {gains.max():.2f})",
+                f"{one.max():.3g} and {two.max():.3g}: {gain:.2f}×; by pairs "
+                f"{np.median(pairs):.2f} ({pairs.min():.2f} to {pairs.max():.2f})",
             )
 
 
