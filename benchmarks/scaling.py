@@ -18,42 +18,17 @@ import numpy as np
 import ofmp_core
 from benchmarks import cases
 from benchmarks.reporting import machine, print_table
-from ofmp_core import Flood, Scenario, Search, Settings, load_scenario, optimize, simulate
+from ofmp_core import Flood, Scenario, Search, Settings, load_scenario, simulate
 from ofmp_core.files.scenario.builtin import builtin_scenarios
 
 Rows = Iterator[tuple[str, str]]
 """What was measured, and the figure."""
-
-SEARCHES = (
-    ("village", 600, ("guided", "de-pl-s", "de-pl")),
-    ("jacksboro", 100, ("guided", "de-pl-s")),
-)
-PAIRS = 5  # of searches: on a shared machine, one pair says little
 
 
 def quickest(*runs: tuple[Scenario, int | None], repeats: int = 3) -> list[Flood]:
     """The quickest of a few simulations of each (scenario, workers), taken in turns."""
     rounds = [[simulate(s, workers=workers) for s, workers in runs] for _ in range(repeats)]
     return [min(floods, key=lambda flood: flood.seconds) for floods in zip(*rounds, strict=True)]
-
-
-def search_threads() -> Rows:
-    for name, simulations, solvers in SEARCHES:
-        scenario = load_scenario(name)
-        for solver in solvers:
-            # A seed gives the same search on any number of threads, so the work is equal.
-            options = {"solver": solver, "simulations": simulations}
-            runs = [optimize(scenario, workers=workers, **options) for workers in (1, 2) * PAIRS]
-            # Up to the last trial: confirming the winner scores no further designs.
-            ends = [run.history[-1] for run in runs]
-            one, two = np.reshape([end.simulations / end.seconds for end in ends], (PAIRS, 2)).T
-            # Other work on the machine only ever slows a run, so the quickest is the truest.
-            gain, pairs = two.max() / one.max(), two / one
-            yield (
-                f"Designs a second, one thread and two: `{solver}` on `{name}`",
-                f"{one.max():.3g} and {two.max():.3g}: {gain:.2f}×; by pairs "
-                f"{np.median(pairs):.2f} ({pairs.min():.2f} to {pairs.max():.2f})",
-            )
 
 
 def one_large_simulation() -> Rows:
@@ -204,7 +179,6 @@ def read_only_install() -> Rows:
 
 
 PARTS = (
-    search_threads,
     one_large_simulation,
     dry_land,
     structures,
