@@ -26,9 +26,9 @@ Members = NDArray[np.intp]
 class Population:
     """Evolves the measures `free` of a design, between those fixed `before` and `after` them.
 
-    The scheme is best/1/bin (Storn and Price 1997). Trials are bred from the population as it
-    stands, while a few earlier ones are still under way, so that no worker waits for the end of a
-    generation. SciPy's either waits for that, or runs one trial at a time.
+    The scheme is best/1/bin. Trials are bred from the population as it stands, while a few earlier
+    ones are still under way, so that no worker waits for the end of a generation. SciPy's either
+    waits for that, or runs one trial at a time.
     """
 
     def __init__(
