@@ -34,5 +34,10 @@ class Outcome:
         """The earliest arrival in any of the floods."""
         return np.fmin.reduce([flood.arrival_time for flood in self.floods])
 
+    @property
+    def seconds(self) -> float:
+        """The time that its floods took to simulate."""
+        return sum(flood.seconds for flood in self.floods)
+
     def without_snapshots(self) -> "Outcome":
         return replace(self, floods=tuple(replace(f, snapshots=None) for f in self.floods))

@@ -39,7 +39,7 @@ class Closing:
         # A large flood was timed on all the cores, and a small one on one.
         banded = study.scenario.grid.size >= 2 * CELLS_PER_BAND
         side_by_side = 1 if banded else min(resources.threads.size, 2)
-        self._seconds_each = MARGIN * study.seconds / side_by_side
+        self._seconds_each = MARGIN * study.baseline.seconds / side_by_side
 
     def reserve(self) -> None:
         """End the search early enough. Called before each spell of work."""

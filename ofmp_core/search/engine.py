@@ -99,8 +99,7 @@ class Engine:
         trace_pathlines(scenario, baseline.floods[:1])  # compiles the tracer off the clock
         import_module("scipy.spatial")
         history = History(baseline.without_snapshots())
-        each = sum(flood.seconds for flood in baseline.floods)
-        history.caution(too_small_a_budget(scenario, settings, each))
+        history.caution(too_small_a_budget(scenario, settings, baseline.seconds))
         if workers is threads and threads.at_once < threads.size:
             history.note(
                 f"Memory is short, so designs are simulated {threads.at_once} at a time and not "

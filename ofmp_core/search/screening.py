@@ -81,10 +81,8 @@ class Screening:
 
     def _last_call(self) -> float:
         """The share of the budget after which a design could no longer be confirmed."""
-        budget = self._resources.budget
-        return 1 - max(
-            1.5 * self._full.seconds / budget.search_seconds, 2 / budget.most_simulations
-        )
+        budget, seconds = self._resources.budget, self._full.baseline.seconds
+        return 1 - max(1.5 * seconds / budget.search_seconds, 2 / budget.most_simulations)
 
     def _coarse_study(self, factor: int) -> Study | None:
         full = self._full

@@ -80,7 +80,6 @@ class Study:
         self.rng, self.templates = resources.rng, resources.templates
         self.start: Design | None = None
         self.work = sum(flood.cell_steps for flood in self.baseline.floods)  # of one whole trial
-        self.seconds = sum(flood.seconds for flood in self.baseline.floods)  # that the first took
         self.cell_steps = 0  # of all so far
         self.after_trial: Callable[[], None] = lambda: None
         self._rules = [resources.rules] + (
@@ -176,14 +175,15 @@ class Study:
         if self.repeatable:
             return self._room()
         # The baseline's time shows a slow machine, but may be that of several cores.
-        each = 0.7 * max(self.seconds, self.work / CELL_STEPS_PER_SECOND)  # many are cut short
+        measured = self.baseline.seconds
+        each = 0.7 * max(measured, self.work / CELL_STEPS_PER_SECOND)  # many are cut short
         return (self._until * budget.search_seconds - budget.seconds) * self.workers / each
 
     @property
     def floods_left(self) -> float:
         """The time left in this spell, in runs of the flood with no measures."""
-        budget = self._shared.budget
-        return (self._until * budget.search_seconds - budget.seconds) / max(self.seconds, 1e-6)
+        budget, each = self._shared.budget, self.baseline.seconds
+        return (self._until * budget.search_seconds - budget.seconds) / max(each, 1e-6)
 
     @property
     def repeatable(self) -> bool:

@@ -210,7 +210,7 @@ class Workbench(param.Parameterized):
             return None
         if isinstance(self.result, Appraisal) and self.result.outcome is mine:
             return self.checker.completed(self.result)
-        seconds = sum(flood.seconds for flood in mine.floods)
+        seconds = mine.seconds
         return self.checker.completed(Appraisal(self.scenario, mine, baseline, seconds))
 
     def _show_design(self, _: object) -> None:

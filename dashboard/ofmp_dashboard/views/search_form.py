@@ -111,7 +111,7 @@ class SearchForm(Viewer):
         site, controls = self._bench.site, self._bench.controls
         if site.baseline is None:
             return ""
-        each = sum(flood.seconds for flood in site.baseline.floods)
+        each = site.baseline.seconds
         try:
             return too_small_a_budget(site.scenario, controls.settings(), each) or ""
         except InputError:  # which Start will report

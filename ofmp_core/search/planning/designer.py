@@ -181,7 +181,8 @@ class Designer:
         study, started = self.study, time.perf_counter()
         yield
         if not study.repeatable:
-            thought = (time.perf_counter() - started) * study.workers / max(study.seconds, 1e-6)
+            each = max(study.baseline.seconds, 1e-6)
+            thought = (time.perf_counter() - started) * study.workers / each
             author.thought += thought
             self._surveying = self._surveying or thought
 
