@@ -15,8 +15,7 @@ from ofmp_core.errors import Interrupted, SimulationError
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design, Measure
-from ofmp_core.restriction import Pathlines, Restriction, restrict, trace_pathlines
-from ofmp_core.restriction.region import widened
+from ofmp_core.restriction import Restriction
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import Attempt, Problem
@@ -193,6 +192,10 @@ class Study:
     @property
     def workers(self) -> int:
         return self._shared.workers.at_once
+
+    @property
+    def alpha(self) -> float:
+        return self._shared.alpha
 
     def note(self, *notes: str) -> None:
         """Tell the user something, once."""
@@ -373,10 +376,12 @@ class Study:
         history.trials.append(Trial(design, objective, status, *totals, self.coarsening))
         return history.trials[-1]
 
-    def watch(self, design: Design, study_flow: Callable[[Outcome], T]) -> Future[T]:
+    def watch(
+        self, design: Design, study_flow: Callable[[Outcome], T], first: bool = False
+    ) -> Future[T]:
         """Simulate a design again, and have the same worker study its flow.
 
-        This takes time, but counts as no trial.
+        This takes time, but counts as no trial. If `first`, it goes before the trials that wait.
         """
         threads = self._shared.threads
 
@@ -385,32 +390,12 @@ class Study:
                 return study_flow(self.baseline)
             return study_flow(self.problem.watch(design, threads.size, should_stop))
 
-        return threads.run(task, self._out_of_time)
+        return threads.run(task, self._out_of_time, first)
 
-    def restriction(
-        self, flow: Design | Pathlines, grown_from: Restriction | None = None, margin: float = 0
-    ) -> Restriction:
-        """The region around a design's pathlines, or given ones, which the user is then shown.
-
-        It is widened by `margin`, or by alpha if that is less, and always holds the centres of
-        the design to start from.
-        """
-        scenario, history = self.scenario, self._shared.history
-        pathlines = (
-            self.result(self.watch(flow, lambda seen: trace_pathlines(scenario, seen.floods)))
-            if isinstance(flow, Design)
-            else flow
-        )
-        region = restrict(scenario, pathlines, self._shared.alpha)
-        if margin:
-            region = widened(scenario, region, min(margin, self._shared.alpha))
-        if grown_from is not None:
-            region = grown_from.joined(region.geometry)
-        elif self.start:
-            centres = shapely.multipoints([(measure.x, measure.y) for measure in self.start])
-            region = region.joined(centres.buffer(scenario.grid.spacing, quad_segs=2))
+    def show(self, region: Restriction) -> None:
+        """Add a region to the restriction that the user sees."""
+        history = self._shared.history
         if history.restriction is None:
             self.note(*region.notes)
         shown = [region.geometry] + ([history.restriction] if history.restriction else [])
         history.restriction = shapely.union_all(shown)
-        return region

@@ -1,8 +1,9 @@
 """Who runs the simulations."""
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ofmp_core.assessment.guards import Bar, Guards, Vetted
 from ofmp_core.cores import Share, available_memory
@@ -56,6 +57,8 @@ class Threads:
         self.size, self.at_once = size, min(size, most or size)
         self._share = Share()
         self._pool = ThreadPoolExecutor(self.at_once, "ofmp-worker")
+        # The pool's own queue cannot be jumped, so each of its tasks takes the next from here.
+        self._waiting: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
 
     def submit(
         self, guards: Guards, job: Job, should_stop: ShouldStop, workers: int = 1
@@ -63,8 +66,13 @@ class Threads:
         workers = max(workers, self.size // self.at_once)
         return self.run(lambda stop: job.do(guards, workers, stop), should_stop)
 
-    def run(self, task: Callable[[ShouldStop], T], should_stop: ShouldStop) -> Future[T]:
-        """Do anything that needs a core. The task calls its argument every so often."""
+    def run(
+        self, task: Callable[[ShouldStop], T], should_stop: ShouldStop, first: bool = False
+    ) -> Future[T]:
+        """Do anything that needs a core, in its turn or `first`.
+
+        The task calls its argument every so often.
+        """
 
         def take_turns() -> bool:
             self._share.give_way()
@@ -76,7 +84,20 @@ class Threads:
             with self._share.core():
                 return task(take_turns)
 
-        return self._pool.submit(work)
+        pending: Future[T] = Future()
+        (self._waiting.appendleft if first else self._waiting.append)((pending, work))
+        self._pool.submit(self._do_next)
+        return pending
+
+    def _do_next(self) -> None:
+        pending, work = self._waiting.popleft()
+        if pending.set_running_or_notify_cancel():
+            try:
+                pending.set_result(work())
+            except BaseException as error:  # whoever waits for the result raises it
+                pending.set_exception(error)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+        for pending, _ in self._waiting.copy():
+            pending.cancel()

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ofmp_core.measures import Design
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
+from ofmp_core.search.regions import Regions
 from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import REPEATABLE_AHEAD, Proposal, Study
 from ofmp_core.search.variables import Variables, Vectors
@@ -19,6 +20,7 @@ MEMBERS_PER_VARIABLE = 15
 MUTATION, RECOMBINATION = (0.5, 1), 0.9
 BROOD = 8  # trials bred together: on arrays, that costs little more than one
 UNDER_WAY = 1 / 8  # of a large population, where that may not depend on the workers
+NOTICE = 2  # trials for each worker that are left of a turn, when the next one's region is begun
 
 Members = NDArray[np.intp]
 
@@ -100,6 +102,10 @@ class Population:
 class Evolution(Strategy):
     pathlines: ClassVar[bool]
 
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self._regions = Regions(study)
+
 
 class Joint(Evolution):
     """Algorithm 1: all measures at once, widening the restriction as the best design changes."""
@@ -110,14 +116,14 @@ class Joint(Evolution):
     def run(self) -> None:
         study = self.study
         if self._population is None:
-            region = study.restriction(Design()) if self.pathlines else None
+            region = self._regions.around(Design()) if self.pathlines else None
             parts = Design(), study.templates, Design()
             self._population = Population(study, parts, region, study.start == study.templates)
         population = self._population
         for _ in population.trials():
             moved = study.best.design != self._traced
             if self.pathlines and moved and population.between_generations:
-                population.region = study.restriction(study.best.design, population.region)
+                population.region = self._regions.around(study.best.design, population.region)
                 self._traced = study.best.design
 
 
@@ -141,13 +147,20 @@ class Sequential(Evolution):
         while True:
             population = self._population = self._population or self._open_turn()
             ends = study.spent + (1 - study.spent) / (turns - self._turn)
+            foresees = self.pathlines and self._turn < turns - 1
             for trial in population.trials():
                 if trial.complete and (
                     self._winner is None or trial.objective < self._winner.objective
                 ):
                     self._winner = trial
-                if study.spent >= ends and self._winner is not None:
+                if self._winner is None:
+                    continue
+                if (spent := study.spent) >= ends:
                     break
+                notice = NOTICE * study.workers * (1 - spent) / max(study.trials_left, 1)
+                if foresees and spent + notice >= ends:  # the winner seldom changes so late
+                    self._regions.foresee(_without(self._so_far(), self._turn + 1))
+                    foresees = False
             study.check()
             self._close_turn()
 
@@ -156,15 +169,23 @@ class Sequential(Evolution):
         before, after = Design(self._placed[:turn]), Design(self._placed[turn + 1 :])
         again = turn < len(self._placed)
         free = Design([(self._placed if again else study.templates)[turn]])
-        region = study.restriction(Design(before + after)) if self.pathlines else None
+        region = self._regions.around(_without(self._placed, turn)) if self.pathlines else None
         return Population(study, (before, free, after), region, again)
 
-    def _close_turn(self) -> None:
+    def _so_far(self) -> Design:
+        """The measures that would be placed if the turn ended now."""
         assert self._winner is not None
         best = self.study.best.design
-        self._placed = best if len(best) == len(self._winner.design) else self._winner.design
+        return best if len(best) == len(self._winner.design) else self._winner.design
+
+    def _close_turn(self) -> None:
+        self._placed = self._so_far()
         self._turn = (self._turn + 1) % len(self.study.templates)
         self._population = self._winner = None
+
+
+def _without(design: Design, k: int) -> Design:
+    return Design(design[:k] + design[k + 1 :])
 
 
 class Direct(Joint):

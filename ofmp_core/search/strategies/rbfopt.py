@@ -7,6 +7,7 @@ import numpy as np
 from ofmp_core.measures import Design
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
+from ofmp_core.search.regions import Regions
 from ofmp_core.search.strategies.rbfopt_process import RbfoptProcess
 from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import Proposal, Study
@@ -69,7 +70,7 @@ class Surrogate(Strategy):
         """Algorithm 1 widens the restriction whenever the best design changes."""
         design = Design() if self._region is None else self.study.best.design
         if self.pathlines and design != self._traced:
-            self._region = self.study.restriction(design, self._region)
+            self._region = Regions(self.study).around(design, self._region)
             self._traced = design
 
     def _draw(self) -> None:

@@ -10,6 +10,7 @@ import shapely
 from ofmp_core.measures import Design, Measure
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
+from ofmp_core.search.regions import Regions
 from ofmp_core.search.strategies.guided.moves import Change, Slots, nudge, repeated
 from ofmp_core.search.strategies.guided.prospects import Prospects
 from ofmp_core.search.strategies.guided.traffic import Traffic
@@ -50,7 +51,7 @@ class Territory:
                 return
         # A wall that meets the water with its tip has its centre a reach to the side.
         reach = max(measure.reach for measure in self._study.templates)
-        self._region = self._study.restriction(traffic.pathlines(), self._region, reach)
+        self._region = Regions(self._study).around(traffic.pathlines(), self._region, reach)
 
     def admits(self, design: Design, new: Iterable[Measure]) -> bool:
         """Whether the new measures may stand, and no design tried had the same cells."""

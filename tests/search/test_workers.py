@@ -1,0 +1,65 @@
+"""The queue of a search's threads, and what a sequential solver does so as not to wait in it."""
+
+import threading
+from concurrent.futures import CancelledError
+from contextlib import closing
+
+import pytest
+
+from ofmp_core import load_scenario, optimize
+from ofmp_core.search.regions import Regions
+from ofmp_core.search.study import Study
+from ofmp_core.search.workers import Threads
+
+
+@pytest.fixture
+def busy():
+    """One thread, which is held until the gate is set."""
+    begun, gate = threading.Event(), threading.Event()
+    with closing(Threads(1)) as threads:
+        threads.run(lambda _: (begun.set(), gate.wait(30)), bool)
+        assert begun.wait(30)
+        yield threads, gate
+        gate.set()
+
+
+def test_tasks_keep_their_order_unless_they_go_first_or_are_cancelled(busy):
+    (threads, gate), done = busy, []
+    a, b, c, d = (threads.run(lambda _, k=k: done.append(k), bool, first=k == "c") for k in "abcd")
+    b.cancel()
+    gate.set()
+    d.result(30)
+    assert done == ["c", "a", "d"] and a.done() and c.done()
+
+
+def test_an_error_reaches_whoever_waits_and_the_queue_goes_on(busy):
+    threads, gate = busy
+    failing, later = threads.run(lambda _: 1 / 0, bool), threads.run(lambda _: 7, bool)
+    gate.set()
+    assert later.result(30) == 7 and isinstance(failing.exception(), ZeroDivisionError)
+
+
+def test_closing_leaves_nobody_waiting(busy):
+    threads, _ = busy
+    pending = threads.run(lambda _: 7, bool)
+    threads.close()
+    with pytest.raises(CancelledError):
+        pending.result(30)
+
+
+def test_foreseeing_the_next_turn_changes_no_trial_and_spares_a_wait(monkeypatch):
+    site, watch, early = load_scenario("village"), Study.watch, []
+
+    def noted(study, design, study_flow, first=False):
+        early.append(first)
+        return watch(study, design, study_flow, first)
+
+    monkeypatch.setattr(Study, "watch", noted)
+    options = {"solver": "de-pl-s", "simulations": 100, "workers": 2, "seed": 0}
+    foreseen, waits = optimize(site, 4, **options), early.count(False)
+    early.clear()
+    monkeypatch.setattr(Regions, "foresee", lambda *_: None)
+    plain = optimize(site, 4, **options)
+    assert waits < len(early) == 4
+    assert [t.design for t in foreseen.history] == [t.design for t in plain.history]
+    assert foreseen.restriction.equals(plain.restriction)
