@@ -107,6 +107,15 @@ class Share:
         finally:
             self._give_back()
 
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Called while holding a core: leave it to others for a while."""
+        self._give_back()
+        try:
+            yield
+        finally:
+            self._take()
+
     def give_way(self) -> None:
         """Called while holding a core: let a search that has had less time go first."""
         if Share._waiting:

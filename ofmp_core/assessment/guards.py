@@ -110,14 +110,21 @@ class Guards:
 
     A design's score is its objective, unless the flood's running on, closing the edges by the
     inflow or, with `trims`, trimming its walls takes more than a few points from its benefit.
+    `references` may be a function that waits for them, since most designs lose without.
     """
 
-    def __init__(self, problem: Problem, references: References, trims: bool) -> None:
+    def __init__(
+        self, problem: Problem, references: References | Callable[[], References], trims: bool
+    ) -> None:
         assert problem.baseline is not None
         self.problem, self.baseline = problem, problem.baseline
-        self.references, self.trims = references, trims
+        self._references, self.trims = references, trims
         self._closed: Problem | None = None
         self._lock = threading.Lock()
+
+    @property
+    def references(self) -> References:
+        return self._references() if callable(self._references) else self._references
 
     @property
     def still_rising(self) -> str | None:
@@ -156,7 +163,7 @@ class Guards:
         self, found: Attempt, workers: int, should_stop: ShouldStop | None
     ) -> Iterator[tuple[Step, Outcome | None]]:
         """The cheapest checks first, each with the outcome of the longer run once it is known."""
-        outcome, problem, references = found.outcome, self.problem, self.references
+        outcome, problem = found.outcome, self.problem
         assert outcome is not None
         if turned_back(problem.scenario, self.baseline, outcome):
             no_benefit = max(outcome.objective, self.baseline.objective)
@@ -174,6 +181,7 @@ class Guards:
             left = problem.solve(shorter, workers=workers, should_stop=should_stop)
             step(TRIMMED, self.baseline, left)
         yield Step(self.score(outcome.objective, checks), dict(checks), "cheap"), None
+        references = self.references
         for later in run_on(problem, found, references.longer, workers, should_stop):
             yield Step(step(LONGER, references.longer, later).score, {}), None
         last = step(LONGER, references.longer, later)

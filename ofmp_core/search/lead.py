@@ -40,15 +40,25 @@ class Lead:
 
     def guards(self, give_up: ShouldStop) -> Guards:
         """The guards, once the flood with no measures has been run on. Raises Interrupted."""
-        while self._guards is None:
-            if self._references.done() and isinstance(self._references.exception(), Interrupted):
-                if self._too_late():
+        while True:
+            if not (self._references.done() or wait([self._references], 0.05).done):
+                if give_up():
                     raise Interrupted
+            elif isinstance(self._references.exception(), Interrupted) and not self._too_late():
                 self._references = self._find_references(None)  # the budget was extended
-            if wait([self._references], 0.05).done:
-                self._guards = Guards(self._problem, self._references.result(), self._trims())
-            elif give_up():
-                raise Interrupted
+                self._guards = None
+            else:
+                self._references.result()
+                return self._waiting_guards()
+
+    def guards_for_threads(self, give_up: ShouldStop) -> Guards:
+        """The same without waiting. A task on the search's threads waits if it comes to vet."""
+        return self.guards(give_up) if self._references.done() else self._waiting_guards()
+
+    def _waiting_guards(self) -> Guards:
+        if self._guards is None:
+            references = partial(self._shared.threads.wait_for, self._references)
+            self._guards = Guards(self._problem, references, self._trims())
         return self._guards
 
     @property

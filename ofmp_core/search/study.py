@@ -298,14 +298,19 @@ class Study:
     def _submit(
         self, proposal: Proposal, should_stop: Callable[[], bool], alone: bool
     ) -> Future[Vetted]:
+        threads, workers = self._shared.threads, self._shared.workers
+        early = workers is threads and not alone
+        guards = self._guards_in_time(self._lead.guards_for_threads if early else self.guards)
+        job = Job(proposal.design, proposal.bound, partial(self._bar, proposal), proposal.detailed)
+        if alone and workers is threads:
+            return threads.submit(guards, job, should_stop, workers=threads.size)
+        return workers.submit(guards, job, should_stop)
+
+    def _guards_in_time(self, guards: Callable[[ShouldStop], Guards]) -> Guards:
         try:
-            guards, threads = self.guards(self._out_of_time), self._shared.threads
+            return guards(self._out_of_time)
         except Interrupted:
             raise Finished from None
-        job = Job(proposal.design, proposal.bound, partial(self._bar, proposal), proposal.detailed)
-        if alone and self._shared.workers is threads:
-            return threads.submit(guards, job, should_stop, workers=threads.size)
-        return self._shared.workers.submit(guards, job, should_stop)
 
     def _bar(self, proposal: Proposal) -> Bar:
         if self.settings.plans:
@@ -333,6 +338,7 @@ class Study:
 
     def _record(self, proposal: Proposal, pending: Future[Vetted]) -> Tried:
         design, history = proposal.design, self._shared.history
+        self._guards_in_time(self.guards)  # their warnings come before any result
         try:
             attempt = self.result(pending)
             while (step := attempt.against(self._bar(proposal))) is None:  # trust was withdrawn

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ofmp_core.assessment.guards import Bar, Guards, Vetted
@@ -88,6 +89,11 @@ class Threads:
         (self._waiting.appendleft if first else self._waiting.append)((pending, work))
         self._pool.submit(self._do_next)
         return pending
+
+    def wait_for(self, earlier: Future[T]) -> T:
+        """Called in a task: the result of one that was begun before it, and may need its core."""
+        with nullcontext() if earlier.done() else self._share.aside():
+            return earlier.result()
 
     def _do_next(self) -> None:
         pending, work = self._waiting.popleft()

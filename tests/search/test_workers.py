@@ -1,15 +1,19 @@
-"""The queue of a search's threads, and what a sequential solver does so as not to wait in it."""
+"""The queue of a search's threads, and what a search does so that none of them stands idle."""
 
 import threading
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import closing
 
 import pytest
 
 from ofmp_core import load_scenario, optimize
+from ofmp_core.cores import available_cores
+from ofmp_core.scoring.problem import Problem
+from ofmp_core.search import lead
 from ofmp_core.search.regions import Regions
 from ofmp_core.search.study import Study
 from ofmp_core.search.workers import Threads
+from tests.sites import tank
 
 
 @pytest.fixture
@@ -45,6 +49,44 @@ def test_closing_leaves_nobody_waiting(busy):
     threads.close()
     with pytest.raises(CancelledError):
         pending.result(30)
+
+
+def test_tasks_that_wait_for_another_leave_it_their_cores():
+    cores, awaited, begun = available_cores(), Future(), threading.Semaphore(0)
+    with closing(Threads(cores + 1)) as threads:
+        waiting = [
+            threads.run(lambda _: begun.release() or threads.wait_for(awaited), bool)
+            for _ in range(cores)
+        ]
+        assert all(begun.acquire(timeout=30) for _ in waiting)
+        try:
+            assert threads.run(lambda _: 7, bool).result(30) == 7
+        finally:
+            awaited.set_result(8)
+        assert [pending.result(30) for pending in waiting] == [8] * cores
+
+
+@pytest.mark.skipif(available_cores() < 2, reason="needs two cores")
+def test_trials_begin_while_the_flood_with_no_measures_runs_on(monkeypatch):
+    options = {"solver": "de-pl-s", "simulations": 30, "seed": 0}
+    plain, tried = optimize(tank(), workers=1, **options), threading.Event()
+    find, attempt = lead.find_references, Problem.attempt
+
+    def only_after_a_trial(*arguments):
+        assert tried.wait(30)
+        return find(*arguments)
+
+    def noted(problem, design, *arguments, **keywords):
+        found = attempt(problem, design, *arguments, **keywords)
+        if design:
+            tried.set()
+        return found
+
+    monkeypatch.setattr(lead, "find_references", only_after_a_trial)
+    monkeypatch.setattr(Problem, "attempt", noted)
+    early = optimize(tank(), workers=2, **options)
+    assert [t.objective for t in early.history] == [t.objective for t in plain.history]
+    assert early.cautions == plain.cautions
 
 
 def test_foreseeing_the_next_turn_changes_no_trial_and_spares_a_wait(monkeypatch):
