@@ -82,9 +82,11 @@ def test_a_page_says_that_the_server_has_gone_and_finds_its_work_again(new_page,
         cost = page.locator(".cost").text_content()
         button(page, "Optimiser").click()
         button(page, "Count").click()
+        fill(page, "Walls", 1)  # four soon leave no harm, which ends the search
         fill(page, "Simulations", 0)
         button(page, "Start").click()
-        expect(source).to_contain_text(re.compile(r"Run 2.* [1-9]\d* simulation.*searching"))
+        searching = re.compile(r"Run 2: 1 wall .* [1-9][\d,]* simulation.*searching")
+        expect(source).to_contain_text(searching)
     expect(page.get_by_role("alert")).to_contain_text("The connection is lost")
     expect(page.get_by_text("searching…")).to_be_hidden()
 
