@@ -13,7 +13,7 @@ from ofmp_core.search.strategies import differential_evolution
 
 SITES = ("two-houses", "three-houses", "gaps")
 SOLVERS = ("de-d", "de-pl", "de-pl-s")
-SERIAL = {"REPEATABLE_AHEAD": 1, "UNDER_WAY": 0, "BROOD": 1}  # as in the paper
+SERIAL = {"REPEATABLE_AHEAD": 1, "UNDER_WAY": 0, "LARGEST_BROOD": 1}  # as in the paper
 
 
 def shares_left(solver, serial, options):

@@ -20,6 +20,7 @@ KINDS: dict[str, type["Measure"]] = {}
 """The kinds of a fixed size, which `optimize` can place."""
 ALL_KINDS: dict[str, type["Measure"]] = {}
 PLACEMENT = ("x", "y", "angle")
+LARGEST = 1e30  # a float below this is surely finite, and needs no closer look
 
 
 class Quantity(NamedTuple):
@@ -59,7 +60,7 @@ class Measure(ABC):
 
     def __post_init__(self) -> None:
         for name, value in self.properties().items():
-            if type(value) is not float or not 0 < value < 1e30:
+            if type(value) is not float or not 0 < value < LARGEST:
                 above = None if name in PLACEMENT else 0
                 object.__setattr__(self, name, number(f"{self.kind} {name}", value, above=above))
 
@@ -149,7 +150,16 @@ class Measure(ABC):
         values = {"x": x, "y": y}
         if angle is not None and self.turns:
             values["angle"] = angle % 180
-        return replace(self, **values)
+        if not (self.placeable and vars(self).keys() <= self.__dataclass_fields__.keys()):
+            return replace(self, **values)  # what else it holds may depend on its place
+        for value in values.values():
+            if type(value) is not float or not -LARGEST < value < LARGEST:
+                return replace(self, **values)  # which converts it, or says what is wrong
+        # Evolution places thousands a second, and their sizes need no second check.
+        moved, put = object.__new__(type(self)), object.__setattr__
+        for name, value in (vars(self) | values).items():
+            put(moved, name, value)  # filling `vars(moved)` would take 60% more memory
+        return moved
 
 
 @lru_cache(maxsize=1024)  # a search asks again and again about measures that it did not move

@@ -1,8 +1,9 @@
 """Designs as vectors, for optimisers that know only numbers."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, islice, pairwise, starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +21,9 @@ class Variables:
     """Each measure's x, y and, if it turns, angle, within the bounds of equation 9g."""
 
     def __init__(self, templates: Sequence[Measure], grid: Grid) -> None:
-        self._templates = templates
         sizes = [3 if measure.turns else 2 for measure in templates]
-        self._first = np.cumsum([0, *sizes])
-        self._centres = self._first[:-1, None] + [0, 1]
+        spans = starmap(slice, pairwise(accumulate(sizes, initial=0)))
+        self._spans = list(zip(templates, spans, strict=True))
         self.lower = np.concatenate([[grid.west, grid.south, 0.0][:size] for size in sizes])
         self.upper = np.concatenate([[grid.east, grid.north, 180.0][:size] for size in sizes])
 
@@ -31,22 +31,31 @@ class Variables:
         return len(self.lower)
 
     def design(self, vector: Vectors) -> Design:
-        values, first = np.clip(vector, self.lower, self.upper).tolist(), self._first.tolist()
-        return Design(
-            measure.placed(*values[first[k] : first[k + 1]])
-            for k, measure in enumerate(self._templates)
-        )
+        return Design(next(self.measures(vector[None])))
+
+    def measures(self, vectors: Vectors) -> Iterator[list[Measure]]:
+        """Those of each vector in turn."""
+        for values in np.clip(vectors, self.lower, self.upper).tolist():
+            yield [template.placed(*values[span]) for template, span in self._spans]
 
     def vector(self, design: Iterable[Measure]) -> Vectors:
         return np.concatenate(
             [[m.x, m.y, m.properties()["angle"] % 180] if m.turns else [m.x, m.y] for m in design]
         )
 
-    def outside(self, vectors: Vectors, region: Restriction | None) -> NDArray[np.float64]:
-        """For each vector, the distances of its centres from the region, summed (equation 21b)."""
-        if region is None:
-            return np.zeros(vectors.shape[:-1])
-        return np.asarray(region.distance(vectors[..., self._centres]).sum(axis=-1))
+    def outside(
+        self, vectors: Vectors, region: Restriction | None, enough: Vectors | float = math.inf
+    ) -> NDArray[np.float64]:
+        """For each vector, the distances of its centres from the region, summed (equation 21b).
+
+        A sum that is above zero ends once it has passed `enough`.
+        """
+        total = np.zeros(len(vectors))
+        if region is not None:
+            for _, span in self._spans:
+                going = total <= np.maximum(enough, 0)
+                total[going] += region.distance(vectors[going, span][:, :2])
+        return total
 
     def sample(self, study: Study, count: int, region: Restriction | None) -> Vectors:
         """Random designs whose measures stand where they may, as far as such places are found.
@@ -54,7 +63,7 @@ class Variables:
         Designs of many measures drawn blindly would nearly all have one on an asset.
         """
         # Measures that are alike share a pool of places, of a size that is quick to check.
-        alike = [measure.placed(0, 0, 0) for measure in self._templates]
+        alike = [measure.placed(0, 0, 0) for measure, _ in self._spans]
         pools = {
             like: _places(study, like, max(count, min(count * number, MOST_PLACES)), region)
             for like, number in Counter(alike).items()

@@ -1,4 +1,6 @@
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from ofmp_core import Design, InputError, Revegetation, Scenario, Wall, simulate
 from ofmp_core.measures import template
+from ofmp_core.measures.measure import ALL_KINDS, KINDS
 from ofmp_core.site.grid import Grid
 from tests.sites import tank
 
@@ -25,6 +28,39 @@ def test_a_wall_raises_the_cells_that_shapely_finds(seed):
     crossed = shapely.intersects(line, shapely.box(cx - 1, cy - 0.75, cx + 1, cy + 0.75))
     inside = shapely.contains_xy(wall.polygon, cx, cy)
     assert wall.cells(GRID).tolist() == np.flatnonzero(crossed | inside).tolist()
+
+
+PLACES = st.one_of(st.floats(-1e7, 1e7), st.integers(-9, 9), st.floats(-9, 9).map(np.float64))
+
+
+@given(x=PLACES, y=PLACES, angle=PLACES)
+def test_a_measure_that_is_placed_equals_one_that_is_made_there(x, y, angle):
+    wall, planting = Wall(1, 2, 3, 4, 5, 6, stacks=False), Revegetation(1, 2, 3, 0.1)
+    made = Wall(x, y, angle % 180, 4, 5, 6, stacks=False), Revegetation(x, y, 3, 0.1)
+    placed = wall.placed(x, y, angle), planting.placed(x, y, angle)
+    assert (placed, hash(placed), repr(placed)) == (made, hash(made), repr(made))
+    assert (wall.x, wall.y, wall.angle) == (1, 2, 3)
+
+
+@pytest.mark.parametrize("x", [math.nan, math.inf, "east"])
+def test_a_measure_cannot_be_placed_nowhere(x):
+    with pytest.raises(InputError, match="wall x"):
+        Wall(1, 2, 3, 4, 5, 6).placed(x, 2.0)
+
+
+def test_what_a_kind_has_worked_out_does_not_move_with_it(monkeypatch):
+    for kinds in (KINDS, ALL_KINDS):  # a subclass takes its parent's place in these
+        monkeypatch.setitem(kinds, "revegetation", Revegetation)
+
+    @dataclass(frozen=True)
+    class Careful(Revegetation):
+        @cached_property
+        def polygon(self):
+            return super().polygon
+
+    planting = Careful(1, 2, 3, 0.1)
+    assert planting.polygon.centroid.x == pytest.approx(1)
+    assert planting.placed(10.0, 2.0).polygon.centroid.x == pytest.approx(10)
 
 
 def test_the_angle_runs_clockwise_from_east():

@@ -1,6 +1,7 @@
 """DE-D, DE-PL and their sequential forms: sections 3.2 and 4.2 of Tasseff et al. (2019)."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from itertools import count
 from typing import ClassVar
@@ -18,7 +19,8 @@ from ofmp_core.search.variables import Variables, Vectors
 
 MEMBERS_PER_VARIABLE = 15
 MUTATION, RECOMBINATION = (0.5, 1), 0.9
-BROOD = 8  # trials bred together: on arrays, that costs little more than one
+BROOD = 8  # simulations whose trials are bred together: on arrays, that costs little more than one
+LARGEST_BROOD = 256  # a larger one saves next to nothing
 UNDER_WAY = 1 / 8  # of a large population, where that may not depend on the workers
 NOTICE = 2  # trials for each worker that are left of a turn, when the next one's region is begun
 
@@ -49,6 +51,7 @@ class Population:
             self._members[0] = self._variables.vector(free)
         self._scores = np.full(self._size, math.inf)
         self._tried = 0
+        self._feasible: deque[bool] = deque(maxlen=self._size)
 
     @property
     def between_generations(self) -> bool:
@@ -63,15 +66,17 @@ class Population:
             if trial.status != "cut short" and trial.objective <= self._scores[k]:
                 self._members[k], self._scores[k] = vector, trial.objective
             self._tried += 1
+            self._feasible.append(trial.status != "infeasible")
             yield trial
 
     def _proposals(self) -> Iterator[Proposal]:
         """A rival for each member in turn, whose simulation stops once it has lost."""
-        variables = self._variables
+        variables, unmitigated = self._variables, self._study.baseline.objective
         for parents, vectors in self._broods():
-            distances = variables.outside(vectors, self.region).tolist()
-            for k, vector, outside in zip(parents, vectors, distances, strict=True):
-                design = Design(self._before + variables.design(vector) + self._after)
+            distances = variables.outside(vectors, self.region, self._scores[parents] - unmitigated)
+            brood = parents.tolist(), vectors, variables.measures(vectors), distances.tolist()
+            for k, vector, measures, outside in zip(*brood, strict=True):
+                design = Design([*self._before, *measures, *self._after])
                 yield Proposal(design, self._scores[k], outside, tag=(k, vector))
 
     def _broods(self) -> Iterator[tuple[Members, Vectors]]:
@@ -79,10 +84,16 @@ class Population:
         begun, first = divmod(self._tried, self._size)
         for generation in count(begun):
             scale = self._study.rng.uniform(*MUTATION)
-            for start in range(first, self._size, BROOD):
-                parents = np.arange(start, min(start + BROOD, self._size))
+            while first < self._size:
+                parents = np.arange(first, min(first + self._brood_size(), self._size))
                 yield parents, self._bred(parents, scale) if generation else self._members[parents]
+                first += len(parents)
             first = 0
+
+    def _brood_size(self) -> int:
+        """So many that about `BROOD` are simulated, going by the latest trials."""
+        trials_each = (len(self._feasible) + 1) // (sum(self._feasible) + 1)
+        return min(BROOD * trials_each, LARGEST_BROOD)
 
     def _bred(self, parents: Members, scale: float) -> Vectors:
         rng, members, size = self._study.rng, self._members, self._size

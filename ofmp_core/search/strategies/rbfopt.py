@@ -129,7 +129,7 @@ class Surrogate(Strategy):
         self._box, self._wanted = None, len(self._variables) + 1
 
     def _proposal(self, vector: Vectors) -> Proposal:
-        outside = float(self._variables.outside(vector, self._region))
+        outside = float(self._variables.outside(vector[None], self._region)[0])
         return Proposal(self._variables.design(vector), outside=outside)
 
     def _record(self, vector: Vectors, trial: Trial) -> None:
