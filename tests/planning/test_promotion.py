@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 import shapely
 
-from ofmp_core import Inflow, Levee, Scenario, Series, evaluate
+from ofmp_core import Inflow, Levee, Scenario, Series, evaluate, plan
 from ofmp_core.scoring.problem import Problem
+from ofmp_core.search.planning import reshaping
 from ofmp_core.search.planning.benches import Benches, Carried
 from ofmp_core.search.planning.doors import Doors
 from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.ledger import Ledger
 from ofmp_core.search.planning.lines import Tracer
+from ofmp_core.search.planning.planner import Planner
 from ofmp_core.search.planning.spread import carried
 from ofmp_core.search.planning.water import levels
 from ofmp_core.site.resample import refined
@@ -70,3 +72,20 @@ def test_the_shadow_of_a_wing_on_coarse_cells_is_expected_on_fine_ones():
     whole, left = (evaluate(fine, design, workers=1).objective for design in ([], [wing]))
     assert blind.guess.harm.sum() > left + 0.5 * whole
     assert bench.guess.harm.sum() == pytest.approx(left, abs=0.3 * whole)
+
+
+@pytest.mark.parametrize(("tries", "has_levees"), [(reshaping.TRIES, True), (1, False)])
+def test_lines_that_one_annealing_loses_on_fine_cells_get_another(monkeypatch, tries, has_levees):
+    site, anneal, begun = valley(), reshaping.Reshaper._anneal, []
+
+    def loses_all_at_first(self, bench, *terms, **options):
+        if len(bench.guess.level) < site.grid.size or any(bench is other for other in begun):
+            return anneal(self, bench, *terms, **options)
+        begun.append(bench)
+        return bench.guesser.guess([])
+
+    monkeypatch.setattr(reshaping.Reshaper, "_anneal", loses_all_at_first)
+    monkeypatch.setattr(reshaping, "TRIES", tries)
+    monkeypatch.setattr(Planner, "_coarsening", lambda _: 2)
+    run = plan(site, kinds=["levee"], simulations=12, workers=1)
+    assert begun and bool(run.design) == has_levees
