@@ -68,6 +68,17 @@ def test_a_long_history_is_thinned_but_its_staircase_is_exact():
     np.testing.assert_array_equal(np.interp(np.arange(len(best)) + 1.5, times, values), best)
 
 
+@pytest.mark.parametrize("length", [0, 3, 9_000, 60_000])
+def test_infeasible_designs_take_no_dots_from_the_simulated(length):
+    simulated = np.random.default_rng(0).random(length) < 1 / 40
+    history = [
+        Trial(Design(), 1.0, "simulated" if simulated[k] else "infeasible", 1.0, int(count), k)
+        for k, count in enumerate(simulated.cumsum())
+    ]
+    wanted = [trial for trial in history if trial.status == "simulated"]
+    assert dots(history) == wanted[:: 1 if len(wanted) <= MOST_DOTS else 4]
+
+
 def test_packed_buildings_unpack_to_their_shapes():
     def square(east, side):
         return shapely.box(500_000 + east, 6_000_000, 500_000 + east + side, 6_000_000 + side)

@@ -1,6 +1,9 @@
 """A search's history, thinned for drawing."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from functools import partial
+from operator import attrgetter
 
 from ofmp_core import Run
 from ofmp_core.frontend.model import Trial
@@ -10,11 +13,13 @@ _SLACK = 1.02  # a search ends a moment after its time is up
 
 
 def dots(history: Sequence[Trial]) -> list[Trial]:
-    """At most `MOST_DOTS` of the trials. Halving keeps the rest where they were."""
-    stride = 1
-    while len(history) > MOST_DOTS * stride:
+    """At most `MOST_DOTS` of the simulated trials. Halving keeps the rest where they were."""
+    stride, count = 1, history[-1].simulations if history else 0
+    while count > MOST_DOTS * stride:
         stride *= 2
-    return [trial for trial in history[::stride] if trial.status != "infeasible"]
+    # Most trials may be infeasible. Each of the others is the first with its count.
+    first_with = partial(bisect_left, history, key=attrgetter("simulations"))
+    return [history[first_with(k + 1)] for k in range(0, count, stride)]
 
 
 def best_so_far(run: Run) -> tuple[list[float], list[float]]:
