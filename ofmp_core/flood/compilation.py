@@ -10,7 +10,7 @@ from numba.core import event
 from ofmp_core.flood.domain import Domain
 from ofmp_core.flood.kernels.stepping import advance
 from ofmp_core.flood.snapshots import blank_film
-from ofmp_core.measures import Design
+from ofmp_core.measures import Design, Wall
 from ofmp_core.site.scenario import Scenario
 
 MESSAGE = "Compiling the flood solver for this processor. This takes a few seconds, once."
@@ -44,4 +44,7 @@ def warm_up(notify: Callable[[str], None] | None = None) -> None:
         state = domain.first_state(Design(), domain.builder.site, film=blank_film(domain))
         advance(domain.model, state, domain.workspace(), 1.0, 1.0, 1)
         domain.read(state)
+        wall, grid = Wall(0.5, 0.5, 0, 1, 1, 1), domain.grid
+        wall.cells(grid)
+        wall.may_touch(np.zeros(grid.shape, bool), grid)
         _ready.set()

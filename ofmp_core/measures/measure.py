@@ -81,7 +81,20 @@ class Measure(ABC):
 
     @abstractmethod
     def covers(self, east: NDArray[Any], north: NDArray[Any], grid: Grid) -> NDArray[np.bool_]:
-        """Whether it changes the cells whose centres lie this far from its own."""
+        """Whether it changes the cells whose centres lie this far from its own.
+
+        `east` is a row and `north` a column.
+        """
+
+    def window(self, grid: Grid) -> tuple[slice, slice]:
+        """The rows and columns within its reach."""
+        x, y, reach = self.x, self.y, self.reach
+        down, across = grid.window(x - reach, y - reach, x + reach, y + reach)
+        return slice(down.start, max(down.stop, 0)), slice(across.start, max(across.stop, 0))
+
+    def may_touch(self, marked: NDArray[np.bool_], grid: Grid) -> bool:
+        """False only if it neither changes nor enters any of the marked cells."""
+        return bool(marked[self.window(grid)].any())
 
     @property
     def rise(self) -> float:
@@ -164,12 +177,11 @@ class Measure(ABC):
 
 @lru_cache(maxsize=1024)  # a search asks again and again about measures that it did not move
 def _cells(measure: Measure, grid: Grid) -> NDArray[np.intp]:
-    x, y, reach = measure.x, measure.y, measure.reach
-    down, across = grid.window(x - reach, y - reach, x + reach, y + reach)
-    if not down or not across:
+    down, across = measure.window(grid)
+    if down.start >= down.stop or across.start >= across.stop:
         return np.empty(0, np.intp)
     rows, columns = np.arange(down.start, down.stop)[:, None], np.arange(across.start, across.stop)
-    covered = measure.covers(grid.x(columns) - x, grid.y(rows) - y, grid)
+    covered = measure.covers(grid.x(columns) - measure.x, grid.y(rows) - measure.y, grid)
     cells = (rows * grid.columns + columns)[covered]
     cells.flags.writeable = False
     return cells

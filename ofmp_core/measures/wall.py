@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ofmp_core.errors import InputError
 from ofmp_core.measures.levee import levee_quantities
 from ofmp_core.measures.measure import Measure, Quantity
+from ofmp_core.measures.rectangle import Rectangle, mark_covered, touches_any
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 
@@ -71,20 +72,17 @@ class Wall(Measure):
 
         Without the second rule a wall thinner than a cell would vanish or leak.
         """
-        ex, ey = self.direction
-        hair = 1e-7 * grid.spacing
-        along = np.abs(east * ex + north * ey)
-        across = np.abs(north * ex - east * ey)
-        inside = (along <= self.length / 2 + hair) & (across <= self.width / 2 + hair)
+        cells = np.empty((north.size, east.size), bool)
+        mark_covered(self._shape, grid.dx, grid.dy, east, north.ravel(), cells)
+        return cells
 
-        # Separating axes. A line that only touches a cell does not cross it, unless it runs
-        # along the cell's side: then it takes the cells on both sides.
-        span_x, span_y = abs(ex) * self.length / 2, abs(ey) * self.length / 2
-        slack_x = hair if span_x < hair else -hair
-        slack_y = hair if span_y < hair else -hair
-        crossed = (
-            (across < (abs(ey) * grid.dx + abs(ex) * grid.dy) / 2 + max(slack_x, slack_y))
-            & (np.abs(east) < span_x + grid.dx / 2 + slack_x)
-            & (np.abs(north) < span_y + grid.dy / 2 + slack_y)
-        )
-        return inside | crossed
+    def may_touch(self, marked: NDArray[np.bool_], grid: Grid) -> bool:
+        down, across = self.window(grid)
+        x = grid.west + (across.start + 0.5) * grid.dx - self.x
+        y = grid.north - (down.start + 0.5) * grid.dy - self.y
+        near = marked[down, across].copy()  # so that one compiled form serves every window
+        return bool(touches_any(self._shape, grid.dx, grid.dy, x, y, near))
+
+    @property
+    def _shape(self) -> Rectangle:
+        return *self.direction, self.length, self.width

@@ -1,6 +1,5 @@
 """Where measures may stand: constraints 9c, 9d and 9g, and the no-build zones."""
 
-import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -26,21 +25,26 @@ class Rules:
         self._sites = np.array([*(asset.geometry for asset in scenario.assets), *scenario.no_build])
         self._tree = shapely.STRtree(self._sites)
         quick = searching and grid.size <= QUICK_CELLS
-        self._clearance = self._find_clearance() if quick else np.broadcast_to(0.0, grid.shape)
-
-    def _find_clearance(self) -> NDArray[np.float64]:
-        """For each cell, a reach within which a measure there is surely clear of every site."""
-        from scipy.ndimage import distance_transform_edt
-
-        scenario, grid = self._scenario, self._grid
-        free = scenario.exposure.occupied == 0
-        free[cover(grid, scenario.no_build).cell] = False
+        self._taken = self._cells_taken() if quick else None
         # Sites may go on beyond the map, where there are no cells to mark them.
-        west, south, east, north = shapely.total_bounds([*self._sites, shapely.box(*grid.bounds)])
-        inside = grid.contains(west, south) and grid.contains(east, north)
-        padded = np.pad(free.reshape(grid.shape), 1, constant_values=inside)
-        distance = distance_transform_edt(padded, (grid.dy, grid.dx))[1:-1, 1:-1]
-        return distance - 2 * math.hypot(grid.dx, grid.dy)
+        extent = shapely.total_bounds([*self._sites, shapely.box(*grid.bounds)])
+        self._all_on_the_map = tuple(extent) == grid.bounds
+
+    def _cells_taken(self) -> NDArray[np.bool_]:
+        """Those that any site has a part of."""
+        taken = self._scenario.exposure.occupied > 0
+        taken[cover(self._grid, self._scenario.no_build).cell] = True
+        return taken.reshape(self._grid.shape)
+
+    def _surely_clear(self, measure: Measure) -> bool:
+        """A shortcut, which spares most measures a look at their polygons."""
+        if self._taken is None:
+            return False
+        grid, x, y, reach = self._grid, measure.x, measure.y, measure.reach
+        marked = self._all_on_the_map or (
+            grid.contains(x - reach, y - reach) and grid.contains(x + reach, y + reach)
+        )
+        return marked and not measure.may_touch(self._taken, grid)
 
     def penalty(self, measure: Measure) -> float:
         """Zero where the measure may stand, and else the paper's penalty p2 (equation 21c).
@@ -50,9 +54,7 @@ class Rules:
         grid, x, y = self._grid, measure.x, measure.y
         if not grid.contains(x, y):
             return float(shapely.distance(shapely.box(*grid.bounds), shapely.Point(x, y)))
-        row = min(int((grid.north - y) / grid.dy), grid.rows - 1)
-        column = min(int((x - grid.west) / grid.dx), grid.columns - 1)
-        if self._clearance[row, column] > measure.reach:
+        if self._surely_clear(measure):
             return 0.0
         # Raising a cell that an asset shares would lift the asset, so cells count as well.
         area = float(self._scenario.exposure.occupied[measure.cells(grid)].sum())

@@ -30,6 +30,24 @@ def test_a_wall_raises_the_cells_that_shapely_finds(seed):
     assert wall.cells(GRID).tolist() == np.flatnonzero(crossed | inside).tolist()
 
 
+@given(seed=st.integers(0, 10**6))
+def test_a_measure_may_touch_each_cell_that_it_enters_and_a_wall_no_other(seed):
+    x, y, angle, length, width = np.random.default_rng(seed).random(5) * [80, 60, 180, 20, 6]
+    wall, disc = (
+        Wall(985 + x, 485 + y, angle, length, width, 1),
+        Revegetation(985 + x, 485 + y, width, 1),
+    )
+    rows, columns = np.indices(GRID.shape).reshape(2, -1)
+    cx, cy = GRID.x(columns), GRID.y(rows)
+    boxes = shapely.box(cx - 1, cy - 0.75, cx + 1, cy + 0.75)
+    singly = np.eye(GRID.size, dtype=bool).reshape(-1, *GRID.shape)
+    for measure in (wall, disc):
+        touched = np.array([measure.may_touch(marked, GRID) for marked in singly])
+        entered = shapely.intersects(measure.polygon, boxes)
+        assert touched[entered].all() and touched[measure.cells(GRID)].all()
+        assert measure is disc or touched.tolist() == entered.tolist()
+
+
 PLACES = st.one_of(st.floats(-1e7, 1e7), st.integers(-9, 9), st.floats(-9, 9).map(np.float64))
 
 
