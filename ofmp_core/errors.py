@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, cast
 
+LARGEST = 1e30  # of any number that a user gives
+
 
 class OfmpError(Exception):
     """Base of every error that carries a message for the user."""
@@ -30,7 +32,7 @@ def number(
     size: Any = abs(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if not size < math.inf:
         raise InputError(f"{field} must be a finite number, not {value!r}.")
-    if size > 1e30:
+    if size > LARGEST:
         raise InputError(f"{field} is impossibly large. Check the value and its unit.")
     result = float(cast(float, value))
     if above is not None and result <= above:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ofmp_core.errors import InputError, number, unknown
+from ofmp_core.errors import LARGEST, InputError, number, unknown
 from ofmp_core.site.grid import Grid
 from ofmp_core.site.scenario import Scenario
 from ofmp_core.site.structures import Culvert
@@ -20,7 +20,6 @@ KINDS: dict[str, type["Measure"]] = {}
 """The kinds of a fixed size, which `optimize` can place."""
 ALL_KINDS: dict[str, type["Measure"]] = {}
 PLACEMENT = ("x", "y", "angle")
-LARGEST = 1e30  # a float below this is surely finite, and needs no closer look
 
 
 class Quantity(NamedTuple):

@@ -26,9 +26,12 @@ class Rules:
         self._tree = shapely.STRtree(self._sites)
         quick = searching and grid.size <= QUICK_CELLS
         self._taken = self._cells_taken() if quick else None
-        # Sites may go on beyond the map, where there are no cells to mark them.
-        extent = shapely.total_bounds([*self._sites, shapely.box(*grid.bounds)])
-        self._all_on_the_map = tuple(extent) == grid.bounds
+
+    @cached_property
+    def _all_on_the_map(self) -> bool:
+        """Sites may go on beyond the map, where there are no cells to mark them."""
+        bounds = self._grid.bounds
+        return tuple(shapely.total_bounds([*self._sites, shapely.box(*bounds)])) == bounds
 
     def _cells_taken(self) -> NDArray[np.bool_]:
         """Those that any site has a part of."""
