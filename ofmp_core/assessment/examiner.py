@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from ofmp_core.assessment.confirmation import CLOSED, LONGER, Checks
+from ofmp_core.assessment.confirmation import CLOSED, LONGER, SHIFTED, Checks
 from ofmp_core.assessment.findings import Benefit
 from ofmp_core.assessment.guards import TRIMMED, Bar, Guards, closing
 from ofmp_core.assessment.longer import run_on
@@ -23,6 +23,7 @@ DIAGONALS = ((0.5, 0.5), (-0.5, -0.5))  # shifts east and north, in cells
 FINER_COST = 16  # floods: two, each with four times the cells and twice the steps
 USELESS = 0.05  # of an equal share in the design's benefit, and of what the design leaves
 
+Move = tuple[float, float]
 Spread = Callable[[Sequence[Callable[..., Any]]], list[Any]]
 """Does tasks, perhaps side by side. Each takes the keywords `workers` and `should_stop`."""
 
@@ -32,6 +33,16 @@ class Candidate(NamedTuple):
 
     outcome: Outcome
     checks: Checks
+
+    @property
+    def complete(self) -> bool:
+        """Whether it has been run on, and has the detail that a report needs."""
+        return LONGER in self.checks and self.outcome.floods[0].max_speed is not None
+
+    def checked(self, name: str, found: Benefit) -> "Candidate":
+        """With one more check. Of two with the same name, the worse counts."""
+        worse = max(self.checks.get(name, found), found, key=lambda benefit: benefit.objective)
+        return self._replace(checks={**self.checks, name: worse})
 
 
 class Weight(NamedTuple):
@@ -56,12 +67,32 @@ class Examiner:
 
     def vet(self, design: Design) -> Candidate:
         """The design in detail, on a longer run, and with the edges by the inflow closed."""
-        (candidate,) = self._spread([partial(self._vet, design)])
-        sides = turned_back(self._scenario, self._baseline, candidate.outcome)
+        return self._when_closed(*self._spread([partial(self._vet, design)]))
+
+    def completed(self, whole: Candidate, moves: Sequence[Move] = ()) -> Candidate:
+        """With the vetting or the detail that it lacks, and meanwhile shifted by each move."""
+        design, vetted = whole.outcome.design, LONGER in whole.checks
+        tasks = [partial(self._shift, design, move) for move in moves]
+        if whole.complete:
+            shifted = self._spread(tasks)
+        else:
+            lacking = partial(self._detail, whole) if vetted else partial(self._vet, design)
+            found, *shifted = self._spread([lacking, *tasks])
+            whole = found if vetted else self._when_closed(found)
+        for benefit in shifted:
+            whole = whole.checked(SHIFTED, benefit)
+        return whole
+
+    def _when_closed(self, whole: Candidate) -> Candidate:
+        sides = turned_back(self._scenario, self._baseline, whole.outcome)
         if sides := sides | self._guards.references.closed:
-            closed = self.benefit_in(closing(self._scenario, sides), design)
-            return candidate._replace(checks={**candidate.checks, CLOSED: closed})
-        return candidate
+            closed = self.benefit_in(closing(self._scenario, sides), whole.outcome.design)
+            return whole.checked(CLOSED, closed)
+        return whole
+
+    def _detail(self, whole: Candidate, **how: Any) -> Candidate:
+        outcome = self._problem.solve(whole.outcome.design, detailed=True, **how)
+        return whole._replace(outcome=outcome)
 
     def _vet(self, design: Design, **how: Any) -> Candidate:
         found, longer = self._problem.attempt(design, detailed=True, **how), self._longer
@@ -91,13 +122,13 @@ class Examiner:
     def _refined(self) -> Problem:
         return Problem(refined(self._scenario))
 
-    def shifted(
-        self, design: Design, moves: Sequence[tuple[float, float]] = DIAGONALS
-    ) -> list[Benefit]:
+    def shifted(self, design: Design, moves: Sequence[Move] = DIAGONALS) -> list[Benefit]:
         """The benefit after each move, given in cells east and north."""
-        designs = [_shifted(design, self._scenario.grid, *move) for move in moves]
-        outcomes = self._spread([partial(self._problem.solve, moved) for moved in designs])
-        return [Benefit(self._baseline.objective, outcome.objective) for outcome in outcomes]
+        return self._spread([partial(self._shift, design, move) for move in moves])
+
+    def _shift(self, design: Design, move: Move, **how: Any) -> Benefit:
+        moved = self._problem.solve(_shifted(design, self._scenario.grid, *move), **how)
+        return Benefit(self._baseline.objective, moved.objective)
 
     def weigh(self, whole: Candidate, positions: Sequence[int] | None = None) -> list[Weight]:
         """Leave each measure out in turn. One that only a longer run needs is not useless."""

@@ -1,17 +1,16 @@
 """The end of a search: its winner is rid of useless measures, and confirmed."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
-from ofmp_core.assessment.confirmation import FINER, LONGER, SHIFTED, Checks, verdict_on
+from ofmp_core.assessment.confirmation import FINER, LONGER, SHIFTED, verdict_on
 from ofmp_core.assessment.examiner import DIAGONALS, FINER_COST, Candidate, Examiner
 from ofmp_core.assessment.findings import Benefit
 from ofmp_core.errors import Interrupted, SimulationError
-from ofmp_core.flood.bands import CELLS_PER_BAND
 from ofmp_core.scoring.outcome import Outcome
 from ofmp_core.scoring.problem import works
 from ofmp_core.search.frontier import scheme_of
@@ -36,19 +35,16 @@ class Closing:
         self._shared, self._study = resources, study
         self._deadline, self._kept_back = math.inf, 0.0
         self.abandoned = False
-        # A large flood was timed on all the cores, and a small one on one.
-        banded = study.scenario.grid.size >= 2 * CELLS_PER_BAND
-        side_by_side = 1 if banded else min(resources.threads.size, 2)
-        self._seconds_each = MARGIN * study.baseline.seconds / side_by_side
+        self._side_by_side = 1 if study.banded else min(resources.threads.at_once, 2)
 
     def reserve(self) -> None:
         """End the search early enough. Called before each spell of work."""
         budget = self._shared.budget
         most = SHARE * (budget.most_seconds - budget.started)
         floods = BASIC_COST + 2 * (len(self._study.templates) or USUAL_WORKS)
-        if (floods + FINER_COST) * self._seconds_each <= most:
+        if self._seconds(floods + FINER_COST) <= most:
             floods += FINER_COST
-        budget.reserve = min(floods * self._seconds_each, most)
+        budget.reserve = min(self._seconds(floods), most)
 
     def close(self) -> None:
         history, budget = self._shared.history, self._shared.budget
@@ -89,17 +85,12 @@ class Closing:
         best, worth = Candidate(leader, history.checks.get(leader.design, {})), None
         why_not = "the search was stopped" if self._stopped() else "the budget left no time"
         try:
-            examiner = self._examiner
-            if LONGER not in best.checks:
-                best = examiner.vet(leader.design)
-            if self._affords(len(works(leader.design)) + 1, always=True):
+            if self._has_time_to_prune(best):
+                if LONGER not in best.checks:
+                    best = self._examiner.vet(leader.design)
                 best, worth = self._pruned(best)
-            if LONGER not in best.checks:
-                best = examiner.vet(best.outcome.design)
-            elif best.outcome.floods[0].max_speed is None:
-                in_detail = partial(self._study.problem.solve, best.outcome.design, detailed=True)
-                best = best._replace(outcome=self._spread([in_detail])[0])
-            best = best._replace(checks={**best.checks, **self._on_other_cells(examiner, best)})
+            for checked in self._confirming(best):
+                best = checked
         except Interrupted:
             pass
         except SimulationError:
@@ -107,10 +98,16 @@ class Closing:
         claimed = Benefit(history.baseline.objective, best.outcome.objective)
         return Answer(leader.design, best.outcome, verdict_on(claimed, best.checks, why_not), worth)
 
+    def _has_time_to_prune(self, best: Candidate) -> bool:
+        """With no margin: should it take longer, the time for confirming is still kept."""
+        vetting = self._seconds(LONGER not in best.checks)
+        weighing = self._seconds(len(works(best.outcome.design)))
+        return (vetting + weighing) / MARGIN + self._seconds(CONFIRMING_COST) <= self._seconds_left
+
     def _pruned(self, best: Candidate) -> tuple[Candidate, tuple[float, ...] | None]:
         """As far as there is time for, short of what confirming takes."""
         steps: list[tuple[Candidate, tuple[float, ...] | None]] = [(best, None)]
-        self._kept_back = CONFIRMING_COST * self._seconds_each
+        self._kept_back = self._seconds(CONFIRMING_COST)
         try:
             for step in self._examiner.pruning(best):
                 steps.append(step)
@@ -124,23 +121,37 @@ class Closing:
     def _examiner(self) -> Examiner:
         return Examiner(self._study.guards(self._out_of_time), self._spread)
 
-    def _on_other_cells(self, examiner: Examiner, best: Candidate) -> Checks:
-        design = best.outcome.design
+    def _confirming(self, best: Candidate) -> Iterator[Candidate]:
+        """The design with ever more checks. Those that earn it a verdict come first, together."""
+        examiner = self._examiner
         # Whoever pressed Stop is waiting, and finer cells are the dearest check.
-        if examiner.can_refine and not self._stopped() and self._affords(FINER_COST):
+        refines = examiner.can_refine and not self._stopped()
+        if refines and self._affords(FINER_COST, after=not best.complete):
+            yield (best := examiner.completed(best))
             with suppress(Interrupted):
-                return {FINER: examiner.finer(design)}
+                yield best.checked(FINER, examiner.finer(best.outcome.design))
+                return
             self._deadline += GRACE
-        moves = DIAGONALS if self._affords(len(DIAGONALS), always=True) else DIAGONALS[:1]
-        return {SHIFTED: max(examiner.shifted(design, moves), key=lambda b: b.objective)}
+        spare = self._side_by_side - (not best.complete)
+        yield (best := examiner.completed(best, DIAGONALS[:spare]))
+        for move in DIAGONALS[spare:]:
+            if SHIFTED not in best.checks or self._seconds(1) <= self._seconds_left:
+                yield (best := examiner.completed(best, [move]))
 
-    def _affords(self, floods: int, always: bool = False) -> bool:
-        """Whether there is time for so many floods, and unless `always`, simulations too."""
-        budget, work = self._shared.budget, self._study.work
-        if floods * self._seconds_each > self._deadline - budget.seconds:
+    def _affords(self, floods: int, after: int = 0) -> bool:
+        """Whether the budget has time and simulations for so many floods, `after` some others."""
+        if self._seconds(after) + self._seconds(floods) > self._seconds_left:
             return False
-        cheap = floods * work <= ALWAYS_AFFORDABLE
-        return always or cheap or floods <= SHARE * budget.most_simulations
+        cheap = floods * self._study.work <= ALWAYS_AFFORDABLE
+        return cheap or floods <= SHARE * self._shared.budget.most_simulations
+
+    def _seconds(self, floods: int) -> float:
+        """To allow for so many. One that is left over takes as long as two side by side."""
+        return math.ceil(floods / self._side_by_side) * MARGIN * self._study.baseline.seconds
+
+    @property
+    def _seconds_left(self) -> float:
+        return self._deadline - self._shared.budget.seconds
 
     def _stopped(self) -> bool:
         return self._shared.budget.stopped

@@ -8,10 +8,12 @@ from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 import shapely
 
 from ofmp_core.assessment.guards import Bar, Guards, Vetted
 from ofmp_core.errors import Interrupted, SimulationError
+from ofmp_core.flood.bands import CELLS_PER_BAND
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
 from ofmp_core.flood.simulation import ShouldStop
 from ofmp_core.measures import Design, Measure
@@ -183,6 +185,11 @@ class Study:
         """The time left in this spell, in runs of the flood with no measures."""
         budget, each = self._shared.budget, self.baseline.seconds
         return (self._until * budget.search_seconds - budget.seconds) / max(each, 1e-6)
+
+    @property
+    def banded(self) -> bool:
+        """Whether the first flood had all the cores, so that two at once take twice as long."""
+        return bool(np.count_nonzero(self.baseline.max_depth) >= 2 * CELLS_PER_BAND)
 
     @property
     def repeatable(self) -> bool:

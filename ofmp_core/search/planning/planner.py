@@ -7,7 +7,6 @@ from contextlib import closing, nullcontext, suppress
 import numpy as np
 
 from ofmp_core.errors import InputError, OfmpError
-from ofmp_core.flood.bands import CELLS_PER_BAND
 from ofmp_core.scoring.feasibility import Rules
 from ofmp_core.search.planning.choice import choose
 from ofmp_core.search.planning.designer import Designer
@@ -67,7 +66,7 @@ class Planner(Strategy):
         self._designer = designer = self._designer or self._new_designer()
         designer.wake()
         if designer.study is self.study:
-            if not self.study.repeatable and self._trials_left < NARROW:
+            if not self.study.repeatable and self._trials_left < ENOUGH_TRIALS:
                 self._ledger.narrow = True
                 self._follow(designer.schemes())
             self._ledger.narrow = False
@@ -130,10 +129,8 @@ class Planner(Strategy):
 
     @property
     def _trials_left(self) -> float:
-        """By the time that the first flood took. A large one had all the cores to itself."""
-        study = self.study
-        banded = np.count_nonzero(study.baseline.max_depth) >= 2 * CELLS_PER_BAND
-        return study.floods_left * (1 if banded else study.workers)
+        """By the time that the first flood took."""
+        return self.study.floods_left * (1 if self.study.banded else self.study.workers)
 
     def _explore(self, designer: Designer, again: bool) -> bool:
         """Work on the coarse cells for a while. Returns whether there is more to do there."""
