@@ -76,10 +76,9 @@ class Trail:
                 unmatched.remove(measure)
             else:
                 differing.append(measure)
-        unlike = self._domain.builder.differences(self._works, works)
-        count = int(self._clear[unlike].min(initial=len(self._checkpoints)))
-        for measure in differing + unmatched:
-            count = int(self._clear[measure.cells(self._domain.grid)].min(initial=count))
+        unlike = [measure.cells(self._domain.grid) for measure in differing + unmatched]
+        unlike.append(self._domain.builder.differences(self._works, works))
+        count = int(self._clear[np.concatenate(unlike)].min(initial=len(self._checkpoints)))
         return next((one for one in self._checkpoints[:count][::-1] if one.harm <= bound), None)
 
 

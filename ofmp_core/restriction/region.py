@@ -40,9 +40,13 @@ class Restriction:
     def joined(self, geometry: BaseGeometry) -> "Restriction":
         return Restriction(shapely.union(self.geometry, geometry), self.grid, self.notes)
 
+    def holds(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Whether each point (..., 2) lies in the region."""
+        return np.asarray(shapely.intersects_xy(self.geometry, points[..., 0], points[..., 1]))
+
     def distance(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """From each point (..., 2) to the region: zero inside it."""
-        outside = ~shapely.intersects_xy(self.geometry, points[..., 0], points[..., 1])
+        outside = ~self.holds(points)
         distance = np.zeros(outside.shape)
         links = shapely.shortest_line(self.geometry, shapely.points(points[outside]))
         distance[outside] = np.maximum(shapely.length(links), 1e-9)

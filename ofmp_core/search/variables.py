@@ -1,6 +1,5 @@
 """Designs as vectors, for optimisers that know only numbers."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice, pairwise, starmap
@@ -24,6 +23,7 @@ class Variables:
         sizes = [3 if measure.turns else 2 for measure in templates]
         spans = starmap(slice, pairwise(accumulate(sizes, initial=0)))
         self._spans = list(zip(templates, spans, strict=True))
+        self._centres = np.array([[span.start, span.start + 1] for _, span in self._spans])
         self.lower = np.concatenate([[grid.west, grid.south, 0.0][:size] for size in sizes])
         self.upper = np.concatenate([[grid.east, grid.north, 180.0][:size] for size in sizes])
 
@@ -43,19 +43,17 @@ class Variables:
             [[m.x, m.y, m.properties()["angle"] % 180] if m.turns else [m.x, m.y] for m in design]
         )
 
-    def outside(
-        self, vectors: Vectors, region: Restriction | None, enough: Vectors | float = math.inf
-    ) -> NDArray[np.float64]:
-        """For each vector, the distances of its centres from the region, summed (equation 21b).
+    def outside(self, vectors: Vectors, region: Restriction | None) -> NDArray[np.float64]:
+        """For each vector, the distances of its centres from the region, summed (equation 21b)."""
+        if region is None:
+            return np.zeros(len(vectors))
+        return np.asarray(region.distance(vectors[:, self._centres]).sum(axis=1))
 
-        A sum that is above zero ends once it has passed `enough`.
-        """
-        total = np.zeros(len(vectors))
-        if region is not None:
-            for _, span in self._spans:
-                going = total <= np.maximum(enough, 0)
-                total[going] += region.distance(vectors[going, span][:, :2])
-        return total
+    def inside(self, vectors: Vectors, region: Restriction | None) -> NDArray[np.bool_]:
+        """Whether that sum is zero, which is far quicker to tell."""
+        if region is None:
+            return np.ones(len(vectors), bool)
+        return np.asarray(region.holds(vectors[:, self._centres]).all(axis=1))
 
     def sample(self, study: Study, count: int, region: Restriction | None) -> Vectors:
         """Random designs whose measures stand where they may, as far as such places are found.

@@ -17,10 +17,10 @@ REGION = Restriction(shapely.Point(15, 10).buffer(11) - shapely.box(12, 8, 18, 1
 
 
 @given(seed=st.integers(0, 10**6))
-def test_distances_are_added_up_only_until_they_are_enough(seed):
-    rng = np.random.default_rng(seed)
-    vectors = rng.uniform(VARIABLES.lower, VARIABLES.upper, (20, len(VARIABLES)))
-    enough = rng.uniform(-3, 6, len(vectors))
+def test_distances_are_those_of_each_centre_added_up(seed):
+    vectors = np.random.default_rng(seed).uniform(
+        VARIABLES.lower, VARIABLES.upper, (20, len(VARIABLES))
+    )
     whole = np.array(
         [
             sum(REGION.geometry.distance(shapely.Point(m.x, m.y)) for m in measures)
@@ -28,9 +28,7 @@ def test_distances_are_added_up_only_until_they_are_enough(seed):
         ]
     )
     assert VARIABLES.outside(vectors, REGION) == pytest.approx(whole)
-    part, loses = VARIABLES.outside(vectors, REGION, enough), whole > np.maximum(enough, 0)
-    assert part[~loses] == pytest.approx(whole[~loses])
-    assert (part > np.maximum(enough, 0))[loses].all() and (part <= whole + 1e-9).all()
+    assert (VARIABLES.inside(vectors, REGION) == (whole == 0)).all()
 
 
 def test_a_vector_comes_back_from_its_design_and_is_kept_on_the_map():

@@ -14,7 +14,7 @@ from ofmp_core.restriction import Restriction
 from ofmp_core.search.history import Trial
 from ofmp_core.search.regions import Regions
 from ofmp_core.search.strategies.strategy import Strategy
-from ofmp_core.search.study import REPEATABLE_AHEAD, Proposal, Study
+from ofmp_core.search.study import MOST_INFEASIBLE, REPEATABLE_AHEAD, Proposal, Study
 from ofmp_core.search.variables import Variables, Vectors
 
 MEMBERS_PER_VARIABLE = 15
@@ -25,6 +25,8 @@ UNDER_WAY = 1 / 8  # of a large population, where that may not depend on the wor
 NOTICE = 2  # trials for each worker that are left of a turn, when the next one's region is begun
 
 Members = NDArray[np.intp]
+Turns = NDArray[np.intp]
+"""Trials by their number, counted through all generations."""
 
 
 class Population:
@@ -54,39 +56,58 @@ class Population:
         self._feasible: deque[bool] = deque(maxlen=self._size)
 
     @property
-    def between_generations(self) -> bool:
-        return self._tried % self._size == 0
+    def generations(self) -> int:
+        """Those whose trials have all been judged."""
+        return self._tried // self._size
 
     def trials(self) -> Iterator[Trial]:
         """Evolve for as long as the caller goes on, from the last trial that it was given."""
         study = self._study
         ahead = max(REPEATABLE_AHEAD, int(UNDER_WAY * self._size)) if study.repeatable else None
         for proposal, trial in study.try_all(self._proposals(), ahead):
-            k, vector = proposal.tag
+            turn, vector = proposal.tag
+            k = turn % self._size
             if trial.status != "cut short" and trial.objective <= self._scores[k]:
                 self._members[k], self._scores[k] = vector, trial.objective
-            self._tried += 1
-            self._feasible.append(trial.status != "infeasible")
+            self._feasible.extend([False] * (turn - self._tried) + [trial.status != "infeasible"])
+            self._tried = turn + 1
             yield trial
+        study.give_up()
 
     def _proposals(self) -> Iterator[Proposal]:
         """A rival for each member in turn, whose simulation stops once it has lost."""
-        variables, unmitigated = self._variables, self._study.baseline.objective
-        for parents, vectors in self._broods():
-            distances = variables.outside(vectors, self.region, self._scores[parents] - unmitigated)
-            brood = parents.tolist(), vectors, variables.measures(vectors), distances.tolist()
-            for k, vector, measures, outside in zip(*brood, strict=True):
+        latest = self._tried
+        for turns, vectors in self._broods():
+            kept, distances = self._hopeful(turns % self._size, vectors)
+            brood = turns[kept].tolist(), vectors[kept], self._variables.measures(vectors[kept])
+            for latest, vector, measures, outside in zip(*brood, distances.tolist(), strict=True):
                 design = Design([*self._before, *measures, *self._after])
-                yield Proposal(design, self._scores[k], outside, tag=(k, vector))
+                yield Proposal(design, self._scores[latest % self._size], outside, (latest, vector))
+            if turns[-1] - latest > MOST_INFEASIBLE:
+                return
 
-    def _broods(self) -> Iterator[tuple[Members, Vectors]]:
-        """A few members at a time, and their rivals. In the first generation, they themselves."""
+    def _hopeful(self, parents: Members, vectors: Vectors) -> tuple[Members, NDArray[np.float64]]:
+        """The rivals that have not lost by straying from the region, and how far they stray.
+
+        With several measures nearly all have lost, and making designs of those would take as long
+        as simulating the rest.
+        """
+        leeway = self._scores[parents] - self._study.baseline.objective
+        distances = np.where(self._variables.inside(vectors, self.region), 0, math.inf)
+        if (open_to_doubt := (distances > 0) & (leeway > 0)).any():
+            distances[open_to_doubt] = self._variables.outside(vectors[open_to_doubt], self.region)
+        kept = np.flatnonzero(distances <= np.maximum(leeway, 0))
+        return kept, distances[kept]
+
+    def _broods(self) -> Iterator[tuple[Turns, Vectors]]:
+        """A few turns at a time, and their rivals. In the first generation, the members."""
         begun, first = divmod(self._tried, self._size)
         for generation in count(begun):
             scale = self._study.rng.uniform(*MUTATION)
             while first < self._size:
                 parents = np.arange(first, min(first + self._brood_size(), self._size))
-                yield parents, self._bred(parents, scale) if generation else self._members[parents]
+                rivals = self._bred(parents, scale) if generation else self._members[parents]
+                yield generation * self._size + parents, rivals
                 first += len(parents)
             first = 0
 
@@ -131,9 +152,10 @@ class Joint(Evolution):
             parts = Design(), study.templates, Design()
             self._population = Population(study, parts, region, study.start == study.templates)
         population = self._population
+        generations = population.generations
         for _ in population.trials():
-            moved = study.best.design != self._traced
-            if self.pathlines and moved and population.between_generations:
+            anew, generations = population.generations > generations, population.generations
+            if self.pathlines and anew and study.best.design != self._traced:
                 population.region = self._regions.around(study.best.design, population.region)
                 self._traced = study.best.design
 
