@@ -126,10 +126,10 @@ class Study:
         self._shared.history.gave_up = False
 
     @contextmanager
-    def overtime(self) -> Iterator[None]:
-        """Use the time that is kept for confirming, for as long as there is nothing to confirm."""
+    def overtime(self, but: float = 0.0) -> Iterator[None]:
+        """Use the time that is kept for confirming, all `but` that of so many floods."""
         budget = self._shared.budget
-        kept, budget.reserve = budget.reserve, 0.0
+        kept, budget.reserve = budget.reserve, min(budget.reserve, but * self.baseline.seconds)
         try:
             yield
         finally:

@@ -97,7 +97,7 @@ class Designer:
     def schemes(self) -> Generator[bool, None, None]:
         """Work until every source rests. After each draft, yield whether the ledger changed."""
         study, ledger = self.study, self.ledger
-        ahead = STEADY_AHEAD if study.repeatable else study.workers + 1
+        ahead = STEADY_AHEAD if study.repeatable else study.workers + (not ledger.narrow)
         for draft, built in self._builder.build(self._next_draft, ahead):
             ledger.settle(draft, built)
             author, source = self._running.pop(draft, (None, None))
@@ -105,7 +105,7 @@ class Designer:
             if built is not None and built.merit < ledger.nothing.merit:
                 self._reshaper.recombiner.take_apart(built)
             if built is not None and built.sketch:
-                promise = ledger.promises(self._once_polished(built)).max()
+                promise = ledger.promises(self._once_polished(built), ledger.narrow).max()
                 improved = bool(built.design and promise > WORTH_A_RUN)
                 if improved:
                     self._sketches.append((author or self._gambler, built))
@@ -123,7 +123,7 @@ class Designer:
                 source.learn(draft, built, improved)
                 if next(self._ended) >= 2 * OPENING:  # any source would have made the first gains
                     self._credit(author, gain)
-            if gain > WORTH_A_RUN or (improved and draft.polders):
+            if gain > WORTH_A_RUN or (improved and draft.polders) or ledger.narrow:
                 self.wake()
             yield improved and built is not None and not built.sketch
 

@@ -23,6 +23,8 @@ STEP = 0.003  # of the harm, that a scheme with works must gain on a cheaper one
 SLIGHTLY_OVER = 1.06  # times the budget, that polishing on finer cells can save
 OVERRUN, FEWEST_OVERRUNS = 1.1, 5  # times the guess, over at least so many schemes
 JUST_OVER = 1.25  # times the budget, from which small changes may still bring a scheme within it
+HEDGE = 0.8  # of the cheapest scheme under way, that the next costs while none is known to fit
+WORTH_WAITING = 0.05  # of the harm, that a scheme just over the budget must remove beyond the best
 CENT = 0.005  # so that no rounding takes a scheme over its budget
 
 
@@ -99,6 +101,12 @@ class Ledger:
         most = SLIGHTLY_OVER * (self.budget or np.inf)
         return [built for built in self.kept if built.design and built.cost <= most]
 
+    @property
+    def empty_handed(self) -> bool:
+        """Whether no scheme so far is within the budget."""
+        within = (built.cost <= (self.budget or np.inf) for built in self.kept if built.design)
+        return not any(within)
+
     def settle(self, draft: Draft, built: Built | None) -> None:
         """A draft is no longer expected. Note how its lines' cost compared with the hope."""
         if (hope := self.expected.pop(draft, None)) and built and draft.lines:
@@ -112,9 +120,18 @@ class Ledger:
     def just_over(self, built: Built) -> bool:
         return self.budget is not None and 1 < built.cost / self.budget < JUST_OVER
 
-    def aim(self, hopes: Sequence[Hope] = ()) -> Aim:
+    @property
+    def nearly_better(self) -> bool:
+        """Whether a far better scheme than the budget buys is only just over it."""
+        least = min((built.merit for built in self.kept if self.just_over(built)), default=np.inf)
+        return least < self.buys(self.budget or 0) - WORTH_WAITING * self.nothing.merit
+
+    def aim(self, hopes: Sequence[Hope] = (), known_only: bool = False) -> Aim:
         if self.narrow and self.budget:
-            return Aim(np.array([self.budget]), np.ones(1))
+            # What is under way may come out too dear, with no time left for another try.
+            doubted = self.expected.values() if self.empty_handed and not known_only else ()
+            money = min([self.budget, *(HEDGE * hope.cost for hope in doubted)])
+            return Aim(np.array([money]), np.ones(1))
         return Aim.of(self.budget, _dearest([*self.kept.values(), *hopes]))
 
     def promises(
@@ -125,7 +142,7 @@ class Ledger:
         Unless `known_only`, the schemes that are expected count as on it, and so do `rivals`.
         """
         known = [*self.kept.values(), *(() if known_only else self.expected.values()), *rivals]
-        sums, weights = self.aim(hopes)
+        sums, weights = self.aim(hopes, known_only)
         best = np.min([hope.buys(sums) for hope in known], axis=0)
         gains = [weights @ np.maximum(best - hope.buys(sums), 0) for hope in hopes]
         return np.array(gains) / self.nothing.merit

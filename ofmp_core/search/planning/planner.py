@@ -32,6 +32,8 @@ LAST_CALL, TOO_LATE = 2.3, 1.3
 MEANWHILE = 0.5  # floods of time that the first exploring gets, even so
 LAST_SIMULATIONS = 4  # the last call, for a budget in simulations
 NARROW = 12.0  # floods of time, under which the first scheme is sought for the budget alone
+FOR_A_VERDICT = 1.5  # floods of time that the first checks need
+FRUITLESS = 8  # drafts on coarse cells with none in the budget, after which any sum is aimed at
 ALIKE = 2.0  # the factor within which coarse cells must give the same harm
 
 
@@ -68,7 +70,7 @@ class Planner(Strategy):
         if designer.study is self.study:
             if not self.study.repeatable and self._trials_left < ENOUGH_TRIALS:
                 self._ledger.narrow = True
-                self._follow(designer.schemes())
+                self._follow(self._with_overtime(designer.schemes()))
             self._ledger.narrow = False
             designer.wake()
             self._follow(designer.schemes())
@@ -79,6 +81,18 @@ class Planner(Strategy):
             with self.study.overtime() if owes else nullcontext():
                 if not self._follow(self._promoter.schemes()) and not exploring:
                     return
+
+    def _with_overtime(self, schemes: Iterator[bool]) -> Iterator[bool]:
+        """Let the search take time from confirming, while it has too little to confirm."""
+        ledger = self._ledger
+        while True:
+            nothing = ledger.empty_handed and not ledger.protects
+            spare = 0 if nothing else FOR_A_VERDICT if ledger.nearly_better else math.inf
+            with self.study.overtime(but=spare):
+                improved = next(schemes, None)
+            if improved is None:
+                return
+            yield improved
 
     def _follow(self, schemes: Iterator[bool]) -> bool:
         """Show each improvement as it comes. Returns whether anything was simulated."""
@@ -148,21 +162,25 @@ class Planner(Strategy):
 
         if again and hurried():
             return False
-        designer.ledger.narrow = study.floods_left < NARROW and not again and not self._fruitless
+        scarce = study.floods_left < NARROW and not again
+        designer.ledger.narrow = scarce and not self._fruitless
         with closing(designer.schemes()) as schemes:
             for count, _ in enumerate(schemes, 1):
                 # With time for only one scheme, it should be the best that can be found.
                 again_later = study.repeatable or study.floods_left > 2 * LAST_CALL
                 enough = again_later and (coarse.cell_steps >= until or count >= MOST_EXPLORED)
                 # Lines that are cut down to the budget unseen may leak, so wait for some that fit.
-                picky = designer.ledger.narrow and study.floods_left > TOO_LATE
+                picky = scarce and study.floods_left > TOO_LATE
                 found = designer.ledger.affordable() if picky else len(designer.ledger.kept) > 1
                 if (hurried() or enough) and found:
                     return True
+                if designer.ledger.narrow and count >= FRUITLESS and not found:
+                    break
         if designer.ledger.narrow:  # perhaps the budget buys nothing, and other sums are of use
             self._fruitless = True
             designer.wake()
-        return designer.ledger.narrow
+            return designer.ledger.affordable() != [] or self._explore(designer, again)
+        return False
 
     def _publish(self) -> None:
         study, frontier = self.study, self._ledger.frontier()

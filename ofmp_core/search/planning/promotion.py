@@ -46,9 +46,8 @@ class Promoter:
     @property
     def owes(self) -> bool:
         """Whether nothing has been built yet, or nothing within the budget but one is near it."""
-        built = [scheme for scheme in self._ledger.kept if scheme.design]
-        within = any(scheme.cost <= (self._ledger.budget or np.inf) for scheme in built)
-        return not built or (not within and bool(self._faulty))
+        built = any(scheme.design for scheme in self._ledger.kept)
+        return not built or (self._ledger.empty_handed and bool(self._faulty))
 
     def schemes(self) -> Iterator[bool]:
         """Build a few. After each, yield whether the ledger changed."""
