@@ -21,8 +21,19 @@ from ofmp_dashboard.state.sums import stops
 from ofmp_dashboard.state.workbench import Workbench
 from ofmp_dashboard.views.headline import Headline
 from ofmp_dashboard.views.search_form import SearchForm
+from ofmp_dashboard.views.tables import measure_columns
 
-from ofmp_core import Asset, Event, evaluate, load_run, load_scenario, optimize
+from ofmp_core import (
+    Asset,
+    Design,
+    Event,
+    Protection,
+    Wall,
+    evaluate,
+    load_run,
+    load_scenario,
+    optimize,
+)
 from tests.dashboard.helpers import settle
 from tests.dashboard.sites import HAMLET, hamlet, in_hamlet
 
@@ -65,6 +76,15 @@ def test_a_scheme_that_the_search_did_not_confirm_is_confirmed_on_screen(open_be
     bench = open_bench(replace(hamlet_plan, confirmation=None))
     settle(bench, lambda: bench.result.confirmation)
     assert bench.result.confirmation.verdict == hamlet_plan.confirmation.verdict == "confirmed"
+
+
+def test_among_other_measures_a_protected_building_says_what_is_done_to_it():
+    house = HAMLET.assets[0]
+    sealed = Protection(*house.geometry.centroid.coords[0], house.name, 0.5)
+    design = Design([Wall(*in_hamlet(0.1, 0.5), 0, 20, 1, 1), sealed])
+    names, lengths, *_ = measure_columns(HAMLET, design, None)
+    assert names["texts"] == ["Wall", house.name]
+    assert lengths["values"] == [20, None] and lengths["texts"] == {1: "sealed"}
 
 
 def test_the_headline_counts_the_flood_in_view(open_bench):

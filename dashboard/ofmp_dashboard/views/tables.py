@@ -66,9 +66,11 @@ def measure_columns(
     costs = [measure.cost(scenario) for measure in design]
     names = [noun(measure.kind).capitalize() for measure in design]
     names = [next(iter(m.protects), name) for m, name in zip(design, names, strict=True)]
+    # An address alone does not say what is built there, and a building has no length.
+    sealed = {k: "sealed" for k, measure in enumerate(design) if measure.protects}
     columns = [
         {"title": "Measure", "values": list(range(len(design))), "texts": names, "numbered": True},
-        _numbers("Length", sizes[:, 0].tolist(), digits=0, unit="m"),
+        _numbers("Length", sizes[:, 0].tolist(), digits=0, unit="m", texts=sealed),
         _numbers("Height", sizes[:, 1].tolist(), digits=1, unit="m"),
         _numbers("Cost", costs, texts=[money(cost, scenario.costs.currency) for cost in costs]),
     ]
