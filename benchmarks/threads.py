@@ -5,15 +5,20 @@ else the machine does can only slow a run, which makes the quickest the least di
 """
 
 import argparse
+import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from benchmarks.reporting import machine, print_table
-from ofmp_core import load_scenario, optimize
+from ofmp_core import Design, load_scenario, optimize
+from ofmp_core.scoring.problem import Problem
 
 SIMULATIONS = {"village": 600, "jacksboro": 120}
+ALONE = "floods alone"  # with no search round them: the most that this machine gives
 SEARCHES = (
+    ("village", ALONE),
     ("village", "guided"),
     ("village", "de-pl-s"),
     ("village", "de-pl"),
@@ -26,6 +31,12 @@ ROUNDS = 10
 def timed(name: str, solver: str, workers: int) -> tuple[float, float]:
     """The seconds to the last trial, and to the end of the confirmation."""
     scenario = load_scenario(name)
+    if solver == ALONE:
+        problem, started = Problem(scenario), time.perf_counter()
+        with ThreadPoolExecutor(workers) as pool:
+            for _ in pool.map(problem.attempt, [Design()] * SIMULATIONS[name]):
+                pass
+        return (seconds := time.perf_counter() - started), seconds
     run = optimize(scenario, solver=solver, simulations=SIMULATIONS[name], workers=workers)
     return run.history[-1].seconds, run.seconds
 
@@ -39,7 +50,8 @@ def rows(rounds: int) -> Iterator[list[str]]:
         gains = two / one, np.divide(*searching.sum(axis=1)), np.divide(*whole.min(axis=1))
         spread = (searching.max(axis=1) / searching.min(axis=1)).max() - 1
         figures = f"{one:.3g}", f"{two:.3g}", *(f"{gain:.2f}×" for gain in gains)
-        yield [f"`{solver}` on `{name}`", *figures, f"+{spread:.0%}"]
+        label = solver if solver == ALONE else f"`{solver}`"
+        yield [f"{label} on `{name}`", *figures, f"+{spread:.0%}"]
 
 
 def main() -> None:

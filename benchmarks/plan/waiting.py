@@ -1,6 +1,7 @@
 """How long a plan takes: on the built-in town, and where one flood is dear."""
 
 import time
+from collections import Counter
 from collections.abc import Iterator
 
 from benchmarks.plan.against_walls import SECONDS, SEEDS, contest
@@ -25,6 +26,7 @@ from ofmp_core.site.resample import refined
 BUDGET = 3.3e6
 FINER = 6  # times as many cells each way
 DAY = 86_400  # s
+DEAR_SEEDS = range(5)
 
 
 def visitor() -> None:
@@ -53,12 +55,14 @@ def visitor() -> None:
     )
 
 
-def levees_within(floods: int, scenario: Scenario, money: float) -> tuple[Run, float, float]:
+def levees_within(
+    floods: int, scenario: Scenario, money: float, seed: int = 0
+) -> tuple[Run, float, float]:
     """A plan in the time of so many floods, the seconds of one, and the floods that it took."""
     started = time.perf_counter()
     simulate(scenario)
     each = time.perf_counter() - started
-    run = plan(scenario, money, kinds=["levee"], seconds=floods * each / (1 + OVERRUN))
+    run = plan(scenario, money, kinds=["levee"], seconds=floods * each / (1 + OVERRUN), seed=seed)
     return run, each, (time.perf_counter() - started) / each - 1
 
 
@@ -96,21 +100,24 @@ def dear_floods() -> None:
 
     def rows() -> Iterator[list[str]]:
         for name, scenario, floods in cases:
-            run, each, taken = levees_within(floods, scenario, BUDGET)
-            designs.append(run.design)
+            runs, each, taken = zip(
+                *(levees_within(floods, scenario, BUDGET, seed) for seed in DEAR_SEEDS), strict=True
+            )
+            designs.append(runs[0].design)
+            verdicts = Counter(map(verdict_of, runs))
             yield [
                 name,
-                f"{each:.1f} s",
-                f"{taken:.1f}",
-                f"{run.share_removed:.0%}",
-                verdict_of(run),
+                f"{min(each):.1f} to {max(each):.1f} s",
+                f"{min(taken):.1f} to {max(taken):.1f}",
+                ", ".join(f"{run.share_removed:.0%}" for run in runs),
+                ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items()),
             ]
 
-    print_table(["cells", "one flood", "floods taken", "removed", "check"], rows())
+    print_table(["cells", "one flood", "floods taken", "removed, by seed", "check"], rows())
     day = cases[-1][1]
     refitted = fit_crests(day, designs[0])
     removed = 1 - evaluate(day, refitted).objective / evaluate(day).objective
     print(
-        f"With crests for the day-long flood, the first row's lines remove {removed:.0%} of its "
+        f"With crests for the day-long flood, the first plan's lines remove {removed:.0%} of its "
         f"harm, and cost {refitted.cost(day):,.0f}.\n"
     )
