@@ -18,7 +18,8 @@ from ofmp_core.search.strategies.strategy import Strategy
 from ofmp_core.search.study import Study
 
 ENOUGH_TRIALS = 25  # that the time must hold, for the scenario's own cells to be searched
-FEWEST_TRIALS = 7  # the same, where merged cells would be larger than the assets
+FEWEST_TRIALS = 5  # the same, where merged cells would be larger than the assets
+FEWEST_ROUNDS = 2.5  # of time for those, on any number of workers: a sketch, and then its lines
 DEAR = 6e8  # cell-steps of a trial from which, with a budget in simulations, cells are merged
 MOST_WET_CELLS = 40_000  # on which cuts are still quick
 FEWEST_CELLS = 30  # along the shorter side of a coarse grid
@@ -136,8 +137,8 @@ class Planner(Strategy):
         factor = max(math.ceil(saving ** (1 / 3)), math.ceil(math.sqrt(wet / MOST_WET_CELLS)))
         grid, areas = study.scenario.grid, [asset.geometry.area for asset in study.scenario.assets]
         most = round(LARGEST_CELL * math.sqrt(np.median(areas)) / grid.spacing)
-        enough = not study.repeatable and self._trials_left >= FEWEST_TRIALS
-        if most < 2 and wet <= MOST_WET_CELLS and enough:
+        enough = self._trials_left >= FEWEST_TRIALS and study.floods_left >= FEWEST_ROUNDS
+        if most < 2 and wet <= MOST_WET_CELLS and enough and not study.repeatable:
             return 1
         return max(min(factor, max(most, 2), min(grid.shape) // FEWEST_CELLS), 1)
 
