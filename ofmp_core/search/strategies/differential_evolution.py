@@ -85,6 +85,8 @@ class Population:
                 yield Proposal(design, self._scores[latest % self._size], outside, (latest, vector))
             if turns[-1] - latest > MOST_INFEASIBLE:
                 return
+            if not len(kept):
+                self._study.check()
 
     def _hopeful(self, parents: Members, vectors: Vectors) -> tuple[Members, NDArray[np.float64]]:
         """The rivals that have not lost by straying from the region, and how far they stray.
