@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from ofmp_core.jit import kernel
@@ -54,12 +55,17 @@ def _nearest(land: Land, cells: Mask) -> tuple[Values, Any]:
 
 
 class Spread:
-    """Spreads water from the cells `sources`, up to the levels `expected`."""
+    """Spreads water from the cells `sources`, up to the levels `expected`.
+
+    Its arrays list the wet cells by rank, highest water first, as they are visited. On a large grid
+    that is several times as quick. The last rank stands for all dry cells.
+    """
 
     def __init__(self, land: Land, expected: Values, sources: Mask) -> None:
         grid, links, wet = land.grid, land.links, np.isfinite(expected)
-        self._columns, self._expected = grid.columns, expected
         self._order = np.flatnonzero(wet)[np.argsort(-expected[wet], kind="stable")]
+        self._rank: NDArray[Any] = np.full(grid.size, len(self._order), np.int32)
+        self._rank[self._order] = np.arange(len(self._order))
         flows = links.straight & wet[links.tail] & wet[links.head]
         tail, head, sill = links.tail[flows], links.head[flows], links.sill[flows]
         way = np.select(
@@ -67,60 +73,65 @@ class Spread:
         )
         pipes = np.vstack([land.culverts, land.culverts[:, ::-1]])
         pipes = pipes[wet[pipes].all(axis=1)]
-        tail, head = np.r_[tail, pipes[:, 0]], np.r_[head, pipes[:, 1]]
+        tail, head = self._rank[np.r_[tail, pipes[:, 0]]], self._rank[np.r_[head, pipes[:, 1]]]
         way = np.r_[way, np.full(len(pipes), CULVERT)]
         sill = np.r_[sill, land.ground[pipes].max(axis=1)]
-        self._next = np.zeros((grid.size, CULVERT + 1), np.int32)
-        self._sills = np.full(self._next.shape, np.inf, np.float32)
-        self._next[tail, way] = head
-        self._work = np.empty(grid.size, np.int32), np.empty(grid.size, bool)
-        self._shut = np.zeros(grid.size, np.uint8)
-        self._sources = sources & wet
         if rains(land.scenario):  # water then sets out from the top of every slope
             level = expected.reshape(grid.shape)
-            self._sources |= wet & (level == ndimage.maximum_filter(level, 3)).ravel()
+            sources = sources | (level == ndimage.maximum_filter(level, 3)).ravel()
+        self._sources = self._ranked(sources, False)
+        self._expected = expected = self._ranked(expected, -np.inf)
+        count = len(expected)
+        self._next = np.zeros((count, CULVERT + 1), np.int32)
+        self._sills = np.full(self._next.shape, np.inf, np.float32)
+        self._next[tail, way] = head
+        self._work = np.empty(count, np.int32), np.empty(count, bool), np.empty(count)
+        self._shut = np.zeros(count, np.uint8)
 
         # Fast water runs uphill. That surge is added back, so that no lines give `expected`.
         crosses = np.maximum(expected[tail], expected[head]) > sill
         self._sills[tail[crosses], way[crosses]] = -np.inf
-        self._surge = np.zeros(grid.size)
-        still = self.behind(())
+        self._surge = np.zeros(count)
+        still = self._ranked(self.behind(()), -np.inf)
         self._surge = np.subtract(expected, still, where=np.isfinite(still), out=self._surge)
         sill -= np.maximum(self._surge[tail], self._surge[head])
         self._sills[tail[crosses], way[crosses]] = sill[crosses] - 1e-3
 
+    def _ranked(self, by_cell: NDArray[Any], dry: float) -> NDArray[Any]:
+        return np.append(by_cell[self._order], dry)
+
     def calibrate(self, lines: Sequence[Line], wet: Mask) -> None:
         """Stop the water where it stopped with these lines, unless it comes to stand higher."""
+        wet = self._ranked(wet, False)
         stopped = wet[:, None] & ~wet[self._next] & np.isfinite(self._sills)
         before, after = np.concatenate([NO_SIDES, *(line.sides for line in lines)]).T
-        stopped[before, np.where(after == before + 1, EAST, SOUTH)] = False
-        stopped[after, np.where(after == before + 1, WEST, NORTH)] = False
+        stopped[self._rank[before], np.where(after == before + 1, EAST, SOUTH)] = False
+        stopped[self._rank[after], np.where(after == before + 1, WEST, NORTH)] = False
         sills, self._sills[stopped] = self._sills[stopped], np.inf
-        still = self.behind(lines) - self._surge
+        still = self._ranked(self.behind(lines), -np.inf) - self._surge
         self._sills[stopped] = np.maximum(sills, still[np.nonzero(stopped)[0]] + LEEWAY)
 
     def behind(self, lines: Sequence[Line]) -> Values:
         """The level in each flat cell, or minus infinity where it stays dry."""
-        level = np.empty(len(self._expected))
+        by_cell = np.empty(len(self._rank))
         sides = np.concatenate([NO_SIDES, *(line.sides for line in lines)])
-        graph = self._next, self._sills, self._shut
-        water = self._expected, self._surge, self._sources, self._order
-        _spread(graph, water, sides, self._work, level)
-        return level
+        graph = self._next, self._sills, self._shut, self._rank
+        _spread(graph, (self._expected, self._surge, self._sources), sides, self._work, by_cell)
+        return by_cell
 
 
 @kernel
-def _spread(graph: Any, water: Any, sides: Any, work: Any, level: Any) -> None:
+def _spread(graph: Any, water: Any, sides: Any, work: Any, by_cell: Any) -> None:
     """From the highest cell down: each that water has reached fills all that lies behind it."""
-    (neighbours, sills, shut), (expected, surge, sources, order) = graph, water
-    stack, reached = work
+    (neighbours, sills, shut, rank), (expected, surge, sources) = graph, water
+    stack, reached, level = work
     for k in range(len(sides)):
         before, after = sides[k, 0], sides[k, 1]
-        shut[before] |= 1 << (EAST if after == before + 1 else SOUTH)
-        shut[after] |= 1 << (WEST if after == before + 1 else NORTH)
+        shut[rank[before]] |= 1 << (EAST if after == before + 1 else SOUTH)
+        shut[rank[after]] |= 1 << (WEST if after == before + 1 else NORTH)
     for cell in range(len(level)):
         level[cell], reached[cell] = -np.inf, sources[cell]
-    for start in order:
+    for start in range(len(level)):
         if level[start] > -np.inf or not reached[start]:
             continue
         height, stack[0], waiting = expected[start], start, 1
@@ -138,4 +149,6 @@ def _spread(graph: Any, water: Any, sides: Any, work: Any, level: Any) -> None:
                         level[other], stack[waiting] = height + surge[other], other
                         waiting += 1
     for k in range(len(sides)):
-        shut[sides[k, 0]] = shut[sides[k, 1]] = 0
+        shut[rank[sides[k, 0]]] = shut[rank[sides[k, 1]]] = 0
+    for cell in range(len(rank)):
+        by_cell[cell] = level[rank[cell]]
