@@ -15,6 +15,7 @@ from ofmp_core.search.planning.drafts import Built, Draft
 from ofmp_core.search.planning.ledger import Ledger
 from ofmp_core.search.planning.lines import Tracer
 from ofmp_core.search.planning.planner import Planner
+from ofmp_core.search.planning.polish import Polisher
 from ofmp_core.search.planning.spread import carried
 from ofmp_core.search.planning.water import levels
 from ofmp_core.site.resample import refined
@@ -89,3 +90,17 @@ def test_lines_that_one_annealing_loses_on_fine_cells_get_another(monkeypatch, t
     monkeypatch.setattr(Planner, "_coarsening", lambda _: 2)
     run = plan(site, kinds=["levee"], simulations=12, workers=1)
     assert begun and bool(run.design) == has_levees
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_an_end_that_falls_just_short_of_the_shore_is_tied_in_if_that_pays(way):
+    site = valley()
+    tracer, baseline = tracer_of(site), evaluate(site, workers=1)
+    ledger = Ledger(baseline, Doors(Problem(site), False), None)
+    guesser = Benches(tracer, ledger, Random(0)).of(ledger.nothing).guesser
+    short = guesser.guess([tracer.line([140 + 195j, 140 + 160j, 210 + 160j, 210 + 255j][::way])])
+    polisher, hamlet = Polisher(tracer, guesser, Random(0), CELL), slice(5)
+    tied = polisher.tied_in(short, baseline.objective / short.cost)
+    assert short.harm[hamlet].all() and not tied.harm[hamlet].any()
+    assert not tied.lines[0].faults and not tied.lines[0].outflanked(tied.level)
+    assert polisher.tied_in(short, 1e6).cost <= short.cost

@@ -28,6 +28,7 @@ RING = 0.02  # the same, to ring some assets
 MERGE = 0.04  # the same, to make several rings one
 DROP = 0.02  # the same, to drop a whole line
 MENDS = 40  # changes that are tried on a line that breaks a rule
+TIES = 6  # that are tried for each end that the water gets round on finer cells
 BY_TYING = 0.4  # the share of those that tie an end to the shore
 
 
@@ -95,6 +96,24 @@ class Polisher:
                         final = found + overspent(new) * (OVERSPENDING[-1] - dearer)
                         best, record = (new, final) if final < record else (best, record)
         return min(best, now, key=lambda g: loss(g, OVERSPENDING[-1]))
+
+    def tied_in(self, guess: Guess, rate: float) -> Guess:
+        """With loose ends taken to the shore, where a unit of money so removes `rate` of harm.
+
+        An end that just held on other cells may leak on these, and annealing might drop its line.
+        """
+        for old in guess.lines:
+            for way in old.outflanked(guess.level):
+                others = [line for line in guess.lines if line is not old]
+                ties = (self._additions.tied(old.corners[::way])[::way] for _ in range(TIES))
+                mends = filter(None, (self._replaced(old, [tie], others) for tie in ties))
+                best = min(
+                    [guess, *map(self._guess, mends)],
+                    key=lambda new: new.harm.sum() + rate * (new.cost + new.fines),
+                )
+                if best is not guess:
+                    guess, old = best, best.lines[-1]
+        return guess
 
     def _repaired(
         self, guess: Guess, loss: Callable[[Guess], float], check: Callable[[], None]

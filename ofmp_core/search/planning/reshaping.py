@@ -119,8 +119,12 @@ class Reshaper:
         faulty = carried is not None or any(map(bench.guess.offends, bench.guess.lines))
         keen = budget is not None and 1 / NEAR_BUDGET < bench.cost / budget < NEAR_BUDGET
         money = budget if budget and keen else MENDING[faulty] * bench.cost
+        start = bench.guess
+        if carried is not None:
+            rate = max(self._ledger.nothing.merit - start.harm.sum(), 0) / bench.cost
+            start = self._polisher(bench).tied_in(start, rate)
         for _ in range(self._tries):
-            guess = self._anneal(bench, bench.guess, money, self._steps, swaps, keen)
+            guess = self._anneal(bench, start, money, self._steps, swaps, keen)
             sound = not any(line.faults for line in guess.lines)
             if sound and guess.cost > COLLAPSED * bench.guess.cost:
                 break
@@ -192,9 +196,11 @@ class Reshaper:
             self._shields,
             self._offers.prices,
         )
-        return Polisher(self._tracer, bench.guesser, self._rng, self._cell).anneal(
-            start, terms, steps, self._spares() if swaps else [], self._study.check
-        )
+        spares = self._spares() if swaps else []
+        return self._polisher(bench).anneal(start, terms, steps, spares, self._study.check)
+
+    def _polisher(self, bench: Bench) -> Polisher:
+        return Polisher(self._tracer, bench.guesser, self._rng, self._cell)
 
     def _draft(self, bench: Bench, guess: Guess) -> tuple[Draft, Hope] | None:
         tracer = self._tracer
