@@ -62,3 +62,8 @@ def test_the_time_kept_for_confirming_goes_to_the_search_until_it_has_a_scheme(m
     assert 0 < run.cost <= MONEY and run.share_removed > 0
     assert run.objective == evaluate(valley(), run.design).objective
     assert run.history[-1].seconds < seconds
+
+
+def test_a_cost_that_is_guessed_below_zero_is_not_aimed_at(ledger):
+    ledger.expected[Draft()] = ledger.hope(scheme(ledger, -0.01, 0.1))
+    assert ledger.aim().sums.tolist() == [MONEY]

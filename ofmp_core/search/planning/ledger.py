@@ -130,7 +130,7 @@ class Ledger:
         if self.narrow and self.budget:
             # What is under way may come out too dear, with no time left for another try.
             doubted = self.expected.values() if self.empty_handed and not known_only else ()
-            money = min([self.budget, *(HEDGE * hope.cost for hope in doubted)])
+            money = min([self.budget, *(HEDGE * hope.cost for hope in doubted if hope.cost > 0)])
             return Aim(np.array([money]), np.ones(1))
         return Aim.of(self.budget, _dearest([*self.kept.values(), *hopes]))
 
