@@ -122,7 +122,7 @@ class Examiner:
     def _refined(self) -> Problem:
         return Problem(refined(self._scenario))
 
-    def shifted(self, design: Design, moves: Sequence[Move] = DIAGONALS) -> list[Benefit]:
+    def shifted(self, design: Design, moves: Sequence[Move]) -> list[Benefit]:
         """The benefit after each move, given in cells east and north."""
         return self._spread([partial(self._shift, design, move) for move in moves])
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ofmp_core.assessment.checks import examiner_for
-from ofmp_core.assessment.confirmation import FINER, SHIFTED, Confirmation, verdict_on
-from ofmp_core.assessment.examiner import FINER_COST
+from ofmp_core.assessment.confirmation import FINER, Confirmation, verdict_on
+from ofmp_core.assessment.examiner import DIAGONALS, FINER_COST
 from ofmp_core.assessment.findings import Assessment, Benefit
 from ofmp_core.assessment.longer import rising_at_the_end
 from ofmp_core.flood.estimate import CELL_STEPS_PER_SECOND
@@ -85,13 +85,12 @@ def confirmed(result: R, *, workers: int | None = None, should_stop: ShouldStop 
     if not result.design:
         return result
     examiner, _ = examiner_for(Problem(result.scenario), workers, should_stop)
-    outcome, checks = examiner.vet(result.design)
-    work = sum(flood.cell_steps for flood in outcome.floods)
+    whole = examiner.vet(result.design)
+    work = sum(flood.cell_steps for flood in whole.outcome.floods)
     if examiner.can_refine and FINER_COST * work <= FINER_SECONDS * CELL_STEPS_PER_SECOND:
-        checks = {**checks, FINER: examiner.finer(result.design)}
+        outcome, checks = whole.checked(FINER, examiner.finer(result.design))
     else:
-        moves = examiner.shifted(result.design)
-        checks = {**checks, SHIFTED: max(moves, key=lambda benefit: benefit.objective)}
+        outcome, checks = examiner.completed(whole, DIAGONALS)
     claimed = Benefit(result.baseline_objective, result.objective)
     verdict = verdict_on(claimed, checks, "no asset is harmed without the design")
     in_detail = result.outcome.floods[0].max_speed is not None
