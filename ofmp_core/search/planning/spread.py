@@ -58,7 +58,7 @@ class Spread:
     """Spreads water from the cells `sources`, up to the levels `expected`.
 
     Its arrays list the wet cells by rank, highest water first, as they are visited. On a large grid
-    that is several times as quick. The last rank stands for all dry cells.
+    that is about twice as quick. The last rank stands for all dry cells.
     """
 
     def __init__(self, land: Land, expected: Values, sources: Mask) -> None:
