@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.reporting import machine, print_table
 from ofmp_core import Design, load_scenario, optimize
+from ofmp_core.flood.compilation import warm_up
 from ofmp_core.scoring.problem import Problem
 
 SIMULATIONS = {"village": 600, "jacksboro": 120}
@@ -59,6 +60,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=ROUNDS, help="runs on each number of threads")
     rounds = parser.parse_args().rounds
     print(f"{machine()}.\n")
+    warm_up()
     header = ["designs a second", "one thread", "two threads", "gain"]
     print_table([*header, "over all runs", "with confirming", "slowest run"], rows(rounds))
 
