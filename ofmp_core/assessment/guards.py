@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from ofmp_core.assessment.confirmation import CLOSED, LONGER, Checks
@@ -126,7 +127,7 @@ class Guards:
     def references(self) -> References:
         return self._references() if callable(self._references) else self._references
 
-    @property
+    @cached_property
     def still_rising(self) -> str | None:
         """A warning, if the harm with no measures grows after the scenario's end."""
         now, later = self.baseline.objective, self.references.longer.objective

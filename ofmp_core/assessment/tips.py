@@ -5,8 +5,10 @@ gap between them can seal it. A search learns to lean on both.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from ofmp_core.measures import Design, Wall
@@ -20,22 +22,29 @@ SHORTEST = 0.5  # the part of a wall that is always left
 
 def trimmed(design: Design, scenario: Scenario) -> Design:
     """The design with its walls cut back, but for the ends that truly meet another wall."""
-    standing = [m.polygon for m in (*design, *scenario.existing) if isinstance(m, Wall)]
-    return Design(
-        _trimmed(m, standing, scenario.grid.spacing) if isinstance(m, Wall) else m for m in design
-    )
+    walls = [measure for measure in design if isinstance(measure, Wall)]
+    if not walls:
+        return design
+    existing = [measure for measure in scenario.existing if isinstance(measure, Wall)]
+    cuts = iter(_cuts(walls, existing, scenario.grid.spacing))
+    return Design(_shortened(m, next(cuts)) if isinstance(m, Wall) else m for m in design)
 
 
-def _trimmed(wall: Wall, standing: list[shapely.Polygon], spacing: float) -> Wall:
-    body, (east, north), cuts = wall.polygon, wall.direction, []
-    others = [other for other in standing if other != body]
-    joined = shapely.intersects(body, others)
-    corners = body.exterior.coords
-    for end in (corners[3:5], corners[1:3]):
-        near = shapely.distance(shapely.LineString(end), others) < NEARLY * spacing
-        cells = OPEN_JOINT if (near & ~joined).any() else 0 if near.any() else FREE_END
-        cuts.append(min(cells * spacing, (1 - SHORTEST) * wall.length / 2))
-    shift = (cuts[0] - cuts[1]) / 2
-    return replace(
-        wall, x=wall.x + shift * east, y=wall.y + shift * north, length=wall.length - sum(cuts)
-    )
+def _cuts(walls: Sequence[Wall], existing: Sequence[Wall], spacing: float) -> list[list[float]]:
+    """The metres to take off the first and the last end of each wall."""
+    standing, own = np.array([wall.polygon for wall in (*walls, *existing)]), slice(len(walls))
+    corners = shapely.get_coordinates(standing).reshape(-1, 5, 2)
+    ends = shapely.linestrings(corners[own, [[3, 4], [1, 2]]])
+    # By wall, end and standing wall.
+    other = (corners[own, None, None] != corners).any(axis=(-2, -1))
+    near = other & (shapely.distance(ends[..., None], standing) < NEARLY * spacing)
+    apart = ~shapely.intersects(standing[own, None, None], standing)
+    cells = np.where((near & apart).any(axis=2), OPEN_JOINT, FREE_END * ~near.any(axis=2))
+    return list((cells * spacing).tolist())
+
+
+def _shortened(wall: Wall, wanted: Sequence[float]) -> Wall:
+    first, last = (min(cut, (1 - SHORTEST) * wall.length / 2) for cut in wanted)
+    (east, north), shift = wall.direction, (first - last) / 2
+    length = wall.length - (first + last)
+    return replace(wall, x=wall.x + shift * east, y=wall.y + shift * north, length=length)

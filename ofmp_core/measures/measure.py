@@ -179,11 +179,18 @@ def _cells(measure: Measure, grid: Grid) -> NDArray[np.intp]:
     down, across = measure.window(grid)
     if down.start >= down.stop or across.start >= across.stop:
         return np.empty(0, np.intp)
-    rows, columns = np.arange(down.start, down.stop)[:, None], np.arange(across.start, across.stop)
-    covered = measure.covers(grid.x(columns) - measure.x, grid.y(rows) - measure.y, grid)
-    cells = (rows * grid.columns + columns)[covered]
+    x, y, columns, row_starts = _axes(grid)
+    covered = measure.covers(x[across] - measure.x, y[down] - measure.y, grid)
+    cells: NDArray[np.intp] = (row_starts[down] + columns[across])[covered]
     cells.flags.writeable = False
     return cells
+
+
+@lru_cache(maxsize=16)
+def _axes(grid: Grid) -> tuple[NDArray[Any], ...]:
+    """The cells' eastings and northings, and the two parts of their flat indices."""
+    rows, columns = np.arange(grid.rows)[:, None], np.arange(grid.columns)
+    return grid.x(columns), grid.y(rows), columns, rows * grid.columns
 
 
 def measure_from(record: Mapping[str, Any]) -> Measure:

@@ -4,9 +4,10 @@ Both tests look for a separating axis. A rectangle is the unit vector along it, 
 width.
 """
 
+import math
 from typing import Any
 
-from ofmp_core.jit import brief_kernel
+from ofmp_core.jit import brief_kernel, formula
 
 HAIR = 1e-7  # cells: well above rounding
 
@@ -35,6 +36,13 @@ def mark_covered(shape: Rectangle, dx: float, dy: float, east: Any, north: Any, 
             cells[j, i] = inside or (near and across < beside)
 
 
+@formula
+def _within(distance: float, middle: float, count: int) -> range:
+    """The numbers below `count` that are this near to `middle`."""
+    first, last = max(middle - distance, 0.0), min(middle + distance, count - 1.0)
+    return range(math.ceil(min(first, count)), math.floor(max(last, -1.0)) + 1)
+
+
 @brief_kernel
 def touches_any(shape: Rectangle, dx: float, dy: float, x: float, y: float, cells: Any) -> bool:
     """Whether it touches a marked cell. `x` and `y` lead from its centre to the first one's."""
@@ -44,10 +52,10 @@ def touches_any(shape: Rectangle, dx: float, dy: float, x: float, y: float, cell
     most_across = (width + abs(ey) * dx + abs(ex) * dy) / 2 + hair
     most_east = (dx + abs(ex) * length + abs(ey) * width) / 2 + hair
     most_north = (dy + abs(ey) * length + abs(ex) * width) / 2 + hair
-    for j in range(cells.shape[0]):
-        for i in range(cells.shape[1]):
-            east, north = x + i * dx, y - j * dy
-            if cells[j, i] and abs(east) <= most_east and abs(north) <= most_north:
+    for j in _within(most_north / dy, y / dy, cells.shape[0]):
+        for i in _within(most_east / dx, -x / dx, cells.shape[1]):
+            if cells[j, i]:
+                east, north = x + i * dx, y - j * dy
                 along, across = east * ex + north * ey, north * ex - east * ey
                 if abs(along) <= most_along and abs(across) <= most_across:
                     return True

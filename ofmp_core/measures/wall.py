@@ -77,11 +77,8 @@ class Wall(Measure):
         return cells
 
     def may_touch(self, marked: NDArray[np.bool_], grid: Grid) -> bool:
-        down, across = self.window(grid)
-        x = grid.west + (across.start + 0.5) * grid.dx - self.x
-        y = grid.north - (down.start + 0.5) * grid.dy - self.y
-        near = marked[down, across].copy()  # so that one compiled form serves every window
-        return bool(touches_any(self._shape, grid.dx, grid.dy, x, y, near))
+        x, y = grid.west - self.x + grid.dx / 2, grid.north - self.y - grid.dy / 2
+        return bool(touches_any(self._shape, grid.dx, grid.dy, x, y, marked))
 
     @property
     def _shape(self) -> Rectangle:

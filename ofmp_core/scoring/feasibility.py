@@ -43,11 +43,12 @@ class Rules:
         """A shortcut, which spares most measures a look at their polygons."""
         if self._taken is None:
             return False
-        grid, x, y, reach = self._grid, measure.x, measure.y, measure.reach
-        marked = self._all_on_the_map or (
-            grid.contains(x - reach, y - reach) and grid.contains(x + reach, y + reach)
-        )
-        return marked and not measure.may_touch(self._taken, grid)
+        grid = self._grid
+        if not self._all_on_the_map:
+            x, y, reach = measure.x, measure.y, measure.reach
+            if not (grid.contains(x - reach, y - reach) and grid.contains(x + reach, y + reach)):
+                return False
+        return not measure.may_touch(self._taken, grid)
 
     def penalty(self, measure: Measure) -> float:
         """Zero where the measure may stand, and else the paper's penalty p2 (equation 21c).

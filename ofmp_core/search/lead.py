@@ -28,7 +28,7 @@ class Lead:
         self.best, self.score = baseline.outcome, baseline.objective
         self._trusted, self._small_gain = math.inf, ON_TRUST * baseline.objective
         self._guards: Guards | None = None
-        self._references = self._find_references(baseline)
+        self._references, self._found = self._find_references(baseline), False
 
     def _find_references(self, baseline: Attempt | None) -> Future[References]:
         task = partial(find_references, self._problem, baseline, self._shared.threads.size)
@@ -40,7 +40,7 @@ class Lead:
 
     def guards(self, give_up: ShouldStop) -> Guards:
         """The guards, once the flood with no measures has been run on. Raises Interrupted."""
-        while True:
+        while not self._found:
             if not (self._references.done() or wait([self._references], 0.05).done):
                 if give_up():
                     raise Interrupted
@@ -49,11 +49,13 @@ class Lead:
                 self._guards = None
             else:
                 self._references.result()
-                return self._waiting_guards()
+                self._found = True
+        return self._waiting_guards()
 
     def guards_for_threads(self, give_up: ShouldStop) -> Guards:
         """The same without waiting. A task on the search's threads waits if it comes to vet."""
-        return self.guards(give_up) if self._references.done() else self._waiting_guards()
+        done = self._found or self._references.done()
+        return self.guards(give_up) if done else self._waiting_guards()
 
     def _waiting_guards(self) -> Guards:
         if self._guards is None:

@@ -38,7 +38,7 @@ class Regions:
         study, scenario = self._study, self._study.scenario
         if isinstance(flow, Design):
             foreseen = self._foreseen.pop(flow, None)
-            region = study.result(foreseen or study.watch(flow, self._traced))
+            region = study.result(foreseen or study.watch(flow, self._traced, first=True))
         else:
             region = restrict(scenario, flow, study.alpha)
         if margin:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -34,6 +34,7 @@ T = TypeVar("T")
 REPEATABLE_AHEAD = 8  # trials under way, where their number may not depend on the workers
 MOST_INFEASIBLE = 20_000  # in a row, before the search gives up; fewer for large designs
 MOST_FAILURES = 5  # unstable simulations in a row, before the search fails
+PENALTIES_KEPT = 2000  # a design shares most of its measures with the last ones
 AMPLE_TRIALS = 100  # with which a search can afford to trim each new leader as well
 
 
@@ -83,10 +84,9 @@ class Study:
         self.work = sum(flood.cell_steps for flood in self.baseline.floods)  # of one whole trial
         self.cell_steps = 0  # of all so far
         self.after_trial: Callable[[], None] = lambda: None
-        self._rules = [resources.rules] + (
-            [Rules(self.scenario, searching=True)] if coarsening > 1 else []
-        )
-        self._penalties: dict[Measure, float] = {}
+        own = resources.rules.penalty
+        merged = Rules(self.scenario, searching=True).penalty if coarsening > 1 else None
+        self._penalty = lru_cache(PENALTIES_KEPT)(lambda m: own(m) + (merged(m) if merged else 0))
         self._since, self._until = 0.0, 1.0
         self._infeasible = self._failures = 0
         self._lead = Lead(
@@ -224,12 +224,7 @@ class Study:
 
     def penalty(self, measure: Measure) -> float:
         """Zero if the measure may be built."""
-        if measure not in self._penalties:
-            if len(self._penalties) > 2000:
-                self._penalties.clear()
-            given = self.start is not None and measure in self.start
-            self._penalties[measure] = 0 if given else sum(r.penalty(measure) for r in self._rules)
-        return self._penalties[measure]
+        return 0 if self.start and measure in self.start else self._penalty(measure)
 
     def _offence(self, proposal: Proposal) -> float:
         """The penalties of a design, added up until it has passed its bound."""

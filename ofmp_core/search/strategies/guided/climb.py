@@ -91,7 +91,7 @@ class Climb:
         self._prospects: dict[Measure, Prospects] = {}
 
     def relocation(self, k: int) -> Change:
-        like = self._study.templates[k].placed(0, 0, 0)
+        like = self._study.templates[k].placed(0.0, 0.0, 0.0)
         if like not in self._prospects:
             self._prospects[like] = Prospects(self.traffic, like, self._study.rng)
         return {k: self._prospects[like].next()}
