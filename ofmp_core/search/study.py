@@ -83,6 +83,7 @@ class Study:
         self.start: Design | None = None
         self.work = sum(flood.cell_steps for flood in self.baseline.floods)  # of one whole trial
         self.cell_steps = 0  # of all so far
+        self.submitted = 0  # proposals that were feasible, and so went to the workers
         self.after_trial: Callable[[], None] = lambda: None
         own = resources.rules.penalty
         merged = Rules(self.scenario, searching=True).penalty if coarsening > 1 else None
@@ -278,6 +279,7 @@ class Study:
                     else:
                         queue.append((proposal, self._submit(proposal, should_stop, ahead == 1)))
                         running += 1
+                        self.submitted += 1
                 if not queue and self._room() > 0:
                     return
                 self.check()

@@ -40,3 +40,17 @@ def test_it_ends_when_every_rival_strays(monkeypatch):
     monkeypatch.setattr(Population, "_bred", lambda self, parents, _: self._members[parents] + 1e6)
     run = optimize(tank(), 1, solver="de-pl", simulations=200)
     assert run.simulations == 45 and "no further place" in " ".join(run.notes)
+
+
+def test_broods_grow_as_soon_as_few_of_their_trials_can_be_simulated(monkeypatch):
+    confined_to(shapely.box(12, 5, 17, 23), monkeypatch)
+    monkeypatch.setattr(differential_evolution, "MOST_INFEASIBLE", 500)
+    broods = []
+
+    def astray(self, parents, _):
+        broods.append(len(parents))
+        return self._members[parents] + 1e6
+
+    monkeypatch.setattr(Population, "_bred", astray)
+    optimize(tank(), 1, solver="de-pl", simulations=200)
+    assert broods[:3] == [8, 45 - 8, 45]  # while the first generation is still under way

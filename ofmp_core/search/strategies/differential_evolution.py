@@ -1,7 +1,6 @@
 """DE-D, DE-PL and their sequential forms: sections 3.2 and 4.2 of Tasseff et al. (2019)."""
 
 import math
-from collections import deque
 from collections.abc import Iterator
 from itertools import count
 from typing import ClassVar
@@ -53,7 +52,6 @@ class Population:
             self._members[0] = self._variables.vector(free)
         self._scores = np.full(self._size, math.inf)
         self._tried = 0
-        self._feasible: deque[bool] = deque(maxlen=self._size)
 
     @property
     def generations(self) -> int:
@@ -69,7 +67,6 @@ class Population:
             k = turn % self._size
             if trial.status != "cut short" and trial.objective <= self._scores[k]:
                 self._members[k], self._scores[k] = vector, trial.objective
-            self._feasible.extend([False] * (turn - self._tried) + [trial.status != "infeasible"])
             self._tried = turn + 1
             yield trial
         study.give_up()
@@ -103,26 +100,25 @@ class Population:
 
     def _broods(self) -> Iterator[tuple[Turns, Vectors]]:
         """A few turns at a time, and their rivals. In the first generation, the members."""
-        begun, first = divmod(self._tried, self._size)
+        study, (begun, first), trials_each = self._study, divmod(self._tried, self._size), 1
         for generation in count(begun):
-            scale = self._study.rng.uniform(*MUTATION)
+            scale = study.rng.uniform(*MUTATION)
             while first < self._size:
-                parents = np.arange(first, min(first + self._brood_size(), self._size))
+                brood, before = min(BROOD * trials_each, LARGEST_BROOD), study.submitted
+                parents = np.arange(first, min(first + brood, self._size))
                 rivals = self._bred(parents, scale) if generation else self._members[parents]
                 yield generation * self._size + parents, rivals
                 first += len(parents)
+                # Results come too late to go by: hundreds of trials may be bred meanwhile.
+                trials_each = (len(parents) + 1) // (study.submitted - before + 1) or 1
             first = 0
-
-    def _brood_size(self) -> int:
-        """So many that about `BROOD` are simulated, going by the latest trials."""
-        trials_each = (len(self._feasible) + 1) // (sum(self._feasible) + 1)
-        return min(BROOD * trials_each, LARGEST_BROOD)
 
     def _bred(self, parents: Members, scale: float) -> Vectors:
         rng, members, size = self._study.rng, self._members, self._size
         lower, upper = self._variables.lower, self._variables.upper
         # Two members that are neither each other nor the parent, and a variable that must change.
-        one, other, sure = rng.integers([size - 1, size - 2, len(lower)], size=(len(parents), 3)).T
+        choices = rng.random((len(parents), 3)) * (size - 1, size - 2, len(lower))
+        one, other, sure = choices.astype(np.intp).T
         other += other >= one
         spread = members[(parents + 1 + one) % size] - members[(parents + 1 + other) % size]
         mutants = members[self._scores.argmin()] + scale * spread
