@@ -72,7 +72,7 @@ def assess(
     shifted = {}
     for direction, move in SHIFTS.items():
         now(f"Half a cell {direction}", 1)
-        (shifted[direction],) = examiner.shifted(design, [move])
+        shifted[direction] = examiner.shifted(design, move)
 
     checks = []
     by_flood = [freeboards(design, flood) for flood in outcome.floods]

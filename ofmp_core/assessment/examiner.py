@@ -122,9 +122,10 @@ class Examiner:
     def _refined(self) -> Problem:
         return Problem(refined(self._scenario))
 
-    def shifted(self, design: Design, moves: Sequence[Move]) -> list[Benefit]:
-        """The benefit after each move, given in cells east and north."""
-        return self._spread([partial(self._shift, design, move) for move in moves])
+    def shifted(self, design: Design, move: Move) -> Benefit:
+        """The benefit after a move, given in cells east and north."""
+        benefit: Benefit = self._spread([partial(self._shift, design, move)])[0]
+        return benefit
 
     def _shift(self, design: Design, move: Move, **how: Any) -> Benefit:
         moved = self._problem.solve(_shifted(design, self._scenario.grid, *move), **how)

@@ -104,9 +104,8 @@ class Polisher:
         """
         for old in guess.lines:
             for way in old.outflanked(guess.level):
-                others = [line for line in guess.lines if line is not old]
                 ties = (self._additions.tied(old.corners[::way])[::way] for _ in range(TIES))
-                mends = filter(None, (self._replaced(old, [tie], others) for tie in ties))
+                mends = filter(None, (self._replaced(guess.lines, old, [tie]) for tie in ties))
                 best = min(
                     [guess, *map(self._guess, mends)],
                     key=lambda new: new.harm.sum() + rate * (new.cost + new.fines),
@@ -122,13 +121,13 @@ class Polisher:
         for _ in range(2 * len(guess.lines)):
             if (old := next(filter(guess.offends, guess.lines), None)) is None:
                 break
-            others, mends = [line for line in guess.lines if line is not old], []
+            mends = []
             for _ in range(MENDS):
                 check()
                 ties = not old.closed and self._rng.random() < BY_TYING
                 ends = old.corners[:: self._rng.choice((1, -1))]
                 shapes = [self._additions.tied(ends)] if ties else self._moves.change(old.corners)
-                if shapes and (lines := self._replaced(old, shapes, others)):
+                if shapes and (lines := self._replaced(guess.lines, old, shapes)):
                     mends.append(self._guess(lines))
             mends = [
                 new for new in mends if new.fines < guess.fines - ADRIFT * self._cell_price / 2
@@ -166,10 +165,8 @@ class Polisher:
         if not lines:
             return []
         (old,) = self._rng.choices(lines, [math.sqrt(line.length) for line in lines])
-        others = [line for line in lines if line is not old]
-        if self._rng.random() < DROP:
-            return others
-        return self._replaced(old, self._moves.change(old.corners), others)
+        dropped = self._rng.random() < DROP
+        return self._replaced(lines, old, [] if dropped else self._moves.change(old.corners))
 
     def _reaching(self, guess: Guess) -> list[Line]:
         """The lines, with the nearest drawn out round an asset that is still wet."""
@@ -177,8 +174,7 @@ class Polisher:
             return []
         home = complex(self._additions.homes[self._additions.wet_asset(guess.harm)])
         old = min(guess.lines, key=lambda line: np.abs(line.array - home).min())
-        others = [line for line in guess.lines if line is not old]
-        return self._replaced(old, [self._moves.round(old.corners, home)], others)
+        return self._replaced(guess.lines, old, [self._moves.round(old.corners, home)])
 
     def _tied(self, guess: Guess) -> list[Line]:
         """The lines, with an end that the water gets round taken to the shore."""
@@ -186,8 +182,7 @@ class Polisher:
         if not loose:
             return []
         old, way = self._rng.choice(loose)
-        others = [line for line in guess.lines if line is not old]
-        return self._replaced(old, [self._additions.tied(old.corners[::way])], others)
+        return self._replaced(guess.lines, old, [self._additions.tied(old.corners[::way])])
 
     def _ringed(self, guess: Guess) -> list[Line]:
         """The lines, and a ring round assets that are still wet."""
@@ -200,7 +195,9 @@ class Polisher:
         others = [line for line in lines if not (line.closed and line.overlaps(ring))]
         return [] if ring.faults or any(map(ring.crosses, others)) else [*others, ring]
 
-    def _replaced(self, old: Line, shapes: list[Corners], others: list[Line]) -> list[Line]:
+    def _replaced(self, lines: Sequence[Line], old: Line, shapes: list[Corners]) -> list[Line]:
+        """The lines with `shapes` last, in place of `old`; none if that would break a rule."""
+        others = [line for line in lines if line is not old]
         new = [self._tracer.on_the_map(corners) for corners in shapes]
         if sum(line.faults for line in new) > old.faults:
             return []
