@@ -1,13 +1,17 @@
 """Differential evolution passes over the trials that have lost as they are bred."""
 
+from collections import Counter
+
 import numpy as np
+import pytest
 import shapely
 
-from ofmp_core import optimize
+from ofmp_core import load_scenario, optimize
 from ofmp_core.restriction import Restriction
 from ofmp_core.search.regions import Regions
 from ofmp_core.search.strategies import differential_evolution
 from ofmp_core.search.strategies.differential_evolution import Population
+from ofmp_core.search.study import Study
 from tests.sites import tank
 
 
@@ -54,3 +58,19 @@ def test_broods_grow_as_soon_as_few_of_their_trials_can_be_simulated(monkeypatch
     monkeypatch.setattr(Population, "_bred", astray)
     optimize(tank(), 1, solver="de-pl", simulations=200)
     assert broods[:3] == [8, 45 - 8, 45]  # while the first generation is still under way
+
+
+@pytest.mark.parametrize("simulations", [30, 47, 200])
+def test_turns_share_the_simulations_and_none_is_begun_in_vain(simulations, monkeypatch):
+    begun, submit = set(), Study._submit
+
+    def noted(study, proposal, *arguments, **keywords):
+        begun.add(proposal.design)
+        return submit(study, proposal, *arguments, **keywords)
+
+    monkeypatch.setattr(Study, "_submit", noted)
+    run = optimize(load_scenario("village"), 3, solver="de-d-s", simulations=simulations)
+    simulated = [trial.design for trial in run.history if trial.status != "infeasible"]
+    turns = Counter(map(len, simulated))
+    assert begun == set(simulated) and len(simulated) == simulations
+    assert sorted(turns) == [1, 2, 3] and max(turns.values()) - min(turns.values()) <= 1

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, takewhile
 from typing import ClassVar
 
 import numpy as np
@@ -58,18 +58,24 @@ class Population:
         """Those whose trials have all been judged."""
         return self._tried // self._size
 
-    def trials(self) -> Iterator[Trial]:
-        """Evolve for as long as the caller goes on, from the last trial that it was given."""
+    def trials(self, simulations: float = math.inf) -> Iterator[Trial]:
+        """Evolve for as long as the caller goes on, from the last trial that it was given.
+
+        A caller that knows how many `simulations` it wants spares the workers any beyond them.
+        """
         study = self._study
         ahead = max(REPEATABLE_AHEAD, int(UNDER_WAY * self._size)) if study.repeatable else None
-        for proposal, trial in study.try_all(self._proposals(), ahead):
+        enough = study.submitted + simulations
+        wanted = takewhile(lambda _: study.submitted < enough, self._proposals())
+        for proposal, trial in study.try_all(wanted, ahead):
             turn, vector = proposal.tag
             k = turn % self._size
             if trial.status != "cut short" and trial.objective <= self._scores[k]:
                 self._members[k], self._scores[k] = vector, trial.objective
             self._tried = turn + 1
             yield trial
-        study.give_up()
+        if study.submitted < enough:
+            study.give_up()
 
     def _proposals(self) -> Iterator[Proposal]:
         """A rival for each member in turn, whose simulation stops once it has lost."""
@@ -178,8 +184,10 @@ class Sequential(Evolution):
         while True:
             population = self._population = self._population or self._open_turn()
             ends = study.spent + (1 - study.spent) / (turns - self._turn)
-            foresees = self.pathlines and self._turn < turns - 1
-            for trial in population.trials():
+            last = self._turn == turns - 1
+            foresees, counted = self.pathlines and not last, study.repeatable and not last
+            share = study.trials_left / (turns - self._turn) if counted else math.inf
+            for trial in population.trials(share):
                 if trial.complete and (
                     self._winner is None or trial.objective < self._winner.objective
                 ):
@@ -193,7 +201,8 @@ class Sequential(Evolution):
                     self._regions.foresee(_without(self._so_far(), self._turn + 1))
                     foresees = False
             study.check()
-            self._close_turn()
+            if self._winner is not None:
+                self._close_turn()
 
     def _open_turn(self) -> Population:
         study, turn = self.study, self._turn
