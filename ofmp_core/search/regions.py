@@ -21,7 +21,11 @@ class Regions:
     def foresee(self, design: Design) -> None:
         """Start on the region of a design that will probably be asked for next."""
         if design not in self._foreseen:
-            self._foreseen = {design: self._study.watch(design, self._traced, first=True)}
+            self._foreseen = {design: self._begin(design)}
+
+    def _begin(self, design: Design) -> Future[Restriction]:
+        """Ahead of the trials that wait, which keep the other workers busy meanwhile."""
+        return self._study.watch(design, self._traced, first=True)
 
     def _traced(self, seen: Outcome) -> Restriction:
         scenario = self._study.scenario
@@ -38,7 +42,7 @@ class Regions:
         study, scenario = self._study, self._study.scenario
         if isinstance(flow, Design):
             foreseen = self._foreseen.pop(flow, None)
-            region = study.result(foreseen or study.watch(flow, self._traced, first=True))
+            region = study.result(foreseen or self._begin(flow))
         else:
             region = restrict(scenario, flow, study.alpha)
         if margin:

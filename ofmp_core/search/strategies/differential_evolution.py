@@ -106,7 +106,8 @@ class Population:
 
     def _broods(self) -> Iterator[tuple[Turns, Vectors]]:
         """A few turns at a time, and their rivals. In the first generation, the members."""
-        study, (begun, first), trials_each = self._study, divmod(self._tried, self._size), 1
+        study, trials_each = self._study, 1
+        begun, first = divmod(self._tried, self._size)
         for generation in count(begun):
             scale = study.rng.uniform(*MUTATION)
             while first < self._size:
@@ -116,7 +117,7 @@ class Population:
                 yield generation * self._size + parents, rivals
                 first += len(parents)
                 # Results come too late to go by: hundreds of trials may be bred meanwhile.
-                trials_each = (len(parents) + 1) // (study.submitted - before + 1) or 1
+                trials_each = (len(parents) + 1) // (study.submitted - before + 1)
             first = 0
 
     def _bred(self, parents: Members, scale: float) -> Vectors:
