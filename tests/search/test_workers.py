@@ -91,12 +91,20 @@ def test_trials_begin_while_the_flood_with_no_measures_runs_on(monkeypatch):
 
 def test_foreseeing_the_next_turn_changes_no_trial_and_spares_a_wait(monkeypatch):
     site, watch, early = load_scenario("village"), Study.watch, []
+    around, asked = Regions.around, []
 
-    def noted(study, design, study_flow, first=False):
-        early.append(first)
-        return watch(study, design, study_flow, first)
+    def noted(*arguments, **keywords):
+        early.append(not asked)
+        return watch(*arguments, **keywords)
+
+    def waiting(*arguments):
+        asked.append(True)
+        region = around(*arguments)
+        asked.clear()
+        return region
 
     monkeypatch.setattr(Study, "watch", noted)
+    monkeypatch.setattr(Regions, "around", waiting)
     options = {"solver": "de-pl-s", "simulations": 100, "workers": 2, "seed": 0}
     foreseen, waits = optimize(site, 4, **options), early.count(False)
     early.clear()
